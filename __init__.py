@@ -1,0 +1,1 @@
+"""Longcurve: regulatory discount curves, from market files to reviewed publications."""

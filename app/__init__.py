@@ -1,0 +1,1 @@
+"""The command line and the web service: parse, call a step, present."""

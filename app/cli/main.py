@@ -1,0 +1,60 @@
+"""The entry point. It imports only the module of the command that is asked for, to start quickly."""
+
+import importlib
+import os
+import sys
+
+# Each command, and the module whose function of that name (or Typer group) it is.
+COMMANDS = {
+    "curve": "curve",
+    "ufr": "ufr",
+    "cra": "cra",
+    "series": "series",
+    "study": "study",
+    "value": "value",
+    "compare": "compare",
+    "demo": "demo",
+    "ingest": "inputs",
+    "withdraw": "inputs",
+    "build": "releases",
+    "releases": "releases",
+    "approve": "releases",
+    "reject": "releases",
+    "verify": "verify",
+    "backfill": "backfill",
+    "serve": "serve",
+    "user": "user",
+    "key": "key",
+}
+
+
+def main() -> None:
+    # Before NumPy loads: its threads only slow down matrices as small as ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    import typer
+
+    from ...core.errors import Refusal
+    from .common import say
+
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def longcurve() -> None:
+        """Build, review and publish regulatory discount curves."""
+
+    asked = sys.argv[1] if len(sys.argv) > 1 else ""
+    for name in [asked] if asked in COMMANDS else COMMANDS:
+        command = getattr(importlib.import_module(f".{COMMANDS[name]}", __package__), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    try:
+        app(prog_name="longcurve")
+    except (Refusal, OSError) as refusal:
+        say(f"Error: {refusal}")
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

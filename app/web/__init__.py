@@ -1,0 +1,1 @@
+"""The web service: public pages, the API and the review."""

@@ -1,0 +1,1 @@
+"""The `Curve`, and a module per method."""

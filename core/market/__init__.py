@@ -1,0 +1,1 @@
+"""Market data: rows as they arrive, and instruments as cash flows and prices."""

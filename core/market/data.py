@@ -1,0 +1,83 @@
+"""A set of input rows, indexed for the questions that a build or a study asks."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from ..errors import Refusal
+from ..months import Month
+from .rows import Adjustment, Bond, MacroValue, PricedFlow, Quote, Row, key_of
+
+BONDS = "bond"
+PRICED_FLOWS = "cash-flows"
+
+Priced = Quote | Bond | PricedFlow
+Days = dict[dt.date, list[Priced]]
+RowT = TypeVar("RowT", bound=Row)
+
+
+class MarketData:
+    """Rows of every kind. A row given twice is one row; two values for one key are refused."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self.rows = _distinct(rows)
+        self._prices: dict[tuple[str, str, str], dict[Month, Days]] = defaultdict(dict)
+        self._adjustments: dict[tuple[str, Month], list[Adjustment]] = defaultdict(list)
+        month_of: dict[dt.date, Month] = {}
+        for row in self.rows:
+            if isinstance(row, MacroValue):
+                continue
+            month = month_of.get(row.date) or month_of.setdefault(row.date, Month.of(row.date))
+            if isinstance(row, Adjustment):
+                self._adjustments[row.currency, month].append(row)
+                continue
+            if isinstance(row, Quote):
+                market = (row.currency, row.instrument, row.source)
+            else:
+                market = (row.currency, BONDS if isinstance(row, Bond) else PRICED_FLOWS, "")
+            self._prices[market].setdefault(month, {}).setdefault(row.date, []).append(row)
+        self.macro = self.of_type(MacroValue)
+
+    def of_type(self, kind: type[RowT]) -> list[RowT]:
+        return [row for row in self.rows if isinstance(row, kind)]
+
+    def markets(self) -> list[tuple[str, str, str]]:
+        """Each (currency, instrument, source) that has prices."""
+        return sorted(self._prices)
+
+    def months(self, currency: str, instrument: str, source: str = "") -> list[Month]:
+        return sorted(
+            {month for label in (source, "") for month in self._prices.get((currency, instrument, label), {})}
+        )
+
+    def days(self, currency: str, instrument: str, month: Month, source: str = "") -> Days:
+        """A month's prices by day: the source's if it has any, else the unlabelled, never another's."""
+        for label in (source, ""):
+            if days := self._prices.get((currency, instrument, label), {}).get(month):
+                return days
+        return {}
+
+    def adjustments(self, currency: str, month: Month) -> dict[str, Adjustment]:
+        """The month's latest row for each country; the currency's own is under the empty name."""
+        rows = sorted(self._adjustments.get((currency, month), []), key=lambda row: row.date)
+        return {row.country: row for row in rows}
+
+
+def _distinct(rows: Iterable[Row]) -> list[Row]:
+    seen: dict[tuple[Any, ...], Row] = {}
+    conflicts = []
+    for row in rows:
+        first = seen.setdefault((type(row), key_of(row)), row)
+        if first != row:
+            conflicts.append(f"{_describe(first)}, but also {_describe(row)}")
+    if conflicts:
+        raise Refusal(
+            "The files give two values for one key. Leave a file out, or label each set's source.",
+            conflicts[:20] + [f"and {len(conflicts) - 20} more"] * (len(conflicts) > 20),
+        )
+    return list(seen.values())
+
+
+def _describe(row: Row) -> str:
+    return " ".join(f"{name}={value}" for name, value in row._asdict().items() if value not in (None, ""))

@@ -1,0 +1,97 @@
+"""One type per kind of input row. The first `KEY_LENGTH` fields identify a row; the rest are its value."""
+
+import datetime as dt
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+INSTRUMENTS = ("swap", "ois", "zero", "ibor")
+INDICATORS = (
+    "expected_real_rate_pct",
+    "expected_inflation_pct",
+    "announced_ufr_pct",
+    "short_rate_pct",
+    "inflation_pct",
+    "inflation_target_pct",
+    "nominal_gdp",
+    "benchmark_growth_pct",
+)
+
+
+class Quote(NamedTuple):
+    date: dt.date
+    currency: str
+    instrument: str
+    tenor_months: int
+    source: str  # empty when unlabelled
+    rate_pct: float  # a zero rate is annually compounded
+
+
+class Adjustment(NamedTuple):
+    date: dt.date
+    currency: str
+    country: str  # empty unless the country has a VA of its own
+    cra_bp: float | None  # None: not stated, so derive it
+    va_bp: float | None  # None: no VA curve
+
+
+class Bond(NamedTuple):
+    """A bond's price on one day, per 100 of face value. At least one price or the yield is given."""
+
+    date: dt.date
+    currency: str
+    id: str
+    coupon_pct: float
+    maturity: dt.date
+    frequency: int
+    dirty_price: float | None = None
+    clean_price: float | None = None
+    yield_pct: float | None = None
+    issuer: str | None = None
+    outstanding: float | None = None
+    volume: float | None = None
+    callable: bool | None = None
+
+
+class PricedFlow(NamedTuple):
+    """One payment of an instrument, with the price of the whole instrument."""
+
+    date: dt.date
+    currency: str
+    id: str
+    time: float
+    price: float
+    amount: float
+
+
+class MacroValue(NamedTuple):
+    year: int
+    area: str  # upper case, or "all"
+    indicator: str
+    value: Decimal
+
+
+class Payment(NamedTuple):
+    """A liability: an amount due after `time` years."""
+
+    time: float
+    amount: float
+
+
+Row = Quote | Adjustment | Bond | PricedFlow | MacroValue
+
+KINDS: dict[str, type[Row]] = {
+    "quotes": Quote,
+    "adjustments": Adjustment,
+    "bonds": Bond,
+    "priced_flows": PricedFlow,
+    "macro": MacroValue,
+}
+KEY_LENGTH: dict[type[Row], int] = {Quote: 5, Adjustment: 3, Bond: 3, PricedFlow: 4, MacroValue: 3}
+
+
+def key_of(row: Row) -> tuple[Any, ...]:
+    return row[: KEY_LENGTH[type(row)]]
+
+
+def tenor_label(tenor_months: int) -> str:
+    return f"{tenor_months // 12}Y" if tenor_months % 12 == 0 else f"{tenor_months}M"

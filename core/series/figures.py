@@ -1,0 +1,123 @@
+"""The published figures: the rows of curves.csv and parameters.csv, and their exact text."""
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterable, Sequence
+from math import isclose
+from typing import NamedTuple
+
+import numpy as np
+
+from ..market.instruments import Floats
+
+VARIANTS = ("base", "va", "shock_up", "shock_down", "va_shock_up", "va_shock_down")
+FORWARD_DECIMALS = 8
+DISCOUNT_DECIMALS = 12
+UNROUNDED_DECIMALS = 14
+
+
+class CurvePoint(NamedTuple):
+    """A row of curves.csv. The rates are text, because the printed digits are the official figure."""
+
+    date: dt.date
+    curve: str
+    variant: str
+    maturity: int
+    spot_rate: str
+    forward_rate: str
+    discount_factor: str
+
+
+class Parameter(NamedTuple):
+    """A row of parameters.csv."""
+
+    date: dt.date
+    curve: str
+    variant: str
+    parameter: str
+    value: str
+
+
+def round_half_away(rates: Floats, decimals: int) -> Floats:
+    # Snapping to a millionth of the last place first keeps floating-point noise from deciding an exact half.
+    units = np.round(abs(rates) * 10.0**decimals, 6)
+    rounded: Floats = np.copysign(np.floor(units + 0.5), rates) / 10.0**decimals + 0.0
+    return rounded
+
+
+def printed(values: Floats, decimals: int) -> list[str]:
+    """Fixed-point text, never `-0.00000`."""
+    spec = f"z.{decimals}f"
+    return [format(value, spec) for value in values.tolist()]
+
+
+def printed_parameter(value: float) -> str:
+    return np.format_float_positional(value + 0.0, precision=15, fractional=False, trim="-")
+
+
+def curves_csv(points: Iterable[CurvePoint]) -> bytes:
+    return _csv(CurvePoint._fields, points)
+
+
+def parameters_csv(parameters: Iterable[Parameter]) -> bytes:
+    return _csv(Parameter._fields, parameters)
+
+
+def read_curves_csv(content: bytes) -> list[CurvePoint]:
+    """Read back a curves.csv that `curves_csv` wrote. A user's file goes through the readers instead."""
+    return [
+        CurvePoint(dt.date.fromisoformat(date), curve, variant, int(maturity), spot, forward, discount)
+        for date, curve, variant, maturity, spot, forward, discount in _rows(content)
+    ]
+
+
+def read_parameters_csv(content: bytes) -> list[Parameter]:
+    return [Parameter(dt.date.fromisoformat(date), *rest) for date, *rest in _rows(content)]
+
+
+def curve_differences(old: Sequence[CurvePoint], new: Sequence[CurvePoint]) -> list[str]:
+    """Where two sets of points differ. Another machine may round a forward rate's last place otherwise."""
+    before, after = ({point[:4]: point for point in points} for points in (old, new))
+    differences = []
+    for key in {**before, **after}:
+        was, now = before.get(key), after.get(key)
+        place = f"{key[1]} {key[2]} at {key[3]} years"
+        if was is None or now is None:
+            differences.append(f"{place} is {'new' if was is None else 'gone'}")
+        elif float(was.spot_rate) != float(now.spot_rate):
+            differences.append(f"{place}: spot rate {was.spot_rate}, now {now.spot_rate}")
+        elif not _within_last_place(was.forward_rate, now.forward_rate, FORWARD_DECIMALS):
+            differences.append(f"{place}: forward rate {was.forward_rate}, now {now.forward_rate}")
+        elif not _within_last_place(was.discount_factor, now.discount_factor, DISCOUNT_DECIMALS):
+            differences.append(f"{place}: discount factor {was.discount_factor}, now {now.discount_factor}")
+    return differences
+
+
+def parameter_differences(old: Sequence[Parameter], new: Sequence[Parameter]) -> list[str]:
+    """Parameters that both sets have, and that differ by more than the noise of a linear solver."""
+    after = {row[:4]: row.value for row in new}
+    return [
+        f"{row.curve} {row.variant}: {row.parameter} {row.value}, now {after[row[:4]]}"
+        for row in old
+        if row[:4] in after
+        and not isclose(float(row.value), float(after[row[:4]]), rel_tol=1e-6, abs_tol=5e-7)
+    ]
+
+
+def _within_last_place(first: str, second: str, decimals: int) -> bool:
+    return first == second or isclose(
+        float(first), float(second), rel_tol=1e-14, abs_tol=1.5 * 10.0**-decimals
+    )
+
+
+def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(rows)
+    return text.getvalue().encode()
+
+
+def _rows(content: bytes) -> list[list[str]]:
+    return list(csv.reader(io.StringIO(content.decode())))[1:]

@@ -1,0 +1,1 @@
+"""The rules that say which ultimate forward rate is in force, and why."""

@@ -1,0 +1,1 @@
+"""Steps, which are plain functions, and the Prefect flows over them."""

@@ -1,0 +1,1 @@
+"""The outside world: files, the database, object storage and documents."""

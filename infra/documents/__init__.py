@@ -1,0 +1,1 @@
+"""What Longcurve writes: PDF reports, charts and workbooks."""

@@ -1,0 +1,48 @@
+"""What the tests share."""
+
+import csv
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SAMPLE = ROOT / "app" / "sample"
+LONGCURVE = str(Path(sys.executable).with_name("longcurve"))
+
+
+def reference(name):
+    """A file of the reference data, which is not ours to ship. The test skips without it."""
+    path = ROOT.parent / "shared" / "reference" / name
+    if not path.exists():
+        pytest.skip(f"the reference data is not beside the checkout: ../shared/reference/{name}")
+    return path
+
+
+def unavailable(what):
+    """Skip for want of a server or a browser; in CI that is a failure."""
+    if os.environ.get("CI"):
+        pytest.fail(f"{what} is required in CI")
+    pytest.skip(f"{what} is not available")
+
+
+def run(*arguments, expect=0, env=None, **options):
+    """Run the command as a user would."""
+    result = subprocess.run(
+        [LONGCURVE, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env={**os.environ, **(env or {})},
+        timeout=600,
+        **options,
+    )
+    assert "Traceback" not in result.stderr, result.stderr
+    assert result.returncode == expect, result.stderr
+    return result
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
