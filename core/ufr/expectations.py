@@ -1,0 +1,87 @@
+"""The two parts of EIOPA's benchmark. Each is taken as given, or else derived as EIOPA derives it."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+from pydantic import Field
+
+from ..errors import MissingInput, Refusal
+from ..market.macro import Macro
+from ..options import Options
+from .rule import percent
+
+# The UFR for a year is worked out early in the year before, from data to the end of the year before that.
+DATA_LAG_YEARS = 2
+
+
+class RealRateRule(Options):
+    countries: tuple[str, ...] = Field(("BE", "DE", "FR", "IT", "NL", "GB", "US"), min_length=1)
+    data_from_year: int = 1961
+    rounding_bp: Decimal = Field(Decimal(5), gt=0)
+    first_year: int = 2018
+    before_first_pct: Decimal = Decimal("2.20")
+
+    def expected_pct(
+        self, macro: Macro, area: str, year: int, start_year: int
+    ) -> tuple[Decimal, list[tuple[str, str]]]:
+        """The mean real rate since `data_from_year`, rounded in the direction of last year's figure."""
+        if (given := macro.value(area, "expected_real_rate_pct", year)) is not None:
+            return given, []
+        data_years = range(self.data_from_year, max(year - DATA_LAG_YEARS, self.data_from_year) + 1)
+        try:
+            annual_pct = [self._real_rate_pct(macro, data_year) for data_year in data_years]
+        except MissingInput as error:
+            raise MissingInput(
+                f"Supply expected_real_rate_pct for {area} in {year}, or the series to derive it ({error})."
+            ) from None
+        if year - DATA_LAG_YEARS < self.data_from_year:
+            raise MissingInput(f"Supply expected_real_rate_pct for {area} in {year}.")
+
+        rounded_pct = last_pct = mean_pct = self.before_first_pct
+        first_year = max(min(self.first_year, start_year + 1, year), self.data_from_year + DATA_LAG_YEARS)
+        for each in range(first_year, year + 1):
+            given = macro.value(area, "expected_real_rate_pct", each - 1)
+            last_pct = rounded_pct if given is None else given
+            known = annual_pct[: each - DATA_LAG_YEARS - self.data_from_year + 1]
+            mean_pct = round(sum(known, Decimal(0)) / len(known), 20)
+            rounded_pct = self._round_towards(mean_pct, last_pct)
+        return rounded_pct, [
+            (f"Mean real rate, {data_years[0]} to {data_years[-1]}", percent(mean_pct)),
+            ("Rounded towards last year's", percent(last_pct)),
+        ]
+
+    def _real_rate_pct(self, macro: Macro, year: int) -> Decimal:
+        total_pct = Decimal(0)
+        for country in self.countries:
+            short_pct = macro.value(country, "short_rate_pct", year)
+            inflation_pct = macro.value(country, "inflation_pct", year)
+            if short_pct is None or inflation_pct is None:
+                lacking = "short_rate_pct" if short_pct is None else "inflation_pct"
+                raise MissingInput(f"there is no {lacking} for {country} in {year}")
+            if inflation_pct <= -100:
+                raise Refusal(f"Inflation of {inflation_pct}% for {country} in {year} cannot be right.")
+            total_pct += (short_pct - inflation_pct) / (1 + inflation_pct / 100)
+        return total_pct / len(self.countries)
+
+    def _round_towards(self, value_pct: Decimal, last_pct: Decimal) -> Decimal:
+        unit_pct = self.rounding_bp / 100
+        direction = ROUND_CEILING if value_pct < last_pct else ROUND_FLOOR
+        return (value_pct / unit_pct).to_integral_value(direction) * unit_pct
+
+
+def expected_inflation_pct(macro: Macro, area: str, year: int) -> tuple[Decimal, list[tuple[str, str]]]:
+    """The later of a stated expectation and a central bank's target; the stated one if they share a year."""
+    given = macro.standing(area, "expected_inflation_pct", year)
+    target = macro.standing(area, "inflation_target_pct", year)
+    if target and not (given and given.year >= target.year):
+        return inflation_bucket_pct(target.value), [("Inflation target", percent(target.value))]
+    if given is None:
+        raise MissingInput(f"Supply expected_inflation_pct or inflation_target_pct for {area} in {year}.")
+    return given.value, []
+
+
+def inflation_bucket_pct(target_pct: Decimal) -> Decimal:
+    if target_pct <= 1:
+        return Decimal(1)
+    if target_pct < 3:
+        return Decimal(2)
+    return Decimal(3) if target_pct < 4 else Decimal(4)
