@@ -1,0 +1,66 @@
+"""`longcurve compare`: our spot rates against another publication's."""
+
+from math import inf
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...core.comparison import CurveKey, Difference, PublishedCurve, compare_curves
+from ...core.errors import Refusal
+from ...core.exhibits import Table
+from ...core.months import Month, describe_months
+from ...infra.readers.published import read_published
+from .common import AsOption, FormatOption, parse_pairs, print_table, say, warn
+
+NAMED_AT_MOST = 8
+
+
+def compare(
+    ours: Annotated[Path, typer.Argument(metavar="OURS", help="A curves.csv, or a workbook like EIOPA's.")],
+    theirs: Annotated[Path, typer.Argument(metavar="THEIRS", help="The file to hold it against.")],
+    tolerance_bp: Annotated[float, typer.Option(help="The largest difference that still agrees.")] = 0.1,
+    reading: AsOption = None,
+    output: FormatOption = None,
+) -> None:
+    """Compare two files' spot rates, and say where each curve differs most."""
+    if not 0 <= tolerance_bp < inf:
+        raise typer.BadParameter("it must be a number, 0 or more", param_hint="--tolerance-bp")
+    given = parse_pairs(reading, "--as")
+    our_curves, their_curves = read_published(ours, given), read_published(theirs, given)
+    differences, only_ours, only_theirs = compare_curves(our_curves, their_curves)
+    if not differences:
+        raise Refusal(
+            "The files have no date, curve, variant and maturity in common. Check the month of each.",
+            [_contents(ours, our_curves), _contents(theirs, their_curves)],
+        )
+    print_table(Table(Difference._fields, differences), output)
+    for path, keys in ((ours, only_ours), (theirs, only_theirs)):
+        if keys:
+            warn(f"Curves not compared, as only {path} has them: {len(keys):,} ({_named(keys)}).")
+
+    beyond = [difference for difference in differences if difference.max_difference_bp > tolerance_bp]
+    if beyond:
+        beyond.sort(key=lambda difference: -difference.max_difference_bp)
+        raise Refusal(
+            f"Curves that differ by more than {tolerance_bp:g} bp: {len(beyond):,} of {len(differences):,}. "
+            "Furthest apart:",
+            [
+                f"{gap.date} {gap.curve} {gap.variant}, maturity {gap.at_maturity:g}: {gap.ours:.10g} in "
+                f"{ours}, {gap.theirs:.10g} in {theirs} ({gap.max_difference_bp:g} bp)"
+                for gap in beyond[:NAMED_AT_MOST]
+            ],
+        )
+    compared = sum(difference.rates_compared for difference in differences)
+    equal = compared - sum(difference.rates_differing for difference in differences)
+    say(f"Every curve compared agrees within {tolerance_bp:g} bp; {equal:,} of {compared:,} rates are equal.")
+
+
+def _contents(path: Path, curves: list[PublishedCurve]) -> str:
+    months = describe_months(sorted({Month.of(curve.date) for curve in curves}))
+    return f"{path} has {months}: {_named([curve.key for curve in curves])}"
+
+
+def _named(keys: list[CurveKey]) -> str:
+    names = list(dict.fromkeys(f"{curve} {variant}" for _, curve, variant in keys))
+    return ", ".join(names[:NAMED_AT_MOST]) + ", ..." * (len(names) > NAMED_AT_MOST)
