@@ -1,0 +1,117 @@
+"""The global search for one or two decay times: scan a grid, then polish its best hollows by Newton.
+
+The search runs on the logarithms of the decay times, where the limits are straight lines.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import ceil, log
+
+import numpy as np
+
+from ..errors import NoConvergence
+from ..market.instruments import Floats
+
+# (an array for each decay time; they broadcast) -> the errors left by the best coefficients, on a last axis
+Errors = Callable[[Sequence[Floats]], Floats]
+
+_GRID_STEP = 0.1
+_HOLLOWS = 6
+_DIFFERENCE = 1e-3
+_STEP_SIZES = np.array([1, 0.3, 0.03])[:, None, None, None]
+_NEGLIGIBLE = 1e-22  # a sum of squared rates: 1e-7 bp
+# A limit runs along one of these, so a step that would cross it can slide along it instead.
+_DIRECTIONS = {1: np.array([[1.0]]), 2: np.array([[1.0, 0], [0, 1], [1, 1]])}
+
+
+@dataclass(frozen=True)
+class DecaySearch:
+    """Each decay time lies within its range, and a second is at least `least_ratio` times the first."""
+
+    ranges: tuple[tuple[float, float], ...]
+    least_ratio: float = 1.0
+
+    @property
+    def unknowns(self) -> int:
+        return sum(low < high for low, high in self.ranges)
+
+    def scan(self, errors: Errors) -> Floats:
+        """The grid's best local minima, the best first: a row of decay times for each."""
+        axes = [np.linspace(low, high, ceil((high - low) / _GRID_STEP) + 1) for low, high in self._limits().T]
+        grid = np.ix_(*axes)
+        cost = _squares(errors([np.exp(axis) for axis in grid]))
+        # On a flat curve every decay time fits. Let a point well inside the limits win.
+        for place, axis in enumerate(grid, start=1):
+            cost = cost + _NEGLIGIBLE * (axis - axis.flat[axis.size * place // (len(grid) + 1)]) ** 2
+        if len(grid) == 2:
+            cost[grid[1] - grid[0] < log(self.least_ratio) - 1e-12] = np.inf
+        hollow = np.isfinite(cost)
+        for axis in range(cost.ndim):
+            along, flags = cost.swapaxes(0, axis), hollow.swapaxes(0, axis)
+            flags[1:] &= along[1:] <= along[:-1]
+            flags[:-1] &= along[:-1] <= along[1:]
+        best = np.argwhere(hollow)[cost[hollow].argsort(kind="stable")[:_HOLLOWS]]
+        return np.exp(np.column_stack([axis[index] for axis, index in zip(axes, best.T, strict=True)]))
+
+    def polish(self, errors: Errors, starts: Floats) -> Floats:
+        """Go downhill from every start at once, and return the best decay times reached."""
+
+        def at(points: Floats) -> Floats:
+            return errors([np.exp(points[..., axis]) for axis in range(len(self.ranges))])
+
+        limits, points = self._limits(), np.log(starts)
+        costs, moving = np.empty(len(points)), np.arange(len(points))
+        for _ in range(200):
+            costs[moving], steps = _newton_steps(at, points[moving])
+            trials = (points[moving] + _STEP_SIZES * steps).reshape(-1, len(moving), len(self.ranges))
+            trials = trials.clip(*limits)
+            if len(self.ranges) == 2:
+                trials[..., 1] = np.maximum(trials[..., 1], trials[..., 0] + log(self.least_ratio))
+            trial_costs = _squares(at(trials))
+            chosen = trial_costs.argmin(axis=0), np.arange(len(moving))
+            gains = costs[moving] - trial_costs[chosen]
+            better = gains > _NEGLIGIBLE
+            points[moving[better]] = trials[chosen][better]
+            costs[moving[better]] = trial_costs[chosen][better]
+            moving = moving[gains > 1e-8 * costs[moving] + _NEGLIGIBLE]
+            if not moving.size:
+                break
+        if costs.argmin() in moving:
+            raise NoConvergence(
+                "The search for the decay times does not converge. Check the quotes, or set tau."
+            )
+        best: Floats = np.exp(points[costs.argmin()])
+        return best
+
+    def _limits(self) -> Floats:
+        """The lowest logarithms in one row and the highest in another, narrowed to what the ratio allows."""
+        limits = np.log(np.array(self.ranges, dtype=float)).T
+        if len(self.ranges) == 2:
+            gap = log(self.least_ratio)
+            limits[1, 0] = max(min(limits[1, 0], limits[1, 1] - gap), limits[0, 0])
+            limits[0, 1] = min(max(limits[0, 1], limits[0, 0] + gap), limits[1, 1])
+        return limits
+
+
+def _newton_steps(at: Callable[[Floats], Floats], points: Floats) -> tuple[Floats, Floats]:
+    """The cost at each point, and Newton's steps from it: along each direction, and in the plane."""
+    directions = _DIRECTIONS[points.shape[1]][:, None]
+    offsets = np.concatenate([0 * directions[:1], directions, -directions]) * _DIFFERENCE
+    stencil = at(points + offsets)
+    here, ahead, behind = stencil[0], stencil[1 : len(directions) + 1], stencil[len(directions) + 1 :]
+    first, second = (ahead - behind) / (2 * _DIFFERENCE), (ahead - 2 * here + behind) / _DIFFERENCE**2
+    slopes, bends = np.vecdot(first, here), np.vecdot(second, here)
+    curvatures = _squares(first) + bends
+    # Dividing by the size of a curvature, not by the curvature, keeps every step downhill.
+    steps = (-slopes / (abs(curvatures) + _NEGLIGIBLE))[..., None] * directions
+    if len(directions) > 1:
+        cross = np.vecdot(first[0], first[1]) + (bends[2] - bends[0] - bends[1]) / 2
+        sizes, axes = np.linalg.eigh(np.array([[curvatures[0], cross], [cross, curvatures[1]]]).T)
+        along_axes = np.vecmat(slopes[:2].T, axes) / (abs(sizes) + _NEGLIGIBLE)
+        steps = np.concatenate([steps, -np.matvec(axes, along_axes)[None]])
+    return _squares(here), steps / np.maximum(abs(steps).max(axis=-1, keepdims=True), 1)
+
+
+def _squares(errors: Floats) -> Floats:
+    total: Floats = np.vecdot(errors, errors)
+    return total
