@@ -1,0 +1,95 @@
+"""From a template to a PDF. Equal content gives equal bytes, and nothing is fetched or dated."""
+
+import datetime as dt
+import gc
+import hashlib
+import io
+import threading
+from collections.abc import Mapping, Sequence
+from functools import cache
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import jinja2
+
+from ...core.errors import Refusal
+from ...core.exhibits import Chart, Table
+from . import charts, typeset
+
+INSTALL_LINE = (
+    "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation"
+    "   (on macOS: brew install pango)"
+)
+# An attachment must carry a date, and the clock's would make every rendering differ.
+_UNDATED = dt.datetime(2000, 1, 1, tzinfo=dt.UTC)
+# Neither Pango nor ziamath may be used from two threads at once.
+_TYPESETTING = threading.Lock()
+
+
+class Attachment(NamedTuple):
+    name: str
+    description: str
+    content: bytes
+
+
+def render_pdf(template: str, context: Mapping[str, Any], attachments: Sequence[Attachment] = ()) -> bytes:
+    """A template of templates/report as PDF/A-3b, the archive format that allows attachments."""
+    with _TYPESETTING:
+        # Layout makes millions of objects that all live to the end; searching them costs a third of the time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return _typeset(_weasyprint(), templates().get_template(template).render(context), attachments)
+        finally:
+            if collecting:
+                gc.enable()
+
+
+@cache
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("longcurve.templates", "report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        formula=typeset.formula,
+        inline=typeset.inline,
+        number=typeset.number,
+        printed_table=typeset.printed_table,
+        chart_svg=charts.chart_svg,
+        panels_svg=charts.panels_svg,
+    )
+    environment.filters["svg_url"] = typeset.svg_url
+    environment.tests["table"] = lambda value: isinstance(value, Table)
+    environment.tests["chart"] = lambda value: isinstance(value, Chart)
+    return environment
+
+
+def _typeset(weasyprint: ModuleType, html: str, attachments: Sequence[Attachment]) -> bytes:
+    files = [
+        weasyprint.Attachment(
+            file_obj=io.BytesIO(attachment.content),
+            name=attachment.name,
+            description=attachment.description,
+            created=_UNDATED,
+            modified=_UNDATED,
+            relationship="Data",
+        )
+        for attachment in attachments
+    ]
+    document = weasyprint.HTML(string=html, url_fetcher=weasyprint.URLFetcher(allowed_protocols={"data"}))
+    identifier = hashlib.sha256(html.encode()).hexdigest()[:32].encode()
+    pdf: bytes = document.write_pdf(attachments=files, pdf_variant="pdf/a-3b", pdf_identifier=identifier)
+    return pdf
+
+
+def _weasyprint() -> ModuleType:
+    try:
+        import weasyprint
+    except OSError:
+        raise Refusal(f"A PDF needs the system's Pango library. Install it with: {INSTALL_LINE}") from None
+    module: ModuleType = weasyprint
+    return module
