@@ -21,9 +21,13 @@ class Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
+    def known_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @classmethod
     def read(cls, values: Mapping[str, Any], where: str) -> Self:
         """Validate `values`, or refuse with every problem. `where` names their place for the user."""
-        refuse_unknown_keys(values, [field.alias or name for name, field in cls.model_fields.items()], where)
+        refuse_unknown_keys(values, cls.known_keys(), where)
         try:
             return cls.model_validate(values)
         except ValidationError as error:

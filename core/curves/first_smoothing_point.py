@@ -62,7 +62,7 @@ def fit_first_smoothing_point(
         h = np.maximum(times - point, 0)
         result = market.at(times - h) + h * intensity - (llfr - intensity) * np.expm1(-alpha * h) / alpha
         if floor_pct:
-            result = np.maximum(result, times * np.log1p(at_maturities(floor_pct, times)))
+            result = np.maximum(result, times * np.log1p(at_maturities(floor_pct.items(), times)[0]))
         return result
 
     parameters = {

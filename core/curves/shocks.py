@@ -1,5 +1,6 @@
 """Solvency II's interest rate shocks. The factors are data, in the rule books."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -11,13 +12,11 @@ from ..options import Options
 
 Direction = Literal["up", "down"]
 
-# Values by maturity in years: linear in between, and flat beyond the first and the last.
-ByMaturity = Annotated[dict[int, float], Field(min_length=1)]
 
-
-def at_maturities(values_pct: dict[int, float], years: Floats) -> Floats:
-    maturities = sorted(values_pct)
-    return np.interp(years, maturities, [values_pct[maturity] / 100 for maturity in maturities])
+def at_maturities(rows_pct: Iterable[tuple[float, ...]], years: Floats) -> list[Floats]:
+    """Each column of (maturity, per cents…) rows as decimals: linear in between, and flat beyond the ends."""
+    maturities, *columns_pct = zip(*sorted(rows_pct), strict=True)
+    return [np.interp(years, maturities, column_pct) / 100 for column_pct in columns_pct]
 
 
 class PrintedRateShocks(Options):
@@ -25,15 +24,15 @@ class PrintedRateShocks(Options):
 
     applies_to: Literal["printed-rates"]
     reference: str
-    up_pct: ByMaturity
-    down_pct: ByMaturity
+    factors: list[tuple[float, float, float]] = Field(min_length=1)  # maturity, up and down in per cent
     least_rise_pct: float
+    decimals: int  # of the rates that they start from, and of the result
 
     def apply(self, direction: Direction, years: Floats, rates: Floats) -> Floats:
+        up, down = at_maturities(self.factors, years)
         if direction == "up":
-            rise = at_maturities(self.up_pct, years) * abs(rates)
-            return rates + np.maximum(self.least_rise_pct / 100, rise)
-        return np.where(rates < 0, rates, rates * (1 - at_maturities(self.down_pct, years)))
+            return rates + np.maximum(self.least_rise_pct / 100, up * abs(rates))
+        return np.where(rates < 0, rates, rates * (1 - down))
 
 
 class MarketRateShocks(Options):
@@ -41,11 +40,9 @@ class MarketRateShocks(Options):
 
     applies_to: Literal["market-rates"]
     reference: str
-    up_relative_pct: ByMaturity
-    up_absolute_pct: ByMaturity
-    down_relative_pct: ByMaturity
-    down_absolute_pct: ByMaturity
-    floor_pct: ByMaturity
+    # maturity, then in per cent: up relative, up absolute, down relative, down absolute
+    factors: list[tuple[float, float, float, float, float]] = Field(min_length=1)
+    floor_pct: dict[int, float] = Field(min_length=1)  # by maturity, for the down curve
     ufr_bp: float
 
 
@@ -54,20 +51,18 @@ Shocks = Annotated[PrintedRateShocks | MarketRateShocks, Field(discriminator="ap
 
 @dataclass(frozen=True)
 class MarketShock:
-    factors: MarketRateShocks
+    table: MarketRateShocks
     direction: Direction
 
     def rates(self, years: Floats, rates: Floats) -> Floats:
-        table = self.factors
+        up_relative, up_absolute, down_relative, down_absolute = at_maturities(self.table.factors, years)
         if self.direction == "up":
-            relative, absolute = table.up_relative_pct, table.up_absolute_pct
-            return rates * (1 + at_maturities(relative, years)) + at_maturities(absolute, years)
-        relative, absolute = table.down_relative_pct, table.down_absolute_pct
-        return rates * (1 - at_maturities(relative, years)) - at_maturities(absolute, years)
+            return rates * (1 + up_relative) + up_absolute
+        return rates * (1 - down_relative) - down_absolute
 
     def ufr(self, ufr: float) -> float:
-        return ufr + self.factors.ufr_bp / 10_000 * (1 if self.direction == "up" else -1)
+        return ufr + self.table.ufr_bp / 10_000 * (1 if self.direction == "up" else -1)
 
     @property
     def floor_pct(self) -> dict[int, float] | None:
-        return self.factors.floor_pct if self.direction == "down" else None
+        return self.table.floor_pct if self.direction == "down" else None

@@ -14,7 +14,7 @@ from .rule import Reason, percent
 class StepRule(AnnualRule):
     rule: Literal["step"] = "step"
     cap_bp: Decimal = Field(gt=0)
-    real_rate: RealRateRule = Field(default_factory=RealRateRule)
+    real_rate: RealRateRule = Field(default_factory=lambda: RealRateRule.model_validate({}))
 
     def revise(self, previous_pct: Decimal, benchmark_pct: Decimal) -> tuple[Decimal, Reason]:
         """It is not a clamp: a gap smaller than the cap moves nothing."""

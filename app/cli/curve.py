@@ -1,0 +1,174 @@
+"""`longcurve curve`: curves from files, storing nothing."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Annotated
+
+import typer
+
+from ...core.curves.methods import method_named
+from ...core.errors import Refusal
+from ...core.exhibits import Cell, Table
+from ...core.market.data import MarketData
+from ...core.months import Month, describe_months
+from ...core.review.findings import Check, Severity
+from ...core.series.book import RuleBook
+from ...core.series.build import BuiltCurve, build_month
+from ...core.series.figures import CurvePoint, Parameter, csv_lines
+from ...core.series.rules import MonthRules
+from ...core.series.standalone import standalone_rules
+from ...infra.home import configured_home
+from ...infra.rule_books import common_book, load_series_or_file
+from .common import (
+    AsOption,
+    Figure,
+    Files,
+    Format,
+    FormatOption,
+    MonthOption,
+    SetOption,
+    chosen_format,
+    parse_month,
+    parse_pairs,
+    print_table,
+    say,
+    warn,
+)
+from .files import read_market
+
+# Echoed for --method, whether they were set or defaulted.
+_SETTINGS_IN_PARAMETERS = ("cra_bp", "frequency", "ufr_pct")
+_MOST_REASONS = 12
+
+
+def curve(
+    files: Files,
+    series: Annotated[
+        str | None, typer.Option(metavar="NAME|FILE.toml", help="Follow this rule book.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(metavar="NAME", help="Or run this method.")] = None,
+    month: MonthOption = None,
+    name: Annotated[str | None, typer.Option("--curve", metavar="EUR", help="Only this curve.")] = None,
+    settings: SetOption = None,
+    parameters: Annotated[bool, typer.Option("--parameters", help="Print parameters.csv instead.")] = False,
+    method_of: Annotated[
+        str | None,
+        typer.Option(metavar="MONTH", help="Use the series' method of another month, such as 2027-01."),
+    ] = None,
+    as_pairs: AsOption = None,
+    output: FormatOption = None,
+) -> None:
+    """Print the curves that the files allow, by a series' rules or by one method."""
+    if (series is None) == (method is None):
+        raise typer.BadParameter("give either --series or --method")
+    if method_of and not series:
+        raise typer.BadParameter("--method-of goes with --series")
+    asked, other = (parse_month(text) if text else None for text in (month, method_of))
+    overrides, name = parse_pairs(settings, "--set"), name and name.upper()
+    currency = name and name.partition("-")[0]
+    if method:
+        method_named(method)
+        data = read_market(files, as_pairs)
+        months = standalone_rules(common_book(), method, data, asked, currency, overrides)
+    else:
+        book = load_series_or_file(series or "", configured_home())
+        data = read_market(files, as_pairs)
+        wanted = [asked] if asked else _months_with_prices(book, data, currency)
+        months = (book.rules_for(each, currency, overrides, other) for each in wanted)
+
+    run = _Run(data, name, echo_settings=method is not None)
+    rows = (list(built.parameters() if parameters else built.points()) for built in run.curves(months))
+    _print(Parameter._fields if parameters else CurvePoint._fields, rows, chosen_format(output))
+    run.conclude()
+
+
+def _months_with_prices(book: RuleBook, data: MarketData, currency: str | None) -> list[Month]:
+    quoted = sorted({month for market in data.markets() for month in data.months(*market)})
+    covered = [
+        month
+        for month in quoted
+        if currency in book.curves_in(month) or (not currency and book.curves_in(month))
+    ]
+    if not quoted:
+        raise Refusal("The files hold no quotes or prices.")
+    if covered and (outside := [month for month in quoted if month not in covered]):
+        warn(f"Left out {describe_months(outside)}: {book.name} covers {book.coverage(currency)}.")
+    return covered or quoted[-1:]  # which the rule book then refuses, with its range
+
+
+class _Run:
+    """Builds month after month, and keeps track of what was left out."""
+
+    def __init__(self, data: MarketData, name: str | None, echo_settings: bool) -> None:
+        self.data, self.name, self.echo_settings = data, name, echo_settings
+        self.printed = 0
+        self.lacking: dict[str, list[tuple[Month, str]]] = {}
+        self.failures: list[str] = []
+        self.said: set[str] = set()
+
+    def curves(self, months: Iterator[MonthRules]) -> Iterator[BuiltCurve]:
+        for rules in months:
+            built, failed = build_month(rules, self.data), set()
+            for finding in built.findings:
+                if finding.severity is Severity.PASSED:
+                    continue
+                if finding.check is Check.INPUTS and finding.curve not in built.curves:
+                    self.lacking.setdefault(finding.curve, []).append((rules.month, finding.message))
+                elif finding.severity is Severity.BLOCKING and finding.check is not Check.INPUTS:
+                    failed.add(finding.curve)
+                    self.failures.append(f"{rules.month} {finding}")
+                else:
+                    warn(f"{rules.month} {finding}")
+            for each in built.curves.values():
+                if self.name in (None, each.name) and not {each.name, each.rule.currency} & failed:
+                    self._remark(each)
+                    self.printed += 1
+                    yield each
+
+    def conclude(self) -> None:
+        """Missing inputs only warn, while anything was built; a failed check is always a refusal."""
+        reasons = [
+            f"{name} {describe_months([month for month, _ in gaps])}: {gaps[-1][1]}"
+            for name, gaps in self.lacking.items()
+        ]
+        if self.failures or not self.printed:
+            if self.name and not (reasons or self.failures):
+                reasons = [f"The adjustments give {self.name} no VA of its own."]
+            # What lacks more than its quotes is most likely what the user meant to build.
+            problems = [*self.failures, *sorted(reasons, key=lambda reason: ": There are no " in reason)]
+            more = [f"and {len(problems) - _MOST_REASONS} more"] * (len(problems) > _MOST_REASONS)
+            headline = "Some curves could not be built:" if self.printed else "No curve could be built:"
+            raise Refusal(headline, problems[:_MOST_REASONS] + more)
+        for reason in reasons:
+            warn(f"Left out {reason}")
+
+    def _remark(self, built: BuiltCurve) -> None:
+        left_out = built.base.fitted.left_out if built.base.fitted is not None else ()
+        for identifier, reason in left_out:
+            say(f"{built.ingredients.prices.day} {built.name}: left out {identifier}: {reason}")
+        if self.echo_settings and built.name not in self.said:
+            self.said.add(built.name)
+            keys = [*_SETTINGS_IN_PARAMETERS, *built.rule.implementation.options.known_keys()]
+            used = {key: value for key, value in built.rule.options.model_dump().items() if value}
+            used |= {
+                row.parameter: row.value
+                for row in built.parameters()
+                if row.variant == "base"
+                and (row.parameter in keys or row.parameter.startswith("llfr_weight"))
+            }
+            say(
+                f"{built.name} {Month.of(built.date)} used " + ", ".join(f"{key}={used[key]}" for key in used)
+            )
+
+
+def _print(columns: Sequence[str], batches: Iterator[Sequence[Sequence[Cell]]], output: Format) -> None:
+    if output is Format.CSV:
+        # Curve by curve, so that a long history needs no more memory than a month.
+        for number, batch in enumerate(batches):
+            sys.stdout.write(csv_lines([columns] if number == 0 else []) + csv_lines(batch))
+        return
+    rows: list[list[Cell]] = [
+        [*row[:4], *(Figure(str(cell)) for cell in row[4:])] for batch in batches for row in batch
+    ]
+    if rows:
+        print_table(Table(columns, rows), output)

@@ -1,0 +1,91 @@
+"""`longcurve series`: the rule books, and the rules in force."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from ...core.errors import Refusal
+from ...core.exhibits import Cell, Table
+from ...core.months import Month
+from ...core.series.book import RuleBook
+from ...core.series.rules import CurveRule
+from ...infra.home import configured_home
+from ...infra.rule_books import load_series, load_series_or_file, series_files
+from .common import FormatOption, MonthOption, parse_month, print_table, say
+
+
+def series(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME|FILE.toml]")] = None,
+    month: MonthOption = None,
+    output: FormatOption = None,
+) -> None:
+    """List the series, or show one's rules for a month (by default this one)."""
+    home, asked = configured_home(), parse_month(month) if month else None
+    if name is None:
+        books, problems = [], []
+        for each in series_files(home):
+            try:
+                books.append(load_series(each, home))
+            except Refusal as refusal:
+                problems.append(str(refusal))
+        rows = [_summary(book, asked) for book in books if not asked or book.curves_in(asked)]
+        print_table(Table(["series", "title", "follows", "months", "curves"], rows), output)
+        if problems:
+            raise Refusal("Some rule books cannot be used:", problems)
+        return
+    book = load_series_or_file(name, home)
+    rules = book.rules_for(asked or _nearest_covered(book, Month.of(dt.datetime.now(dt.UTC))))
+    say(f"{book.name} in {rules.month}: {rules.series.title}, following {rules.series.follows}.")
+    described = [_describe(rule, rules.month) for rule in rules.curves.values()]
+    columns = [key for key in described[0] if any(row[key] for row in described) or key == "cra_bp"]
+    print_table(Table(columns, [[row[key] for key in columns] for row in described]), output)
+
+
+def _summary(book: RuleBook, month: Month | None) -> list[Cell]:
+    curves = book.curves_in(month) if month else book.layers
+    return [book.name, book.series.title, book.series.follows, book.coverage(), len(curves)]
+
+
+def _nearest_covered(book: RuleBook, today: Month) -> Month:
+    months = [max(first, min(today, last or today)) for first, last in map(book.span, book.layers)]
+    return min(months, key=lambda month: abs(month.since(today)))
+
+
+def _describe(rule: CurveRule, month: Month) -> dict[str, Cell]:
+    ufr, blend = rule.ufr, rule.blend
+    hidden = {"rule", "announced_pct", "announced_in_inputs", "reference", "real_rate"}
+    return {
+        "curve": rule.currency,
+        "method": rule.method,
+        "quotes_of": rule.quotes_of,
+        "source": rule.source,
+        "instrument": rule.instrument,
+        "frequency": rule.frequency if rule.instrument in ("swap", "ois") else None,
+        "tenors": rule.tenors,
+        "parameters": _pairs(rule.parameters),
+        "ufr_rule": f"{ufr.rule} {_pairs(ufr.model_dump(mode='json', exclude=hidden))}".strip()
+        if ufr
+        else None,
+        "announced_ufr_pct": ufr.announced_pct.get(month.year) if ufr else None,
+        "cra_bp": rule.cra_bp,
+        "currency_adjustment_bp": rule.currency_adjustment_bp,
+        "va_bp": rule.va_bp,
+        "shocks": rule.shocks.applies_to if rule.shocks else None,
+        "blend": f"{blend.weight:.0%} {blend.method} {_pairs(blend.parameters)}" if blend else None,
+        "maturities": rule.maturities,
+        "decimals": rule.decimals,
+        "provisional": rule.provisional,
+    }
+
+
+def _pairs(values: Mapping[str, Any]) -> str:
+    """As `--set` would take them."""
+
+    def text(value: Any) -> str:
+        return (
+            ",".join(f"{key}:{own}" for key, own in value.items()) if isinstance(value, dict) else str(value)
+        )
+
+    return " ".join(f"{key}={text(value)}" for key, value in values.items() if value is not None)

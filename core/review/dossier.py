@@ -1,0 +1,86 @@
+"""All that a supervisor sees of a draft, worked out once, for its report and its page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..market.data import MarketData
+from ..months import Month
+from ..series.build import BuiltMonth, build_month
+from ..series.rules import MonthRules, Series
+from .attribution import Move, explain_moves
+from .changes import check_changes
+from .findings import Check, Finding, Severity, against_limit
+from .record import Record
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """An input file that the release draws on."""
+
+    name: str
+    sha256: str
+    kind: str
+    rows_used: int
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Provenance:
+    publisher: str
+    software_version: str
+    rules_sha256: str
+    inputs_sha256: str
+    files: Sequence[SourceFile]
+
+
+@dataclass(frozen=True)
+class Dossier:
+    built: BuiltMonth
+    revision: int
+    provenance: Provenance
+    findings: list[Finding]  # every check: blocking first, then warnings, then those that passed
+    last_month: Record | None  # the series' latest earlier published release
+    supersedes: Record | None  # for a correction, the revision that it replaces
+    moves: list[Move]  # since last month
+    preview: BuiltMonth | None  # the month under the method of `series.preview_of`
+
+    @property
+    def series(self) -> Series:
+        return self.built.rules.series
+
+    @property
+    def month(self) -> Month:
+        return self.built.rules.month
+
+    def findings_of(self, severity: Severity) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity is severity]
+
+
+def assemble(
+    built: BuiltMonth,
+    data: MarketData,
+    provenance: Provenance,
+    last_month: Record | None = None,
+    supersedes: Record | None = None,
+    preview_rules: MonthRules | None = None,
+) -> Dossier:
+    findings = list(built.findings)
+    findings += [
+        against_limit(Check.INPUT_FILE, Severity.WARNING, "", f"{file.name}: {warning}", 1, 0, "warnings")
+        for file in provenance.files
+        for warning in file.warnings
+    ]
+    moves = []
+    if last_month:
+        findings += check_changes(built.curves, list(built.rules.curves), last_month)
+        moves = [move for curve in built.curves.values() for move in explain_moves(curve, last_month)]
+    return Dossier(
+        built=built,
+        revision=supersedes.revision + 1 if supersedes else 1,
+        provenance=provenance,
+        findings=sorted(findings, key=lambda finding: list(Severity).index(finding.severity)),
+        last_month=last_month,
+        supersedes=supersedes,
+        moves=moves,
+        preview=build_month(preview_rules, data) if preview_rules else None,
+    )

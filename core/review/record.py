@@ -1,0 +1,56 @@
+"""A published release, as later builds look back on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import Refusal
+from ..market.data import MarketData
+from ..market.instruments import Floats
+from ..months import Month
+from ..series.figures import CurvePoint, Parameter
+from ..series.ingredients import Ingredients, gather
+from ..series.rules import MonthRules
+
+
+@dataclass(frozen=True)
+class Record:
+    revision: int
+    rules: MonthRules
+    data: MarketData  # the rows that it was built from
+    points: list[CurvePoint]
+    parameters: list[Parameter]
+
+    @property
+    def month(self) -> Month:
+        return self.rules.month
+
+    def spot_rates(self, curve: str, variant: str = "base") -> Floats | None:
+        """As published, at the maturities 1, 2, 3 and so on. None if the release has no such curve."""
+        points = self._by_curve.get((curve, variant))
+        return np.array([float(point.spot_rate) for point in points]) if points else None
+
+    def forward_rates(self, curve: str, variant: str = "base") -> Floats | None:
+        points = self._by_curve.get((curve, variant))
+        return np.array([float(point.forward_rate) for point in points]) if points else None
+
+    @cached_property
+    def ingredients(self) -> dict[str, Ingredients]:
+        """By currency."""
+        found = {}
+        for name, rule in self.rules.curves.items():
+            try:
+                found[name] = gather(rule, self.month, self.data, self.rules.series.calendar)
+            except Refusal as refusal:
+                raise Refusal(
+                    f"The release of {self.month} no longer builds from its inputs; run verify. {refusal}"
+                ) from None
+        return found
+
+    @cached_property
+    def _by_curve(self) -> dict[tuple[str, str], list[CurvePoint]]:
+        grouped: dict[tuple[str, str], list[CurvePoint]] = {}
+        for point in self.points:
+            grouped.setdefault((point.curve, point.variant), []).append(point)
+        return grouped

@@ -1,0 +1,112 @@
+"""All that goes into one curve: its rule, and the inputs that the rule picks out for a month."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from ..errors import MissingInput, Refusal
+from ..market.calendars import Calendar
+from ..market.credit_risk import DerivedCra, derive_cra
+from ..market.data import MarketData
+from ..market.macro import Macro
+from ..market.rows import Adjustment, Row
+from ..market.selection import Prices
+from ..months import Month
+from ..ufr.decide import decide_ufr
+from ..ufr.rule import UfrDecision
+from .history import History
+from .rules import CurveRule, Fit
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    cra_bp: float
+    va_bp: float | None = None
+    country_va_bp: dict[str, float] = field(default_factory=dict)
+    derived_cra: DerivedCra | None = None  # where the fixings allow it, even if a stated CRA wins
+    va_is_missing: bool = False  # the rule wants one, and no row says whether there is one
+    rows: tuple[Row, ...] = ()
+
+
+@dataclass(frozen=True)
+class Ingredients:
+    rule: CurveRule
+    prices: Prices
+    adjustments: Adjustments
+    ufrs: tuple[UfrDecision | None, ...]  # one for each of `rule.fits`
+    history: History
+    macro: Macro
+
+    @property
+    def used_rows(self) -> set[Row]:
+        """Enough to build this curve again. It is complete once the curve has been fitted."""
+        return {*self.history.used, *self.adjustments.rows, *self.macro.used}
+
+
+def gather(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) -> Ingredients:
+    """Raises MissingInput with everything that is lacking, so that one round of files can supply it."""
+    history, macro = History(data), Macro(data.macro)
+    prices = history.prices(rule.selection, month)
+    lacking, ufrs = [], []
+    try:
+        adjustments = _adjustments(rule, month, data, calendar)
+    except MissingInput as missing:
+        lacking.append(str(missing))
+    for fit in rule.fits:
+        try:
+            ufrs.append(decide_ufr_of(fit, rule, month, history, macro))
+        except MissingInput as missing:
+            lacking.append(str(missing))
+    if lacking:
+        raise MissingInput(" ".join(dict.fromkeys(lacking)))
+    return Ingredients(rule, prices, adjustments, tuple(ufrs), history, macro)
+
+
+def decide_ufr_of(
+    fit: Fit, rule: CurveRule, month: Month, history: History, macro: Macro
+) -> UfrDecision | None:
+    if fit.ufr is None:
+        return None
+    area = (fit.ufr.area or rule.currency).upper()
+
+    def forwards(months: list[Month], start_year: int) -> list[float]:
+        if area not in (rule.currency, rule.selection.currency):
+            raise Refusal(f"A moving average reads the curve's own quotes, so its area cannot be {area}.")
+        return history.month_end_forwards(rule.selection, months, start_year)
+
+    return decide_ufr(fit.ufr, month, area, macro, forwards)
+
+
+def _adjustments(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) -> Adjustments:
+    stated = data.adjustments(rule.currency, month) if "input" in (rule.cra_bp, rule.va_bp) else {}
+    own = stated.get("")
+    cra_bp, derived = (
+        (rule.cra_bp, None) if rule.cra_bp != "input" else _cra(rule, month, data, calendar, own)
+    )
+    rows: tuple[Row, ...] = (*stated.values(), *(derived.fixings if derived else ()))
+    if rule.va_bp != "input":
+        return Adjustments(cra_bp, rule.va_bp, {}, derived, rows=rows)
+    countries = {name: row.va_bp for name, row in sorted(stated.items()) if name and row.va_bp is not None}
+    return Adjustments(cra_bp, own.va_bp if own else None, countries, derived, own is None, rows)
+
+
+def _cra(
+    rule: CurveRule, month: Month, data: MarketData, calendar: Calendar, stated: Adjustment | None
+) -> tuple[float, DerivedCra | None]:
+    """A stated CRA wins. Failing that, overnight-index swaps get none and the rest a derived one."""
+    stated_bp = stated.cra_bp if stated else None
+    ask = f"Supply the adjustments (cra_bp and va_bp) for {rule.currency} in {month}."
+    if rule.instrument == "ois":
+        if stated is None and rule.va_bp == "input":
+            raise MissingInput(ask)
+        return stated_bp or 0.0, None
+    if stated_bp is not None:
+        with suppress(MissingInput):
+            return stated_bp, derive_cra(
+                rule.cra, data, rule.selection.currency, month, calendar, rule.source
+            )
+        return stated_bp, None
+    try:
+        derived = derive_cra(rule.cra, data, rule.selection.currency, month, calendar, rule.source)
+    except MissingInput as missing:
+        raise MissingInput(f"{ask} No CRA is stated, and none can be derived: {missing}") from None
+    return derived.cra_bp, derived

@@ -1,0 +1,120 @@
+"""One table of a rule book: its settings, and the dated changes to them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..curves.methods import METHODS
+from ..errors import Refusal
+from ..months import Month
+from ..options import refuse_unknown_keys
+from .rules import CurveRule
+
+Settings = dict[str, Any]
+
+# A method's parameters stand under its name, so that a change of method leaves the other's behind.
+RULE_KEYS = frozenset(CurveRule.model_fields) - {"currency", "parameters"} | frozenset(METHODS)
+
+
+@dataclass(frozen=True)
+class Periods:
+    place: str  # for messages: the file and the table
+    first: Month | None
+    last: Month | None
+    settings: Settings
+    changes: tuple[tuple[Month, Settings], ...]
+
+    @classmethod
+    def read(cls, table: Any, place: str) -> "Periods":
+        first, last, settings = _dated(table, place, more_keys={"changes"})
+        listed = settings.pop("changes", [])
+        if not isinstance(listed, list):
+            raise Refusal(f"{place}: changes must be a list of tables, each with a `from`.")
+        changes: list[tuple[Month, Settings]] = []
+        started, ended = first, None
+        for number, change in enumerate(listed, 1):
+            where = f"{place}, change {number}"
+            start, end, values = _dated(change, where)
+            if start is None:
+                raise Refusal(f"{where} needs the month that it applies `from`.")
+            _refuse_gap_or_overlap(where, start, started, ended, last)
+            changes.append((start, values))
+            started, ended = start, end
+        if ended and last and ended != last:
+            fault = "a gap" if ended < last else "an overlap"
+            raise Refusal(f"{place} has {fault}: it runs until {last}, and its last change until {ended}.")
+        return cls(place, first, last or ended, settings, tuple(changes))
+
+    def in_force(self, month: Month) -> list[Settings]:
+        return [self.settings, *(values for start, values in self.changes if start <= month)]
+
+
+def merge(layers: list[Settings]) -> Settings:
+    """Later layers win. Tables merge key by key, but a UFR rule that is named replaces the whole table."""
+    merged: Settings = {}
+    for layer in layers:
+        for key, value in layer.items():
+            earlier = merged.get(key)
+            if isinstance(value, dict) and isinstance(earlier, dict) and "rule" not in value:
+                years = {**earlier.get("announced_pct", {}), **value.get("announced_pct", {})}
+                value = {**earlier, **value, **({"announced_pct": years} if years else {})}
+            merged[key] = value
+    return merged
+
+
+def _refuse_gap_or_overlap(
+    where: str, start: Month, started: Month | None, ended: Month | None, last: Month | None
+) -> None:
+    if started and start <= started:
+        raise Refusal(f"{where} is an overlap: it starts in {start}, and the one before it in {started}.")
+    if ended and start != ended.plus(1):
+        fault = "leaves a gap" if start > ended else "is an overlap"
+        raise Refusal(f"{where} {fault}: it starts in {start}, and the one before it runs until {ended}.")
+    if last and start > last:
+        raise Refusal(f"{where} starts in {start}, after the table has ended in {last}.")
+
+
+def _dated(
+    table: Any, place: str, more_keys: set[str] | None = None
+) -> tuple[Month | None, Month | None, Settings]:
+    if not isinstance(table, dict):
+        raise Refusal(f"{place} must be a table of settings.")
+    refuse_unknown_keys(table, RULE_KEYS | {"from", "until"} | (more_keys or set()), place)
+    settings = dict(table)
+    first, last = (_month(settings.pop(key, None), f"{place}, {key}") for key in ("from", "until"))
+    if first and last and last < first:
+        raise Refusal(f"{place} ends in {last}, before it starts in {first}.")
+    for name in settings.keys() & METHODS.keys():
+        if not isinstance(settings[name], dict):
+            raise Refusal(f"{place}: {name} must be a table of that method's parameters.")
+        refuse_unknown_keys(settings[name], METHODS[name].options.known_keys(), f"{place}, {name}")
+    ufr = settings.get("ufr")
+    if isinstance(ufr, dict) and "announced_pct" in ufr:
+        settings["ufr"] = {**ufr, "announced_pct": _by_year(ufr["announced_pct"], f"{place}, announced_pct")}
+    return first, last, settings
+
+
+def _month(value: Any, place: str) -> Month | None:
+    try:
+        return None if value is None else Month.parse(str(value))
+    except Refusal as refusal:
+        raise Refusal(f"{place}: {refusal}") from None
+
+
+def _by_year(table: Any, place: str) -> dict[int, Any]:
+    """Spell out ranges such as `2014-2017`. Each year is stated, so that none is carried forward."""
+    if not isinstance(table, Mapping):
+        raise Refusal(f"{place} must be a table such as {{ 2024-2026 = 3.30, 2027 = 3.15 }}.")
+    values: dict[int, Any] = {}
+    for years, value in table.items():
+        match = re.fullmatch(r"([0-9]{4})(?:-([0-9]{4}))?", years)
+        if match is None or int(match[2] or match[1]) < int(match[1]):
+            raise Refusal(f"{place}: {years!r} is not a year, nor a range such as 2024-2026.")
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise Refusal(f"{place}: {years} = {value!r} is not a number.")
+        for year in range(int(match[1]), int(match[2] or match[1]) + 1):
+            if year in values:
+                raise Refusal(f"{place} has an overlap: {year} is given twice.")
+            values[year] = value
+    return values

@@ -1,0 +1,167 @@
+"""The rules in force for one month: what a rule book resolves to, and what a release keeps."""
+
+import re
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..curves.method import Method
+from ..curves.methods import method_named
+from ..curves.shocks import MarketRateShocks, Shocks
+from ..market.calendars import Calendar
+from ..market.credit_risk import CraRule
+from ..market.data import BONDS, PRICED_FLOWS
+from ..market.instruments import LONGEST_TENOR_YEARS
+from ..market.selection import Selection
+from ..options import MonthField, Options
+from ..ufr.decide import AnyUfrRule
+
+SERIES_NAME = r"^[a-z][a-z0-9_-]{0,39}$"
+CURRENCY = r"^[A-Z]{3}$"
+
+Limit = Annotated[float, Field(ge=0)]
+
+
+def tenor_months(text: str) -> tuple[int, ...]:
+    """Read `6M 1-10 12 15 20`: years, ranges of whole years, and months."""
+    months: list[int] = []
+    for word in text.replace(",", " ").split():
+        match = re.fullmatch(r"([0-9]{1,3})-([0-9]{1,3})|([0-9]{1,4})([MY]?)", word.upper())
+        if match is None or (match[1] and int(match[1]) > int(match[2])):
+            raise ValueError(f"{word!r} is not a tenor; write them as '6M 1-10 12 15 20'")
+        if match[1]:
+            months.extend(range(int(match[1]) * 12, int(match[2]) * 12 + 1, 12))
+        else:
+            months.append(int(match[3]) * (1 if match[4] == "M" else 12))
+    if (
+        not months
+        or months != sorted(set(months))
+        or not 0 < months[0] <= months[-1] <= LONGEST_TENOR_YEARS * 12
+    ):
+        raise ValueError(f"list each tenor once, shortest first, up to {LONGEST_TENOR_YEARS} years")
+    return tuple(months)
+
+
+def _tenors_text(value: Any) -> str:
+    text = " ".join(map(str, value)) if isinstance(value, list) else str(value)
+    tenor_months(text)
+    return text
+
+
+class Limits(Options):
+    """What the checks hold their measurements against. common.toml explains each."""
+
+    outlier_bp: Limit
+    repricing_error: Limit
+    convergence_gap_bp: Limit
+    missing_tenors_pct: Limit
+    business_days_early: Limit
+    unchanged_quotes_pct: Limit
+    kink_bp: Limit
+    monthly_move_bp: Limit
+    ufr_change_bp: Limit
+    fit_error_bp: Limit
+
+
+class Fit(Options):
+    """A method with its parameters and its UFR rule."""
+
+    method: str
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    ufr: AnyUfrRule | None = None
+
+    @cached_property
+    def implementation(self) -> Method[Any]:
+        return method_named(self.method)
+
+    @cached_property
+    def options(self) -> Options:
+        options: Options = self.implementation.options.read(self.parameters, self.method)
+        return options
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if self.implementation.ufr == "required" and self.ufr is None:
+            raise ValueError(f"{self.method} needs a UFR, which has no default: set ufr_pct, or a ufr rule")
+        _ = self.options
+        return self
+
+
+class Blend(Fit):
+    """A second curve on the same quotes, which takes `weight` of each annual spot rate."""
+
+    weight: float = Field(gt=0, lt=1)
+
+
+class CurveRule(Fit):
+    currency: str = Field(pattern=CURRENCY)
+    quotes_of: str | None = Field(None, pattern=CURRENCY)
+    source: str = Field("", pattern=r"^[a-z0-9_-]*$")
+    instrument: Literal["swap", "ois", "zero", "bond", "cash-flows"]
+    frequency: int | None = Field(None, ge=1, le=13)
+    tenors: Annotated[str, BeforeValidator(_tenors_text)] | None = None
+    country: str | None = Field(None, pattern=r"^[A-Z]{2}$")
+    cra_bp: Annotated[float, Field(ge=-1000, le=1000)] | Literal["input"]
+    cra: CraRule
+    currency_adjustment_bp: float = 0
+    va_bp: Annotated[float, Field(ge=-1000, le=1000)] | Literal["input"] | None = None
+    shocks: Shocks | None = None
+    blend: Blend | None = None
+    maturities: int = Field(ge=1, le=LONGEST_TENOR_YEARS)
+    decimals: Annotated[int, Field(ge=2, le=10)] | Literal["unrounded"]
+    limits: Limits
+    provisional: str | None = None  # why the rule is not final
+    reference: str = ""
+
+    @property
+    def fits(self) -> list[Fit]:
+        return [self, self.blend] if self.blend else [self]
+
+    @cached_property
+    def selection(self) -> Selection:
+        tenors, reach = (tenor_months(self.tenors) if self.tenors else None), 0
+        if tenors and (last_liquid_point := getattr(self.options, "last_liquid_point", None)):
+            # A last liquid point beyond the listed tenors brings in the quotes up to it.
+            reach = round(last_liquid_point * 12)
+            tenors = tuple(tenor for tenor in tenors if tenor <= reach) or (reach,)
+        return Selection(
+            currency=self.quotes_of or self.currency,
+            instrument=self.instrument,
+            source=self.source,
+            frequency=self.frequency or 1,
+            tenor_months=tenors,
+            reach_months=reach,
+            most_missing_pct=self.limits.missing_tenors_pct,
+            country=self.country,
+        )
+
+    @model_validator(mode="after")
+    def _hangs_together(self) -> Self:
+        if self.instrument in ("swap", "ois") and self.frequency is None:
+            raise ValueError("frequency, the swaps' coupons a year, is missing")
+        if self.instrument in (BONDS, PRICED_FLOWS) and (self.cra_bp or self.currency_adjustment_bp):
+            raise ValueError("a CRA comes off quoted rates, so with prices cra_bp must be 0")
+        if isinstance(self.shocks, MarketRateShocks) and not all(
+            fit.implementation.vary for fit in self.fits
+        ):
+            raise ValueError(f"{self.method} cannot take shocks to the market's rates: set shocks as well")
+        return self
+
+
+class Series(Options):
+    name: str = Field(pattern=SERIES_NAME)
+    title: str
+    follows: str  # whose method it is
+    description: str = ""
+    calendar: Calendar
+    deadline_business_day: int = Field(ge=1, le=35)
+    show_quotes: bool  # market data is often licensed
+    workbook: bool  # whether a release has term-structures.xlsx
+    preview_of: MonthField | None = None  # until then, reports show the curves under that month's method
+
+
+class MonthRules(Options):
+    series: Series
+    month: MonthField
+    curves: dict[str, CurveRule]

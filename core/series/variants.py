@@ -1,0 +1,123 @@
+"""From ingredients to published rates: the base curve, the curve with VA, and their shocks."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import floor
+
+import numpy as np
+
+from ..curves.curve import Curve
+from ..curves.method import Market
+from ..curves.shocks import Direction, MarketRateShocks, MarketShock, PrintedRateShocks
+from ..errors import NonPositiveDiscount
+from ..market.instruments import Floats, zero_rates
+from .figures import round_half_away
+from .ingredients import Ingredients
+from .rules import Fit
+
+DIRECTIONS: tuple[Direction, ...] = ("up", "down")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Rates at the maturities 1, 2, 3 and so on."""
+
+    spot_rates: Floats  # as published
+    forward_rates: Floats
+    curve: Curve | None  # None for a shock to the printed rates
+
+    @cached_property
+    def discount_factors(self) -> Floats:
+        """From the rates as published, so that both give one valuation."""
+        factors: Floats = (1 + self.spot_rates) ** -np.arange(1.0, len(self.spot_rates) + 1)
+        return factors
+
+
+def make_variants(
+    ingredients: Ingredients, va_bp: float | None, *, shocked: bool = True
+) -> dict[str, Variant]:
+    rule = ingredients.rule
+    deduction_bp = ingredients.adjustments.cra_bp + rule.currency_adjustment_bp
+    market = ingredients.history.market(ingredients.prices, deduction_bp)
+    ufrs = [decision.ufr if decision else None for decision in ingredients.ufrs]
+    bases = [
+        fit.implementation.fit(market, fit.options, ufr) for fit, ufr in zip(rule.fits, ufrs, strict=True)
+    ]
+    years = np.arange(1.0, rule.maturities + 1)
+
+    def publish(curves: list[Curve]) -> Variant:
+        curve = _blended(curves[0], curves[1], rule.blend.weight) if rule.blend else curves[0]
+        rates = curve.spot(years)
+        published = rates if rule.decimals == "unrounded" else round_half_away(rates, rule.decimals)
+        return Variant(_above_minus_one(published), _forwards(years, rates), curve)
+
+    def varied(va: float, shock: MarketShock | None = None) -> Variant:
+        return publish([_vary(*each, market, va, shock) for each in zip(rule.fits, bases, ufrs, strict=True)])
+
+    variants = {"base": publish(bases)}
+    vas = {"": 0.0}
+    if va_bp is not None:
+        vas["va_"] = va_bp / 10_000
+        variants["va"] = varied(va_bp / 10_000)
+    for prefix, va in vas.items():
+        for direction in DIRECTIONS if shocked else ():
+            name = f"{prefix}shock_{direction}"
+            if isinstance(rule.shocks, MarketRateShocks):
+                variants[name] = varied(va, MarketShock(rule.shocks, direction))
+            elif rule.shocks:
+                unshocked = variants["va" if prefix else "base"]
+                variants[name] = _shock_printed(rule.shocks, direction, years, variants["base"], unshocked)
+    return variants
+
+
+def _vary(
+    fit: Fit, base: Curve, ufr: float | None, market: Market, va: float, shock: MarketShock | None
+) -> Curve:
+    method = fit.implementation
+    if method.vary:
+        return method.vary(market, fit.options, ufr, va, shock)
+    # As EIOPA does: add the VA to the unrounded rate of each whole year to the last liquid point, and refit.
+    years = np.arange(1.0, max(floor(base.parameters["last_liquid_point"] + 1e-9), 1) + 1)
+    rates = zero_rates(years, base.spot(years) + va, date=market.instruments.date)
+    options = fit.options
+    if getattr(options, "last_liquid_point", None):
+        options = options.model_copy(update={"last_liquid_point": float(years[-1])})
+    return method.fit(replace(market, instruments=rates), options, ufr)
+
+
+def _shock_printed(
+    shocks: PrintedRateShocks, direction: Direction, years: Floats, base: Variant, unshocked: Variant
+) -> Variant:
+    """With a VA, the gap between its curve and the base curve is added to the shocked base rate."""
+    rates, own = (round_half_away(variant.spot_rates, shocks.decimals) for variant in (base, unshocked))
+    shocked = round_half_away(shocks.apply(direction, years, rates) + own - rates, shocks.decimals)
+    return Variant(_above_minus_one(shocked), _forwards(years, shocked), None)
+
+
+def _blended(first: Curve, second: Curve, weight: float) -> Curve:
+    def x(times: Floats) -> Floats:
+        result: Floats = times * np.log1p((1 - weight) * first.spot(times) + weight * second.spot(times))
+        return result
+
+    others = {f"blend_{name}": value for name, value in second.parameters.items()}
+    # Only what both curves reprice is repriced by their blend.
+    both = [curve.fitted for curve in (first, second) if curve.fitted is not None]
+    fitted = min(both, key=len) if len(both) == 2 else None
+    parameters = {**first.parameters, "blend_weight": weight, **others}
+    return Curve(first.method, x, parameters, fitted, (*first.warnings, *second.warnings))
+
+
+def _forwards(years: Floats, spot_rates: Floats) -> Floats:
+    x = years * np.log1p(spot_rates)
+    x[1:] -= x[:-1].copy()
+    forwards: Floats = np.expm1(x)
+    return forwards
+
+
+def _above_minus_one(rates: Floats) -> Floats:
+    if rates.min() <= -0.9:
+        raise NonPositiveDiscount(
+            f"The rate at {rates.argmin() + 1} years is {rates.min():.0%}, which gives no usable discount "
+            "factor. Check the inputs, or publish fewer maturities."
+        )
+    return rates

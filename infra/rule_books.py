@@ -1,0 +1,85 @@
+"""Finding and reading rule books: the built-in ones, and the user's in the home's `series` folder."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..core import series as series_package
+from ..core.errors import Refusal
+from ..core.series.book import RuleBook
+
+BUILT_IN = Path(series_package.__file__).with_name("books")
+COMMON = "common"  # the limits and shock tables that every book starts from
+
+
+@cache
+def common_book() -> RuleBook:
+    path = BUILT_IN / f"{COMMON}.toml"
+    return RuleBook().extended(_document(path), path.name)
+
+
+def series_files(home: Path) -> dict[str, Path]:
+    """Every series by name, which is the name of its file."""
+    built_in = {path.stem: path for path in sorted(BUILT_IN.glob("*.toml")) if path.stem != COMMON}
+    own = {path.stem: path for path in sorted((home / "series").glob("[!.]*.toml"))}
+    for name in own.keys() & built_in.keys():
+        raise Refusal(f'{own[name]} has the name of a built-in series. Rename it, with extends = "{name}".')
+    return built_in | own
+
+
+def load_series(name: str, home: Path) -> RuleBook:
+    files = series_files(home)
+    if name not in files:
+        raise Refusal(
+            f"There is no series {name!r}. There are: {', '.join(files)}. Yours go in {home / 'series'}."
+        )
+    return load_file(files[name], home)
+
+
+def load_series_or_file(name: str, home: Path) -> RuleBook:
+    return load_file(Path(name), home) if name.endswith(".toml") else load_series(name, home)
+
+
+def load_file(path: Path, home: Path) -> RuleBook:
+    if path.parent == BUILT_IN:
+        return _built_in(path)  # the tests check these, so that no command has to
+    book = _layered(path, home, ())
+    book.check()
+    return book
+
+
+@cache
+def _built_in(path: Path) -> RuleBook:
+    return common_book().extended({**_document(path), "name": path.stem}, path.name)
+
+
+def _layered(path: Path, home: Path, extending: tuple[Path, ...]) -> RuleBook:
+    if path.resolve() in extending:
+        raise Refusal(f"{path.name} extends itself, by way of {extending[-1].name}.")
+    document = _document(path)
+    if document.setdefault("name", path.stem) != path.stem:
+        raise Refusal(
+            f"{path.name}: a series has the name of its file, so it cannot be {document['name']!r}."
+        )
+    parent = common_book()
+    if (name := document.get("extends")) is not None:
+        beside = path.with_name(f"{Path(str(name)).name}.toml")
+        source = series_files(home).get(str(name)) or (beside if beside.is_file() else None)
+        if source is None:
+            raise Refusal(
+                f"{path.name} extends {name!r}, but the series are: {', '.join(series_files(home))}."
+            )
+        parent = _layered(source, home, (*extending, path.resolve()))
+    return parent.extended(document, path.name)
+
+
+def _document(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise Refusal(f"The rule book {path} cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise Refusal(f"The rule book {path} must be saved as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise Refusal(f"{path.name} is not valid TOML: {error}.") from None
