@@ -9,11 +9,16 @@ from math import ceil, log
 
 import numpy as np
 
-from ..errors import NoConvergence
+from ..errors import NoConvergence, Refusal
 from ..market.instruments import Floats
 
 # (an array for each decay time; they broadcast) -> the errors left by the best coefficients, on a last axis
 Errors = Callable[[Sequence[Floats]], Floats]
+
+Range = tuple[float, float]
+
+FREE_TAU_RANGE = (0.1, 30.0)
+TAU_LIMITS = (0.01, 100.0)
 
 _GRID_STEP = 0.1
 _HOLLOWS = 6
@@ -24,11 +29,25 @@ _NEGLIGIBLE = 1e-22  # a sum of squared rates: 1e-7 bp
 _DIRECTIONS = {1: np.array([[1.0]]), 2: np.array([[1.0, 0], [0, 1], [1, 1]])}
 
 
+def decay_range(name: str, value: float | None, within: Range | None, usual: Range) -> Range:
+    """Where to search for a decay time. A fixed one is a range of no width."""
+    if value is not None and within is not None:
+        raise Refusal(f"Give {name} or {name}_range, not both.")
+    low, high = (value, value) if value is not None else within or usual
+    if not TAU_LIMITS[0] <= low <= high <= TAU_LIMITS[1]:
+        given = f"{name} = {low:g}" if within is None else f"{name}_range = {low:g}, {high:g}"
+        raise Refusal(
+            f"{given} cannot be used: a decay time is from {TAU_LIMITS[0]:g} to {TAU_LIMITS[1]:g} years, "
+            "and a range has its lower limit first."
+        )
+    return low, high
+
+
 @dataclass(frozen=True)
 class DecaySearch:
     """Each decay time lies within its range, and a second is at least `least_ratio` times the first."""
 
-    ranges: tuple[tuple[float, float], ...]
+    ranges: tuple[Range, ...]
     least_ratio: float = 1.0
 
     @property
@@ -46,12 +65,13 @@ class DecaySearch:
         if len(grid) == 2:
             cost[grid[1] - grid[0] < log(self.least_ratio) - 1e-12] = np.inf
         hollow = np.isfinite(cost)
-        for axis in range(cost.ndim):
-            along, flags = cost.swapaxes(0, axis), hollow.swapaxes(0, axis)
+        for dimension in range(cost.ndim):
+            along, flags = cost.swapaxes(0, dimension), hollow.swapaxes(0, dimension)
             flags[1:] &= along[1:] <= along[:-1]
             flags[:-1] &= along[:-1] <= along[1:]
         best = np.argwhere(hollow)[cost[hollow].argsort(kind="stable")[:_HOLLOWS]]
-        return np.exp(np.column_stack([axis[index] for axis, index in zip(axes, best.T, strict=True)]))
+        starts: Floats = np.column_stack([axis[index] for axis, index in zip(axes, best.T, strict=True)])
+        return np.exp(starts)
 
     def polish(self, errors: Errors, starts: Floats) -> Floats:
         """Go downhill from every start at once, and return the best decay times reached."""
@@ -85,7 +105,7 @@ class DecaySearch:
 
     def _limits(self) -> Floats:
         """The lowest logarithms in one row and the highest in another, narrowed to what the ratio allows."""
-        limits = np.log(np.array(self.ranges, dtype=float)).T
+        limits: Floats = np.log(np.array(self.ranges, dtype=float)).T
         if len(self.ranges) == 2:
             gap = log(self.least_ratio)
             limits[1, 0] = max(min(limits[1, 0], limits[1, 1] - gap), limits[0, 0])

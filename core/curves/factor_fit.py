@@ -27,6 +27,12 @@ class Factors(NamedTuple):
         yields: Floats = self.betas @ np.array(loadings(np.maximum(times, 1e-12), list(self.taus)))
         return yields
 
+    def rows(self) -> dict[str, float]:
+        """As published parameters."""
+        betas = {f"beta{index}_pct": beta * 100 for index, beta in enumerate(self.betas.tolist())}
+        taus = [round(tau, 13) for tau in self.taus.tolist()]  # so that a bound reads as it was given
+        return betas | dict(zip(("tau", "second_tau"), taus, strict=False))
+
 
 def loadings(times: Floats, taus: Sequence[Floats]) -> list[Floats]:
     """What one unit of each coefficient adds to the zero yields. Times run along a new last axis."""

@@ -1,33 +1,48 @@
 """What the least-squares methods share: which instruments count, and how their errors are measured."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import MissingInput
+from ..errors import MissingInput, NonPositiveDiscount, Refusal
 from ..market.bonds import FACE_VALUE
-from ..market.instruments import TIME_TOLERANCE_YEARS, Floats, Instruments
+from ..market.instruments import LONGEST_TENOR_YEARS, TIME_TOLERANCE_YEARS, Floats, Instruments
 from ..market.yields import Yields, yields_to_maturity
+from .curve import Curve
 
-# Corporate bonds scatter by some 30 bp around any curve. An error far above that is a bad price.
+# Corporate bonds scatter by some 25 bp around any curve. An error far above that is a bad price.
 POOR_FIT_BP = 50.0
 OUTLIER_BP = 200.0
+WILD_FORWARD_BP = 500.0
+HORIZON_YEARS = 150
+
+
+class BondMaturities(NamedTuple):
+    shortest_months: int
+    last_liquid_point: float  # unless another is given
+
+
+GOVERNMENT_MATURITIES = BondMaturities(6, 20.0)  # Driessen, Nijman and Simon
+CORPORATE_MATURITIES = BondMaturities(1, 10.0)  # Shen
 
 
 def liquid_part(
-    instruments: Instruments, last_liquid_point: float | None, *, for_bonds: tuple[float, float]
+    instruments: Instruments, last_liquid_point: float | None, bonds: BondMaturities = GOVERNMENT_MATURITIES
 ) -> tuple[Instruments, float]:
-    """The instruments to fit, and the last liquid point.
-
-    `for_bonds` is the shortest maturity of a bond, and the last liquid point of bonds unless one is given.
-    """
+    """The instruments to fit, and the last liquid point. Each bond left out is listed."""
+    if last_liquid_point is not None and not 0 < last_liquid_point <= LONGEST_TENOR_YEARS:
+        raise Refusal(
+            f"The last liquid point is above 0 and at most {LONGEST_TENOR_YEARS} years, not "
+            f"{last_liquid_point:g}."
+        )
     if not instruments.bonds:
         liquid = instruments.up_to(last_liquid_point)
         return liquid, liquid.last_maturity
-    shortest, last = for_bonds[0], for_bonds[1] if last_liquid_point is None else last_liquid_point
+    last, months = last_liquid_point or bonds.last_liquid_point, bonds.shortest_months
     liquid = instruments.keep(
-        instruments.maturities >= shortest, f"under {shortest * 12:g} months to maturity"
+        instruments.maturities >= months / 12, f"within {months} month{'s' * (months > 1)} of maturity"
     )
     within = liquid.maturities <= last + TIME_TOLERANCE_YEARS
     return liquid.keep(within, f"beyond the last liquid point of {last:g} years"), float(last)
@@ -64,24 +79,53 @@ class Objective:
     def distinct_maturities(self) -> int:
         return len(set(self.instruments.maturities.tolist()))
 
-    def yield_errors(self, integrated_forward: Callable[[Floats], Floats]) -> Floats:
-        """Each instrument's yield in the market, less its yield at the model's price."""
-        prices = self.instruments.cash_flows @ np.exp(-integrated_forward(self.instruments.times))
-        return self.market.quoted - yields_to_maturity(self.instruments, prices).quoted
-
     def assess(
-        self, integrated_forward: Callable[[Floats], Floats]
+        self, integrated_forward: Callable[[Floats], Floats], last_liquid_point: float
     ) -> tuple[dict[str, float], tuple[str, ...]]:
-        """The fit's errors as published parameters, and a warning if they are large."""
-        errors_bp = abs(self.yield_errors(integrated_forward)) * 10_000
+        """The fit's errors in yield terms as published parameters, and what makes it doubtful."""
+        instruments, yields = self.instruments, self.market.continuous
+        prices = instruments.cash_flows @ np.exp(-integrated_forward(instruments.times))
+        errors_bp = abs(self.market.quoted - yields_to_maturity(instruments, prices).quoted) * 10_000
         typical_bp, worst = root_mean_square(errors_bp), int(errors_bp.argmax())
-        rows = {"fit_error_bp": typical_bp, "max_fit_error_bp": float(errors_bp[worst])}
-        if typical_bp <= POOR_FIT_BP and errors_bp[worst] <= OUTLIER_BP:
-            return rows, ()
-        return rows, (
-            f"The fit is poor: it misses the yields by {typical_bp:.0f} bp (root mean square), and that of "
-            f"{self.instruments.labels[worst]} by {errors_bp[worst]:.0f} bp. Check that quote first.",
-        )
+        warnings = []
+        if typical_bp > POOR_FIT_BP or errors_bp[worst] > OUTLIER_BP:
+            warnings.append(
+                f"The fit is poor: it misses the yields by {typical_bp:.0f} bp (root mean square), and that "
+                f"of {instruments.labels[worst]} by {errors_bp[worst]:.0f} bp. Check that quote first."
+            )
+        if instruments.last_maturity < last_liquid_point / 2:
+            warnings.append(
+                f"The longest bond has {instruments.last_maturity:.1f} years to run, under half the last "
+                f"liquid point of {last_liquid_point:g}. Supply longer bonds, or set last_liquid_point."
+            )
+        # A flexible curve can match every price and still swing where there is none.
+        forwards = np.diff(integrated_forward(np.arange(0.0, instruments.last_maturity + 1)))
+        strays = np.maximum(forwards - yields.max(), yields.min() - forwards)
+        if strays.max() > WILD_FORWARD_BP / 10_000 + np.ptp(yields):
+            warnings.append(
+                f"The fit swings: its forward rate for year {strays.argmax() + 1} is "
+                f"{forwards[strays.argmax()]:.1%} (continuous), far from every yield. Fit fewer parameters."
+            )
+        return {"fit_error_bp": typical_bp, "max_fit_error_bp": float(errors_bp[worst])}, tuple(warnings)
+
+
+def with_extension_checked(curve: Curve) -> Curve:
+    """For a curve that no UFR holds down: warn if it runs far from the market beyond the last liquid point."""
+    last = curve.parameters["last_liquid_point"]
+    years = last + np.arange(max(HORIZON_YEARS - last, 1) + 1)
+    try:
+        x = curve.integrated_forward(years)
+    except NonPositiveDiscount as error:
+        return replace(curve, warnings=(*curve.warnings, str(error)))
+    forwards = np.diff(x)
+    gaps = abs(forwards - x[0] / last)
+    if gaps.max() <= WILD_FORWARD_BP / 10_000:
+        return curve
+    warning = (
+        f"Beyond the last liquid point the forward rate runs to {forwards[gaps.argmax()]:.1%} (continuous), "
+        "far from the market. Do not rely on the long rates; a UFR would hold them."
+    )
+    return replace(curve, warnings=(*curve.warnings, warning))
 
 
 def root_mean_square(values: Floats) -> float:

@@ -6,7 +6,8 @@
 A UFR fixes the level, beta0, at ln(1 + UFR).
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 from math import isclose, log1p
 from typing import Annotated, Any
 
@@ -18,24 +19,18 @@ from ..market.instruments import TIME_TOLERANCE_YEARS, Floats, Instruments
 from ..options import Options
 from .bootstrap import bootstrap
 from .curve import Curve, ufr_parameters
-from .decay_search import DecaySearch
-from .factor_fit import Factors, fit_factors
-from .least_squares import Objective, liquid_part
+from .decay_search import FREE_TAU_RANGE, DecaySearch, Range, decay_range
+from .factor_fit import fit_factors
+from .factor_history import EstimationOptions, FactorHistory
+from .least_squares import Objective, liquid_part, with_extension_checked
 from .method import Market, Method
 
-Range = tuple[float, float]
+BOND_TAU = 2.59  # the median on German bonds, in Driessen, Nijman and Simon
 
-# Driessen, Nijman and Simon: bonds of six months to 20 years, at their median decay time.
-BOND_MATURITIES = (0.5, 20.0)
-BOND_TAU = 2.59
-
-FREE_TAU_RANGE = (0.1, 30.0)
-# With the level fixed, shorter decay times bring the curve to it within 150 years.
+# With the level fixed, these upper limits bring the curve to it within 150 years.
 FIXED_LEVEL_TAU_RANGE = (0.1, 10.0)
-FIXED_LEVEL_FIRST_TAU_RANGE = (0.1, 5.0)
-FIXED_LEVEL_SECOND_TAU_RANGE = (3.0, 15.0)
+FIXED_LEVEL_SVENSSON_RANGES = ((0.1, 5.0), (3.0, 15.0))
 LEAST_TAU_RATIO = 1.5
-TAU_LIMITS = (0.01, 100.0)
 
 
 def fit_nelson_siegel(
@@ -46,15 +41,25 @@ def fit_nelson_siegel(
     tau: float | None = None,
     tau_range: Range | None = None,
     keep_quotes: bool = False,
+    month_ends: Sequence[Instruments] | None = None,
 ) -> Curve:
     """The best curve at the decay time `tau`, or within `tau_range`. On bonds `tau` is 2.59 unless given.
 
-    With `keep_quotes` the curve is the market's up to the last liquid point, and has the model's forward
-    rates beyond it.
+    With `month_ends`, the decay time is the median of the best ones on those days. With `keep_quotes`, the
+    curve is the market's up to the last liquid point, and has the model's forward rates beyond it.
     """
-    usual = FREE_TAU_RANGE if ufr is None else FIXED_LEVEL_TAU_RANGE
-    first = decay_range("tau", tau, tau_range, (BOND_TAU, BOND_TAU) if instruments.bonds else usual)
-    return _curve(NELSON_SIEGEL.name, instruments, ufr, last_liquid_point, DecaySearch((first,)), keep_quotes)
+    if month_ends is not None and (tau is not None or tau_range is not None):
+        raise Refusal("The estimate is of tau, so leave out either the estimate or tau and tau_range.")
+    history = None if month_ends is None else FactorHistory(month_ends, last_liquid_point)
+    within = tau_search_range(instruments, history.median_tau() if history else tau, tau_range, ufr)
+    liquid, last = liquid_part(instruments, last_liquid_point)
+    curve = factor_curve(NELSON_SIEGEL.name, liquid, last, DecaySearch((within,)), ufr)
+    if history:
+        parameters, warnings = {**curve.parameters, **history.rows}, curve.warnings + history.warnings
+        curve = replace(curve, parameters=parameters, warnings=warnings)
+    if keep_quotes:
+        curve = _after_quotes(curve, liquid, last_liquid_point)
+    return with_extension_checked(curve) if ufr is None else curve
 
 
 def fit_svensson(
@@ -70,11 +75,9 @@ def fit_svensson(
     keep_quotes: bool = False,
 ) -> Curve:
     """As `fit_nelson_siegel`, with a second hump. Both decay times are searched unless given."""
-    free = ufr is None
-    first = decay_range("tau", tau, tau_range, FREE_TAU_RANGE if free else FIXED_LEVEL_FIRST_TAU_RANGE)
-    second = decay_range(
-        "second_tau", second_tau, second_tau_range, FREE_TAU_RANGE if free else FIXED_LEVEL_SECOND_TAU_RANGE
-    )
+    usual = (FREE_TAU_RANGE, FREE_TAU_RANGE) if ufr is None else FIXED_LEVEL_SVENSSON_RANGES
+    first = decay_range("tau", tau, tau_range, usual[0])
+    second = decay_range("second_tau", second_tau, second_tau_range, usual[1])
     if not least_tau_ratio > 1:
         raise Refusal(f"least_tau_ratio must be above 1, not {least_tau_ratio:g}: equal humps are one hump.")
     if first[0] * least_tau_ratio > second[1] * (1 + 1e-13):
@@ -82,70 +85,51 @@ def fit_svensson(
             f"The second decay time, at most {second[1]:g}, cannot be {least_tau_ratio:g} times the first, "
             f"which is at least {first[0]:g}. Change tau, the ranges or least_tau_ratio."
         )
-    search = DecaySearch((first, second), least_tau_ratio)
-    return _curve(SVENSSON.name, instruments, ufr, last_liquid_point, search, keep_quotes)
+    liquid, last = liquid_part(instruments, last_liquid_point)
+    curve = factor_curve(SVENSSON.name, liquid, last, DecaySearch((first, second), least_tau_ratio), ufr)
+    if keep_quotes:
+        curve = _after_quotes(curve, liquid, last_liquid_point)
+    return with_extension_checked(curve) if ufr is None else curve
 
 
-def decay_range(name: str, value: float | None, within: Range | None, usual: Range) -> Range:
-    """Where to search for a decay time. A fixed one is a range of no width."""
-    if value is not None and within is not None:
-        raise Refusal(f"Give {name} or {name}_range, not both.")
-    low, high = (value, value) if value is not None else within or usual
-    if not TAU_LIMITS[0] <= low <= high <= TAU_LIMITS[1]:
-        given = f"{name} = {low:g}" if within is None else f"{name}_range = {low:g}, {high:g}"
-        raise Refusal(
-            f"{given} cannot be used: a decay time is from {TAU_LIMITS[0]:g} to {TAU_LIMITS[1]:g} years, "
-            "and a range has its lower limit first."
-        )
-    return low, high
+def tau_search_range(
+    instruments: Instruments, tau: float | None, tau_range: Range | None = None, ufr: float | None = None
+) -> Range:
+    """Where Nelson-Siegel's decay time may lie."""
+    on_rates = FREE_TAU_RANGE if ufr is None else FIXED_LEVEL_TAU_RANGE
+    return decay_range("tau", tau, tau_range, (BOND_TAU, BOND_TAU) if instruments.bonds else on_rates)
 
 
-def factor_rows(factors: Factors) -> dict[str, float]:
-    betas = {f"beta{index}_pct": beta * 100 for index, beta in enumerate(factors.betas.tolist())}
-    taus = [round(tau, 13) for tau in factors.taus.tolist()]  # so that a limit reads as it was given
-    return betas | dict(zip(("tau", "second_tau"), taus, strict=False))
-
-
-def _curve(
-    method: str,
-    instruments: Instruments,
-    ufr: float | None,
-    last_liquid_point: float | None,
-    search: DecaySearch,
-    keep_quotes: bool,
+def factor_curve(
+    method: str, liquid: Instruments, last_liquid_point: float, search: DecaySearch, ufr: float | None = None
 ) -> Curve:
-    parameters = {} if ufr is None else ufr_parameters(ufr)
-    liquid, last = liquid_part(instruments, last_liquid_point, for_bonds=BOND_MATURITIES)
+    """The fit to instruments that are already selected."""
+    ufr_rows = {} if ufr is None else ufr_parameters(ufr)
     objective = Objective.of(liquid)
     objective.require(len(search.ranges) + 1 + (ufr is None) + search.unknowns, method)
     factors = fit_factors(objective, search, None if ufr is None else log1p(ufr))
 
-    def model(times: Floats) -> Floats:
+    def x(times: Floats) -> Floats:
         return factors.zero_yields(times) * times
 
-    errors, poor_fit = objective.assess(model)
-    parameters |= {"last_liquid_point": last, **factor_rows(factors), **errors}
-    warnings = (*_on_limits(search, factors.taus.tolist(), level_is_fixed=ufr is not None), *poor_fit)
-    if not keep_quotes:
-        return Curve(method, model, parameters, liquid, warnings)
-    if last_liquid_point and last < last_liquid_point - TIME_TOLERANCE_YEARS:
-        raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
-    spliced, quote_rows = _after_quotes(liquid, model)
-    return Curve(method, spliced, parameters | quote_rows, liquid, warnings)
+    errors, poor_fit = objective.assess(x, last_liquid_point)
+    parameters = {**ufr_rows, "last_liquid_point": last_liquid_point, **factors.rows(), **errors}
+    on_limits = _on_limits(search, factors.taus.tolist(), level_is_fixed=ufr is not None)
+    return Curve(method, x, parameters, liquid, (*on_limits, *poor_fit))
 
 
-def _after_quotes(
-    liquid: Instruments, model: Callable[[Floats], Floats]
-) -> tuple[Callable[[Floats], Floats], dict[str, float]]:
+def _after_quotes(model: Curve, liquid: Instruments, last_liquid_point: float | None) -> Curve:
     if liquid.rates is None:
         raise Refusal("keep_quotes needs swap or zero rates; bonds and cash flows give no quoted curve.")
     market, last = bootstrap(liquid), liquid.last_maturity
-    model_at_last = float(model(np.array([last]))[0])
+    if last_liquid_point and last < last_liquid_point - TIME_TOLERANCE_YEARS:
+        raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
+    model_at_last = model.continuous_spot(last) * last
 
     def x(times: Floats) -> Floats:
-        return market.at(times) + np.where(times > last, model(times) - model_at_last, 0)
+        return market.at(times) + np.where(times > last, model.integrated_forward(times) - model_at_last, 0)
 
-    return x, market.rows(last)
+    return replace(model, integrated_forward=x, parameters={**model.parameters, **market.rows(last)})
 
 
 def _on_limits(search: DecaySearch, taus: list[float], *, level_is_fixed: bool) -> list[str]:
@@ -156,40 +140,45 @@ def _on_limits(search: DecaySearch, taus: list[float], *, level_is_fixed: bool) 
         if low < high and not intended and (isclose(tau, low) or isclose(tau, high)):
             side = "lower" if isclose(tau, low) else "upper"
             warnings.append(
-                f"The decay time {name} ends on its {side} limit of {tau:g} years: the limit sets it, not "
+                f"The decay time {name} ends on its {side} bound of {tau:g} years: the bound sets it, not "
                 f"the market. Check the quotes, or change {name}_range."
             )
     if len(taus) == 2 and search.unknowns and isclose(taus[1], taus[0] * search.least_ratio):
         warnings.append(
-            f"The decay times, {taus[0]:.3g} and {taus[1]:.3g} years, end on their limit: a ratio of "
+            f"The decay times, {taus[0]:.3g} and {taus[1]:.3g} years, end on their bound: a ratio of "
             f"{search.least_ratio:g}. The quotes hardly tell the two humps apart; consider nelson-siegel."
         )
     return warnings
 
 
-def _split_list(value: Any) -> Any:
+def split_list(value: Any) -> Any:
     """`--set` gives a list as text: `0.1,5` or `[0.1, 5]`."""
     return value.strip("[]() ").split(",") if isinstance(value, str) else value
 
 
-RangeField = Annotated[Range, BeforeValidator(_split_list)]
+RangeField = Annotated[Range, BeforeValidator(split_list)]
 
 
-class NelsonSiegelOptions(Options):
+class _FactorOptions(Options):
     last_liquid_point: float | None = Field(None, gt=0)
     tau: float | None = Field(None, gt=0)
     tau_range: RangeField | None = None
     keep_quotes: bool = False
 
 
-class SvenssonOptions(NelsonSiegelOptions):
+class NelsonSiegelOptions(_FactorOptions, EstimationOptions):
+    pass
+
+
+class SvenssonOptions(_FactorOptions):
     second_tau: float | None = Field(None, gt=0)
     second_tau_range: RangeField | None = None
     least_tau_ratio: float = Field(LEAST_TAU_RATIO, gt=1)
 
 
 def _fit_nelson_siegel(market: Market, options: NelsonSiegelOptions, ufr: float | None) -> Curve:
-    return fit_nelson_siegel(market.instruments, ufr, **options.model_dump())
+    settings = options.model_dump(include=set(_FactorOptions.model_fields))
+    return fit_nelson_siegel(market.instruments, ufr, month_ends=options.month_ends(market), **settings)
 
 
 def _fit_svensson(market: Market, options: SvenssonOptions, ufr: float | None) -> Curve:
@@ -197,6 +186,12 @@ def _fit_svensson(market: Market, options: SvenssonOptions, ufr: float | None) -
 
 
 NELSON_SIEGEL = Method(
-    "nelson-siegel", "Nelson-Siegel", NelsonSiegelOptions, _fit_nelson_siegel, ufr="optional", exact=False
+    "nelson-siegel",
+    "Nelson-Siegel",
+    NelsonSiegelOptions,
+    _fit_nelson_siegel,
+    ufr="optional",
+    exact=False,
+    reads_month_ends=NelsonSiegelOptions.estimates,
 )
 SVENSSON = Method("svensson", "Svensson", SvenssonOptions, _fit_svensson, ufr="optional", exact=False)
