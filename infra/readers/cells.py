@@ -1,0 +1,115 @@
+"""What a file's cells hold, before a column gives them a meaning."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Percent:
+    """A workbook's number that is formatted as per cent: it shows 2.5% and stores 0.025."""
+
+    stored: float
+
+
+# Text is trimmed, and an empty cell is "". A workbook's dates are ISO text, and its errors text such as #REF!.
+Cell = str | float | Percent
+Cells = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A text file, or one sheet of a workbook. `rows[0]` is what a spreadsheet calls row 1."""
+
+    rows: Sequence[Cells]
+    name: str = ""
+    hidden: bool = False
+    delimiter: str = ""  # empty in a workbook
+    ends_mid_line: bool = False
+
+
+@dataclass(frozen=True)
+class Grid:
+    sheets: Sequence[Sheet]
+    understood: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class BadCell(ValueError):
+    """The message completes "row 3, column tenor: '10X' ..."."""
+
+
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its result
+_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#N[/.]?[AVB]\b.*|#{3,}|Err:\d+", re.IGNORECASE)
+_MISSING = {
+    "",
+    ".",
+    "..",
+    "-",
+    "--",
+    "–",
+    "—",
+    "n/a",
+    "na",
+    "n.a.",
+    "n.a",
+    "nd",
+    "n.d.",
+    "nan",
+    "null",
+    "none",
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\u2060\ufeff"))
+_LONGEST_SHOWN = 60
+
+
+def tidy(text: str) -> str:
+    """Without the spaces around it and the marks that nobody sees, and with each accent stored one way."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def text_of(cell: Cell) -> str:
+    """A spreadsheet keeps 15 digits; the rest of a stored number is the noise of binary fractions."""
+    if isinstance(cell, str):
+        return cell
+    return f"{cell.stored * 100:.15g}%" if isinstance(cell, Percent) else f"{cell:.15g}"
+
+
+def plain(cell: Cell) -> str:
+    """Lower case, with ordinary spaces and characters in place of no-break and full-width ones."""
+    text = text_of(cell)
+    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).lower()
+
+
+def shown(cell: Cell) -> str:
+    text = text_of(cell)
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "...")
+
+
+def cell_at(row: Cells, index: int) -> Cell:
+    return row[index] if index < len(row) else ""
+
+
+def is_blank(row: Cells) -> bool:
+    return row.count("") == len(row)
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None
+
+
+def column_letters(index: int) -> str:
+    """A spreadsheet's name for a column: 0 is A, and 26 is AA."""
+    rest, last = divmod(index, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,194 @@
+"""The kinds of input file: their columns, the headings that these go by, and what they may hold."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, Literal
+
+from ...core.market.rows import KEY_LENGTH, Adjustment, Bond, MacroValue, Payment, PricedFlow, Quote
+from . import words
+from .cells import Cell, plain
+from .figures import unit_named
+from .limits import MAX_TENOR_YEARS
+
+
+@dataclass(frozen=True)
+class Number:
+    low: float
+    high: float
+    unit: str | None = None  # the one that a rate is stored in
+    above_low: bool = False
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    holds: Number | Callable[[Cell], Any] | Literal["date", "tenor"]
+    headings: str = ""  # further everyday headings, without their spaces and units
+    optional: bool = False  # the file need not have the column
+    if_empty: Literal["refuse", "skip", "", None] = "refuse"  # "skip" counts the row as missing
+
+    @property
+    def stem(self) -> str:
+        return split_heading(self.name)[0]
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str
+    row_type: Any
+    key_length: int
+    fields: tuple[Field, ...]  # in the order of the row type
+    one_of: tuple[str, ...] = ()  # a row needs at least one of these
+
+    def field(self, name: str) -> Field:
+        return next(field for field in self.fields if field.name == name)
+
+
+_HUGE = 1e18
+_RATE = Number(-10, 100, "pct")
+_PRICE = Number(0, 1000, above_low=True)
+_SIZE = Number(0, _HUGE)
+
+DATE = Field(
+    "date",
+    "date",
+    "asof asofdate quotedate tradedate valuationdate referencedate observationdate pricedate businessdate "
+    "closeofbusinessdate reportingdate curvedate timestamp datetime dates datum",
+)
+_CURRENCY = Field("currency", words.parse_currency, "ccy cur curr currencycode valuta währung devise")
+_ID = Field("id", words.parse_name, "isin cusip bondid bond identifier securityid security instrumentid")
+_TIME = Field("time", Number(0, MAX_TENOR_YEARS), "t year years term maturity paymenttime")
+_AMOUNT = Field("amount", Number(-_HUGE, _HUGE), "cashflow cashflows payment payments cf liability benefits")
+
+
+def _optional(name: str, holds: Number | Callable[[Cell], Any], headings: str = "") -> Field:
+    return Field(name, holds, headings, optional=True, if_empty=None)
+
+
+QUOTES = Layout(
+    "quotes",
+    Quote,
+    KEY_LENGTH[Quote],
+    (
+        DATE,
+        _CURRENCY,
+        Field("instrument", words.parse_instrument, "instrumenttype type product ratetype"),
+        Field("tenor", "tenor", "maturity term tenors maturities years months looptijd laufzeit"),
+        Field("source", words.parse_source, optional=True, if_empty=""),
+        Field(
+            "rate_pct",
+            _RATE,
+            "rates quote mid midrate yield value swaprate parrate zerorate spotrate interestrate rente zins",
+            if_empty="skip",
+        ),
+        _optional("compounding", words.parse_compounding),
+    ),
+)
+ADJUSTMENTS = Layout(
+    "adjustments",
+    Adjustment,
+    KEY_LENGTH[Adjustment],
+    (
+        DATE,
+        _CURRENCY,
+        Field("country", words.parse_country, "countrycode", optional=True, if_empty=""),
+        Field("cra_bp", Number(0, 200, "bp"), "creditriskadjustment", if_empty=None),
+        Field("va_bp", Number(-500, 1000, "bp"), "volatilityadjustment", if_empty=None),
+    ),
+)
+BONDS = Layout(
+    "bonds",
+    Bond,
+    KEY_LENGTH[Bond],
+    (
+        DATE,
+        _CURRENCY,
+        _ID,
+        Field("coupon_pct", Number(0, 100, "pct"), "couponrate cpn"),
+        Field("maturity", "date", "maturitydate redemptiondate"),
+        Field("frequency", words.parse_frequency, "couponfrequency freq couponsperyear paymentsperyear"),
+        _optional("dirty_price", _PRICE, "dirty fullprice"),
+        _optional("clean_price", _PRICE, "clean"),
+        _optional("yield_pct", _RATE, "ytm yieldtomaturity"),
+        _optional("issuer", words.parse_name, "issuername"),
+        _optional("outstanding", _SIZE, "amountoutstanding outstandingamount"),
+        _optional("volume", _SIZE, "tradingvolume tradedvolume"),
+        _optional("callable", words.parse_flag, "iscallable"),
+    ),
+    one_of=("dirty_price", "clean_price", "yield_pct"),
+)
+PRICED_FLOWS = Layout(
+    "priced_flows",
+    PricedFlow,
+    KEY_LENGTH[PricedFlow],
+    (
+        DATE,
+        _CURRENCY,
+        _ID,
+        replace(_TIME, holds=Number(0, MAX_TENOR_YEARS, above_low=True)),
+        Field("price", Number(0, _HUGE, above_low=True), "dirtyprice", if_empty="skip"),
+        _AMOUNT,
+    ),
+)
+# What a value may be depends on its indicator, so it is checked row by row.
+MACRO_VALUE = Field("value", Number(-_HUGE, _HUGE), "obsvalue", if_empty="skip")
+MACRO = Layout(
+    "macro",
+    MacroValue,
+    KEY_LENGTH[MacroValue],
+    (
+        Field("year", words.parse_year),
+        Field("area", words.parse_area, "country region currency"),
+        Field("indicator", words.parse_indicator, "series variable"),
+        MACRO_VALUE,
+    ),
+)
+LIABILITIES = Layout("liabilities", Payment, 1, (_TIME, _AMOUNT))
+
+LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES)
+FIELDS: Mapping[str, Field] = {field.name: field for layout in LAYOUTS for field in layout.fields}
+
+_LONGEST_HEADING = 80
+_UNIT_SUFFIX = re.compile(
+    r"(?<=.)(?:[ _,-]+(?:in[ _])?(pct|per ?cent|bps?|basis points|decimals?|years?|months?)| ?(?:in )?(%)(?: p\.a\.)?)$"
+)
+# Brackets may hold a currency or a form of date, which change nothing. Others, such as a scale, might.
+_HARMLESS = re.compile(r"[a-z]{3}|[€$£¥]|[dmy/. -]{6,10}|mid|per 100")
+_SCALES = ("mln", "mio", "bln", "mrd", "bid", "ask")
+
+
+def time_unit_named(cell: Cell) -> str | None:
+    word = plain(cell).strip("()[] ").removeprefix("in ")
+    return (
+        "years"
+        if word in ("y", "yrs", "year", "years")
+        else "months"
+        if word in ("month", "months")
+        else None
+    )
+
+
+@lru_cache(maxsize=4096)
+def split_heading(cell: Cell) -> tuple[str, str | None]:
+    """A heading's stem and unit: "Swap rate (%)" is ("swaprate", "pct")."""
+    text, unit = " ".join(plain(cell)[:_LONGEST_HEADING].split()).rstrip(":*"), None
+    if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", text):
+        unit = unit_named(bracketed[2]) or time_unit_named(bracketed[2])
+        if unit or (_HARMLESS.fullmatch(bracketed[2]) and bracketed[2] not in _SCALES):
+            text = bracketed[1]
+    if suffix := _UNIT_SUFFIX.search(text):
+        word = suffix[1] or suffix[2]
+        text, unit = text[: suffix.start()], unit or unit_named(word) or time_unit_named(word)
+    stem = re.sub(r"[\W_]", "", text)
+    return stem, unit or ("months" if stem == "months" else None)
+
+
+_STEMS = {
+    stem for layout in LAYOUTS for field in layout.fields for stem in (field.stem, *field.headings.split())
+}
+
+
+def is_heading(cell: Cell) -> bool:
+    return split_heading(cell)[0] in _STEMS
