@@ -6,6 +6,7 @@ from .curves.curve import Curve
 from .curves.endogenous_ufr import fit_endogenous_ufr, fit_positive_ufr, fit_prior_ufr
 from .curves.exponential_spline import fit_exponential_spline
 from .curves.first_smoothing_point import fit_first_smoothing_point
+from .curves.fong_vasicek import fit_fong_vasicek
 from .curves.modified_nelson_siegel import fit_adjusted_nelson_siegel, fit_modified_nelson_siegel
 from .curves.nelson_siegel import fit_nelson_siegel, fit_svensson
 from .curves.smith_wilson import fit_smith_wilson
@@ -27,6 +28,7 @@ __all__ = [
     "fit_endogenous_ufr",
     "fit_exponential_spline",
     "fit_first_smoothing_point",
+    "fit_fong_vasicek",
     "fit_modified_nelson_siegel",
     "fit_nelson_siegel",
     "fit_positive_ufr",

@@ -8,6 +8,7 @@ from .constant_forward import CONSTANT_FORWARD
 from .endogenous_ufr import ENDOGENOUS_UFR, POSITIVE_UFR, PRIOR_UFR
 from .exponential_spline import EXPONENTIAL_SPLINE
 from .first_smoothing_point import FIRST_SMOOTHING_POINT
+from .fong_vasicek import FONG_VASICEK
 from .method import Method
 from .modified_nelson_siegel import ADJUSTED_NELSON_SIEGEL, MODIFIED_NELSON_SIEGEL
 from .nelson_siegel import NELSON_SIEGEL, SVENSSON
@@ -28,6 +29,7 @@ _ALL: list[Method[Any]] = [
     POSITIVE_UFR,
     PRIOR_UFR,
     VASICEK,
+    FONG_VASICEK,
 ]
 METHODS = {method.name: method for method in _ALL}
 
