@@ -13,7 +13,7 @@ class Percent:
     stored: float
 
 
-# Text is trimmed, and an empty cell is "". A workbook's dates are ISO text, and its errors text such as #REF!.
+# Text is trimmed, and an empty cell is "". A workbook's dates are ISO text, and its errors text like #REF!.
 Cell = str | float | Percent
 Cells = Sequence[Cell]
 

@@ -70,6 +70,11 @@ def readings(cell: Cell) -> dict[str, dt.date]:
     return found
 
 
+def has_order(cell: Cell) -> bool:
+    """Whether day and month are both numbers, ahead of the year."""
+    return _YEAR_LAST.fullmatch(_date_part(cell)) is not None
+
+
 def is_serial(cell: Cell) -> bool:
     return _SERIAL.fullmatch(_date_part(cell)) is not None
 

@@ -88,8 +88,8 @@ def _rows(lines: Iterable[str], delimiter: str, name: str) -> list[Cells]:
         rows.extend(tuple(map(tidied.__getitem__, row)) for row in _reader(lines, delimiter))
     except csv.Error:
         raise Refusal(
-            f"{name}, row {len(rows) + 1}: a cell is over the limit of {csv.field_size_limit():,} characters. "
-            "Look for a quotation mark that is not closed."
+            f"{name}, row {len(rows) + 1}: a cell is over the limit of {csv.field_size_limit():,} "
+            "characters. Look for a quotation mark that is not closed."
         ) from None
     # A stray quotation mark makes one cell of the rows after it, perhaps in a column that is never read.
     for text in tidied.values():

@@ -16,18 +16,19 @@ _UNIT_WORDS = {
 }
 _ORDINARY = str.maketrans(dict.fromkeys("−–‐‑‒", "-") | dict.fromkeys("'’", " "))
 _FIGURE = re.compile(
-    r"(?P<open>\()? *(?P<sign>[-+])? *[€$£¥]? *(?P<digits>[\d.,](?:[\d., ]{0,40}[\d.,])?)(?P<power>e[-+]?\d{1,3})?"
-    r" *[€$£¥]? *(?P<unit>%|bps?)? *(?(open)\)) *(?P<late_unit>%)?",
+    r"(?P<open>\()? *(?P<sign>[-+])? *[€$£¥]? *(?P<digits>[\d.,](?:[\d., ]{0,40}[\d.,])?)"
+    r"(?P<power>e[-+]?\d{1,3})? *[€$£¥]? *(?P<unit>%|bps?)? *(?(open)\)) *(?P<late_unit>%)?",
     re.ASCII,
 )
 # Thousands come in threes, or in India in twos before the last three.
 _DIGITS = {
     mark: re.compile(
-        rf"(?=.*\d)(\d*|[1-9]\d{{0,2}}([{group} ]\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})([{mark}]\d*)?"
+        rf"(?=.*\d)(\d*|[1-9]\d{{0,2}}([{group} ]\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
+        rf"([{mark}]\d*)?"
     )
     for mark, group in ((".", ","), (",", r"\."))
 }
-_CLEAN = re.compile(r"-?\d{1,20}(\.\d{1,20})?", re.ASCII)
+CLEAN = re.compile(r"-?\d{1,20}(\.\d{1,20})?", re.ASCII)
 
 
 class Figure(NamedTuple):
@@ -48,7 +49,7 @@ def parse_figure(cell: Cell, mark: str = ".") -> Figure:
     """`mark` is the file's decimal mark, which does not concern a workbook's own numbers."""
     if not isinstance(cell, str):
         mark = "."
-    elif mark == "." and _CLEAN.fullmatch(cell):
+    elif mark == "." and CLEAN.fullmatch(cell):
         return Figure(Decimal(cell))
     match = _FIGURE.fullmatch(" ".join(plain(cell).translate(_ORDINARY).split()))
     if not match or (match["open"] and match["sign"]):

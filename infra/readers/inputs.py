@@ -1,36 +1,23 @@
-"""From a file's bytes to its rows."""
+"""From a file to its cells, the table among them, the values in that, and the rows that they make."""
 
-import csv
-import datetime as dt
-import gzip
-import io
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import Refusal
-from ...core.market.rows import KINDS, Payment
-
-MAX_FILE_BYTES = 200_000_000
-_COLUMNS = {
-    "quotes": "date currency instrument tenor rate_pct",
-    "adjustments": "date currency cra_bp va_bp",
-    "bonds": "date currency id coupon_pct maturity frequency",
-    "priced_flows": "date currency id price time amount",
-    "macro": "year area indicator value",
-    "liabilities": "time amount",
-}
-_PARSERS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(["date", "maturity"], dt.date.fromisoformat),
-    **dict.fromkeys(["currency", "instrument", "source", "country", "id", "issuer", "indicator"], str),
-    **dict.fromkeys(["year", "frequency"], int),
-    "tenor_months": lambda text: int(text[:-1]) * {"Y": 12, "M": 1}[text[-1]],
-    "area": lambda text: "all" if text.lower() == "all" else text.upper(),
-    "value": Decimal,
-    "callable": lambda text: text.lower() in ("true", "yes", "1"),
-}
+from .body import read_table
+from .cells import Sheet, counted
+from .doubts import unit_warnings
+from .grid import read_grid
+from .headers import find_header
+from .layouts import LIABILITIES, MACRO
+from .limits import MAX_FILE_BYTES, check_limit
+from .options import checked_options
+from .publishers import US_GDP, publishers_table, yearly_gdp
+from .records import read_rows
+from .table import Account, Table
 
 
 @dataclass(frozen=True)
@@ -45,29 +32,67 @@ class InputFile:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        check_limit(str(path), path.stat().st_size, MAX_FILE_BYTES, "bytes")
+        with path.open("rb") as stream:
+            content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
+    except FileNotFoundError:
+        raise Refusal(f"{path} does not exist. Check the name and the folder.") from None
+    except IsADirectoryError:
+        raise Refusal(f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.") from None
     except OSError as error:
         raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
+    check_limit(str(path), len(content), MAX_FILE_BYTES, "bytes")
+    return content
 
 
 def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputFile]:
-    return [read_input(read_bytes(path), str(path), options) for path in paths]
+    """Every file, or a refusal with the problems of them all."""
+    options = checked_options(options)
+    files, refusals = [], []
+    for path in paths:
+        try:
+            files.append(read_input(read_bytes(path), str(path), options))
+        except Refusal as refusal:
+            refusals.append(refusal.with_traceback(None))
+    if len(refusals) > 1:
+        lines = [[refusal.message, *(f"  {problem}" for problem in refusal.problems)] for refusal in refusals]
+        raise Refusal(f"{len(refusals)} files cannot be used.", [line for some in lines for line in some])
+    if refusals:
+        raise refusals[0]
+    return files
 
 
 def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
-    try:
-        text = (gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content).decode("utf-8-sig")
-        records = [{**options, **record} for record in csv.DictReader(io.StringIO(text))]
-        kind = next(kind for kind, names in _COLUMNS.items() if set(names.split()) <= set(records[0]))
-        row_type: Any = KINDS.get(kind, Payment)
-        rows = [row_type(*(_field(record, field) for field in row_type._fields)) for record in records]
-    except (ValueError, LookupError, ArithmeticError, StopIteration) as error:
-        raise Refusal(f"{name} is not an input file: {error}") from None
-    return InputFile(name, kind, list(dict.fromkeys(rows)), (f"{len(rows)} rows of {kind}",))
+    """`options` are the `--as` pairs. A file with any problem is refused whole."""
+    options = checked_options(options)
+    account = Account(name)
+    table = _find_table(content, options, account)
+    layout, rows = table.layout, read_rows(table, options, account)
+    if layout is US_GDP:
+        layout, rows = MACRO, yearly_gdp(table, rows, options, account)
+    firsts = set(map(itemgetter(0), rows))
+    span = f"{min(firsts)} to {max(firsts)}{' years' * (layout is LIABILITIES)}"
+    summary = f"Read: {counted(len(rows), 'row')} of {layout.kind.replace('_', ' ')}, {span}"
+    warnings = tuple(unit_warnings(layout, rows))
+    return InputFile(name, layout.kind, rows, (*account.understood, summary), tuple(account.notes), warnings)
 
 
-def _field(record: Mapping[str, str], field: str) -> Any:
-    text = record.get("tenor" if field == "tenor_months" else field) or ""
-    if not text:
-        return "" if field in ("source", "country") else None
-    return _PARSERS.get(field, float)(text)
+def _find_table(content: bytes, options: Mapping[str, str], account: Account) -> Table:
+    grid = read_grid(content, account.name, options)
+    account.understood += grid.understood
+    for note in grid.notes:
+        account.note(note)
+    sheets = _chosen_sheets(grid.sheets, options.get("sheet"), account.name)
+    return publishers_table(sheets, account) or read_table(
+        find_header(sheets, account.name, options), account
+    )
+
+
+def _chosen_sheets(sheets: Sequence[Sheet], wanted: str | None, name: str) -> Sequence[Sheet]:
+    if not wanted or any(sheet.delimiter for sheet in sheets):
+        return [sheet for sheet in sheets if not sheet.hidden]
+    if chosen := [sheet for sheet in sheets if sheet.name.strip().lower() == wanted.lower()]:
+        return chosen
+    raise Refusal(
+        f"{name} has no sheet {wanted!r}. Its sheets: {', '.join(repr(sheet.name) for sheet in sheets)}."
+    )

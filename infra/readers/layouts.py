@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 from ...core.market.rows import KEY_LENGTH, Adjustment, Bond, MacroValue, Payment, PricedFlow, Quote
 from . import words
-from .cells import Cell, plain
+from .cells import BadCell, Cell, plain, text_of
 from .figures import unit_named
 from .limits import MAX_TENOR_YEARS
 
@@ -19,6 +19,20 @@ class Number:
     high: float
     unit: str | None = None  # the one that a rate is stored in
     above_low: bool = False
+
+    def allows(self, value: float) -> bool:
+        return self.low < value <= self.high or (value == self.low and not self.above_low)
+
+    def checked(self, value: float) -> float:
+        if self.allows(value):
+            return value + 0.0  # never minus zero
+        if self.unit:
+            sign = "%" if self.unit == "pct" else " bp"
+            span = f"{self.low:g}{sign} to {self.high:g}{sign}"
+            raise BadCell(f"reads as {value:g}{sign}, outside {span}: likely a mix-up of units")
+        if value > self.high:
+            raise BadCell(f"is above {self.high:g}, the most that this column takes")
+        raise BadCell(f"must be {'above' if self.above_low else 'at least'} {self.low:g}")
 
 
 @dataclass(frozen=True)
@@ -31,7 +45,7 @@ class Field:
 
     @property
     def stem(self) -> str:
-        return split_heading(self.name)[0]
+        return stem_of(self.name)
 
 
 @dataclass(frozen=True)
@@ -44,6 +58,10 @@ class Layout:
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
+
+    @cached_property
+    def by_stem(self) -> dict[str, Field]:
+        return {stem: field for field in self.fields for stem in (field.stem, *field.headings.split())}
 
 
 _HUGE = 1e18
@@ -151,44 +169,44 @@ LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES)
 FIELDS: Mapping[str, Field] = {field.name: field for layout in LAYOUTS for field in layout.fields}
 
 _LONGEST_HEADING = 80
+_CAMEL_UNIT = re.compile(r"(?<=[a-z])(?=(Pct|Bps?|Decimal)$)")
 _UNIT_SUFFIX = re.compile(
-    r"(?<=.)(?:[ _,-]+(?:in[ _])?(pct|per ?cent|bps?|basis points|decimals?|years?|months?)| ?(?:in )?(%)(?: p\.a\.)?)$"
+    r"(?<=.)(?:[ _,-]+(?:in[ _])?(pct|per ?cent|bps?|basis points|decimals?|years?|months?)"
+    r"| ?(?:in )?(%)(?: p\.a\.)?)$"
 )
 # Brackets may hold a currency or a form of date, which change nothing. Others, such as a scale, might.
 _HARMLESS = re.compile(r"[a-z]{3}|[€$£¥]|[dmy/. -]{6,10}|mid|per 100")
-_SCALES = ("mln", "mio", "bln", "mrd", "bid", "ask")
+_NOT_HARMLESS = ("mln", "mio", "mil", "bln", "mrd", "bid", "ask")
+_TIME_UNITS = dict.fromkeys(["y", "yrs", "year", "years"], "years") | {"month": "months", "months": "months"}
 
 
-def time_unit_named(cell: Cell) -> str | None:
-    word = plain(cell).strip("()[] ").removeprefix("in ")
-    return (
-        "years"
-        if word in ("y", "yrs", "year", "years")
-        else "months"
-        if word in ("month", "months")
-        else None
+def any_unit_named(cell: Cell) -> str | None:
+    return unit_named(cell) or _TIME_UNITS.get(plain(cell).strip("()[] ").removeprefix("in "))
+
+
+def without_unit(cell: Cell) -> tuple[str, str | None]:
+    """A heading and its unit: "Swap rate (%)" is ("swap rate", "pct")."""
+    text, unit = (
+        " ".join(plain(_CAMEL_UNIT.sub("_", text_of(cell)))[:_LONGEST_HEADING].split()).rstrip(":*"),
+        None,
     )
+    if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", text):
+        unit = any_unit_named(bracketed[2])
+        if unit or (_HARMLESS.fullmatch(bracketed[2]) and bracketed[2] not in _NOT_HARMLESS):
+            text = bracketed[1]
+    if suffix := _UNIT_SUFFIX.search(text):
+        text, unit = text[: suffix.start()], unit or any_unit_named(suffix[1] or suffix[2])
+    return text, unit or ("months" if text == "months" else None)
 
 
 @lru_cache(maxsize=4096)
-def split_heading(cell: Cell) -> tuple[str, str | None]:
-    """A heading's stem and unit: "Swap rate (%)" is ("swaprate", "pct")."""
-    text, unit = " ".join(plain(cell)[:_LONGEST_HEADING].split()).rstrip(":*"), None
-    if bracketed := re.fullmatch(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]", text):
-        unit = unit_named(bracketed[2]) or time_unit_named(bracketed[2])
-        if unit or (_HARMLESS.fullmatch(bracketed[2]) and bracketed[2] not in _SCALES):
-            text = bracketed[1]
-    if suffix := _UNIT_SUFFIX.search(text):
-        word = suffix[1] or suffix[2]
-        text, unit = text[: suffix.start()], unit or unit_named(word) or time_unit_named(word)
-    stem = re.sub(r"[\W_]", "", text)
-    return stem, unit or ("months" if stem == "months" else None)
+def stem_of(heading: Cell) -> str:
+    """What is left of a heading without its unit, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", without_unit(heading)[0])
 
 
-_STEMS = {
-    stem for layout in LAYOUTS for field in layout.fields for stem in (field.stem, *field.headings.split())
-}
+_STEMS = {stem for layout in LAYOUTS for stem in layout.by_stem}
 
 
 def is_heading(cell: Cell) -> bool:
-    return split_heading(cell)[0] in _STEMS
+    return stem_of(cell) in _STEMS

@@ -13,7 +13,8 @@ T = TypeVar("T")
 
 _NUMBER = r"(\d{1,4}(?:[.,]\d{1,20})?|[.,]\d{1,20})"
 _TENOR = re.compile(
-    rf"(?:{_NUMBER}[ -]?(?:y|yrs?|years?|j|jaar|jahre?|ans?)\.? ?)?(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?)\.?)?"
+    rf"(?:{_NUMBER}[ -]?(?:y|yrs?|years?|j|jaar|jahre?|ans?)\.? ?)?"
+    rf"(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?)\.?)?"
 )
 _SHORT_TENOR = re.compile(r"\d+ ?(d|days?|w|wks?|weeks?)|[ots]/?n|overnight")
 _MONTH_TOLERANCE = 0.05  # a month may be written as 0.08 years

@@ -98,7 +98,7 @@ def _values(content: bytes, name: str) -> Any:
 
 
 def _apply(marks: Iterable[Mark], sheets: dict[str, list[list[Cell]]]) -> None:
-    """Calamine gives no formats, and gives an error as an empty cell, which would pass for a missing quote."""
+    """Calamine gives no formats, and gives an error as an empty cell, which passes for a missing quote."""
     added = 0
     for title, row, column, mark in marks:
         rows = sheets.get(title, [])

@@ -1,0 +1,51 @@
+"""Figures that are possible, but more likely in the wrong unit."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import Any
+
+from .layouts import ADJUSTMENTS, BONDS, MACRO, QUOTES, Layout
+
+# As decimals, rates of -3% to 15% fall in this span. No real swap curve does: the flattest
+# that EIOPA has published, the yen's of June 2016, ran from -0.16% to 0.17%.
+_SMALL_PCT = (-0.03, 0.15)
+# Adjustments are whole basis points.
+_SMALL_BP = (-1.0, 1.0)
+
+
+def unit_warnings(layout: Layout, rows: Sequence[Any]) -> Iterator[str]:
+    if layout is QUOTES:
+        rates = defaultdict(list)
+        for currency, rate_pct in map(attrgetter("currency", "rate_pct"), rows):
+            rates[currency].append(rate_pct)
+        small = {currency: found for currency, found in rates.items() if _all_within(found, _SMALL_PCT)}
+        if small:
+            figures = [rate_pct for found in small.values() for rate_pct in found]
+            yield _warning(f"rates for {', '.join(small)}", figures, "%") + " Decimals go under rate_decimal."
+    elif layout is MACRO:
+        figures = [float(row.value) for row in rows if row.indicator.endswith("_pct")]
+        if _all_within(figures, _SMALL_PCT):
+            yield _warning("rates", figures, "%")
+    elif layout is BONDS:
+        yield from _column_warnings(rows, ("coupon_pct", "yield_pct"), _SMALL_PCT, "%")
+    elif layout is ADJUSTMENTS:
+        yield from _column_warnings(rows, ("cra_bp", "va_bp"), _SMALL_BP, " bp")
+
+
+def _column_warnings(
+    rows: Sequence[Any], names: Sequence[str], span: tuple[float, float], sign: str
+) -> Iterator[str]:
+    for name in names:
+        figures = [figure for figure in map(attrgetter(name), rows) if figure is not None]
+        if _all_within(figures, span):
+            yield _warning(f"values of {name}", figures, sign)
+
+
+def _all_within(figures: Sequence[float], span: tuple[float, float]) -> bool:
+    return any(figures) and span[0] < min(figures) and max(figures) < span[1]
+
+
+def _warning(what: str, figures: Sequence[float], sign: str) -> str:
+    span = f"{min(figures):g}{sign} to {max(figures):g}{sign}"
+    return f"The {what} all look a hundred times too small ({span}). Check their unit."

@@ -1,0 +1,88 @@
+"""The `--as` options: a column that a file lacks, or how to read the file."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ...core.errors import Refusal
+from ...core.options import refuse_unknown_keys
+from . import dates
+from .cells import BadCell
+from .delimited import DELIMITERS
+from .figures import MARKS, UNIT_EXPONENTS, parse_figure, unit_named
+from .layouts import FIELDS, LAYOUTS, Number, stem_of
+from .words import parse_tenor
+
+SUPPLIABLE = (
+    *("date", "currency", "instrument", "tenor", "source", "compounding"),
+    *("country", "cra_bp", "va_bp", "frequency", "issuer", "area", "indicator"),
+)
+_CHOICES = {
+    "dates": dates.ORDERS,
+    "decimal": tuple(MARKS),
+    "delimiter": tuple(DELIMITERS),
+    "unit": tuple(UNIT_EXPONENTS),
+}
+KEYS = (*SUPPLIABLE, *_CHOICES, "encoding", "sheet", "columns")
+_SYNONYMS = {
+    "dates": {"dmy": dates.DAY_FIRST, "mdy": dates.MONTH_FIRST},
+    "decimal": {character: word for word, character in MARKS.items()},
+    "delimiter": {character: word for word, character in DELIMITERS.items()},
+}
+
+
+def checked_options(options: Mapping[str, str]) -> dict[str, str]:
+    """The options in their standard spelling. A bad one is refused, whether or not a file needs it."""
+    refuse_unknown_keys(options, KEYS, "--as")
+    checked = {}
+    for key, text in options.items():
+        try:
+            checked[key] = _checked(key, text.strip())
+        except BadCell as error:
+            raise Refusal(f"--as {key}: {text!r} {error}.") from None
+    return checked
+
+
+def _checked(key: str, text: str) -> str:
+    if key in _CHOICES:
+        word = text.lower().replace("_", "-")
+        word = (unit_named(word) if key == "unit" else _SYNONYMS[key].get(word)) or word
+        if word not in _CHOICES[key]:
+            raise BadCell(f"is not one of {', '.join(_CHOICES[key])}")
+        return word
+    if key in SUPPLIABLE:
+        supplied_value(key, text)
+    elif key == "columns":
+        chosen_columns(text)
+    elif key == "encoding":
+        try:
+            "0".encode(text)
+        except (LookupError, ValueError):
+            raise BadCell("is not an encoding, such as cp1252 or utf-16") from None
+    return text
+
+
+def supplied_value(name: str, text: str) -> Any:
+    """The value of a whole column, from the one text that stands for it."""
+    field = FIELDS[name]
+    if not text and field.if_empty in ("", None):
+        return field.if_empty
+    if isinstance(field.holds, Number):
+        return field.holds.checked(float(parse_figure(text).to("bp", "bp")))
+    if field.holds == "date":
+        if len(found := set(dates.readings(text).values())) != 1:
+            raise BadCell("is not a date that can be read one way only; write it as 2026-06-30")
+        return found.pop()
+    return parse_tenor(text) if field.holds == "tenor" else field.holds(text)
+
+
+def chosen_columns(text: str) -> dict[str, str]:
+    """From "rate_pct:Mid,tenor:Point", each heading in lower case, with the column that it stands for."""
+    stems = {field.stem for layout in LAYOUTS for field in layout.fields}
+    chosen = {}
+    for pair in re.split(r",(?=\s*\w+:)", text) if text else []:
+        name, _, heading = (part.strip() for part in pair.partition(":"))
+        if not heading or stem_of(name) not in stems:
+            raise BadCell(f"is not COLUMN:HEADING, as in rate_pct:Mid. The columns are {', '.join(FIELDS)}")
+        chosen[heading.lower()] = name
+    return chosen
