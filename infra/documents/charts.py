@@ -145,7 +145,7 @@ def _plot(axes: Axes, chart: Chart, stacked: bool) -> list[Any]:
 
 def _positions(axes: Axes, line: Line, names: list[str]) -> list[float]:
     x: list[Any] = [names.index(x) if isinstance(x, str) else x for x in line.x]
-    axes.xaxis.update_units(x)
+    axes.xaxis.update_units(x)  # type: ignore[no-untyped-call]
     return list(axes.convert_xunits(x))  # type: ignore[no-untyped-call]
 
 

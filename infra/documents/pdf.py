@@ -62,7 +62,12 @@ def templates() -> jinja2.Environment:
         chart_svg=charts.chart_svg,
         panels_svg=charts.panels_svg,
     )
-    environment.filters["svg_url"] = typeset.svg_url
+    environment.filters.update(
+        svg_url=typeset.svg_url,
+        listed=typeset.listed,
+        month_name=typeset.month_name,
+        sentence_case=typeset.sentence_case,
+    )
     environment.tests["table"] = lambda value: isinstance(value, Table)
     environment.tests["chart"] = lambda value: isinstance(value, Chart)
     return environment

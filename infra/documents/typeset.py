@@ -1,23 +1,29 @@
 """Figures, tables and formulas as a report prints them."""
 
 import base64
+import csv
+import io
 import re
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
-from math import isfinite
+from math import ceil, isfinite
 from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 
 from ...core.exhibits import Cell, Table
+from ...core.months import Month
 
 ABSENT = "–"
 _MINUS = "−"
-_FIGURE = re.compile(r"[-+−]?[0-9][0-9,.]*(e[-+−]?[0-9]+)?( ?(%|bp))?|–|")
+_FIGURE = re.compile(r"[-+−]?[0-9][0-9,.+]*(e[-+−]?[0-9]+)?( ?(%|bp))?|–|")
+_CHARACTERS_PER_LINE = 105
 _FORMULA_PX = 13.6  # the size of the body text
 _TALLEST_FORMULA_PX = 400
+# Not the locale's names: the report is in English wherever it is built.
+_MONTHS = "January February March April May June July August September October November December"
 
 
 def number(value: float | Decimal | None, decimals: int | None = None, *, signed: bool = False) -> str:
@@ -36,6 +42,22 @@ def number(value: float | Decimal | None, decimals: int | None = None, *, signed
     return ("+" if signed and float(text) > 0 else "") + text.replace("-", _MINUS)
 
 
+def month_name(month: Month) -> str:
+    return f"{_MONTHS.split()[month.month - 1]} {month.year}"
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listed(names: Sequence[str], at_most: int | None = None) -> str:
+    """`EUR, GBP and USD`, or `EUR, GBP and 17 more`. Each name stands once."""
+    names = list(dict.fromkeys(names))
+    if at_most and len(names) > at_most:
+        names[at_most:] = [f"{len(names) - at_most} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def cell_text(cell: Cell, decimals: int | None = None) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
@@ -46,16 +68,61 @@ def cell_text(cell: Cell, decimals: int | None = None) -> str:
     return str(cell)
 
 
+def aligned(values: Sequence[float | None]) -> list[str]:
+    """With as few decimals as show them all, but no more than six."""
+    known = [value for value in values if value is not None]
+    decimals = next((n for n in range(6) if all(abs(value - round(value, n)) < 1e-12 for value in known)), 6)
+    return [number(value, decimals) for value in values]
+
+
+def side_by_side(table: Table, times: int) -> Table:
+    """A narrow table, continued beside itself."""
+    height = ceil(len(table.rows) / times)
+    padded = [*table.rows, *[[""] * len(table.columns)] * (height * times - len(table.rows))]
+    rows = [[cell for row in padded[index::height] for cell in row] for index in range(height)]
+    return Table([*table.columns] * times, rows, table.title)
+
+
+class Grouped(NamedTuple):
+    """A table with a row of headings above its columns' own."""
+
+    table: Table
+    spans: list[tuple[str, int]]  # each heading, and how many columns it covers
+
+
+def grouped(
+    groups: Sequence[tuple[str, Sequence[str]]], rows: Sequence[Sequence[Cell]], title: str = ""
+) -> Grouped:
+    table = Table([column for _, columns in groups for column in columns], rows, title)
+    return Grouped(table, [(heading, len(columns)) for heading, columns in groups])
+
+
 class PrintedTable(NamedTuple):
     rows: list[list[str]]
     numeric: list[bool]  # by column: these are set flush right
+    even: bool  # short names and then figures, in columns of equal width, which are also quicker to lay out
 
 
 def printed_table(table: Table) -> PrintedTable:
     width = len(table.columns)
     decimals = table.decimals if isinstance(table.decimals, Sequence) else [table.decimals] * width
     rows = [[cell_text(*pair) for pair in zip(row, decimals, strict=True)] for row in table.rows]
-    return PrintedTable(rows, [all(_FIGURE.fullmatch(row[index]) for row in rows) for index in range(width)])
+    numeric = [all(_FIGURE.fullmatch(row[index]) for row in rows) for index in range(width)]
+    words = [*(text for row in rows for text in row), *" ".join(table.columns).split()]
+    fits = max(map(len, words), default=0) * width <= _CHARACTERS_PER_LINE
+    return PrintedTable(rows, numeric, width > 3 and all(numeric[1:]) and fits)
+
+
+def table_csv(table: Table) -> bytes:
+    """For an attachment. A spreadsheet would run text that starts like a formula, so that is quoted."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for row in (table.columns, *table.rows):
+        writer.writerow(
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+            for cell in row
+        )
+    return text.getvalue().encode()
 
 
 def svg_url(svg: str) -> str:
@@ -74,11 +141,12 @@ def inline(latex: str) -> Markup:
 
 @cache
 def _math(latex: str, in_text: bool) -> Markup:
-    import ziamath
+    from ziamath.config import config
+    from ziamath.zmath import Latex
 
-    ziamath.config.svg2 = False  # plain paths, which WeasyPrint places exactly
-    ziamath.config.precision = 2
-    math = ziamath.Latex(latex, size=_FORMULA_PX, inline=in_text, color="#20252c")
+    config.svg2 = False  # plain paths, which WeasyPrint places exactly
+    config.precision = 2
+    math = Latex(latex, size=_FORMULA_PX, inline=in_text, color="#20252c")
     if math.getsize()[1] > _TALLEST_FORMULA_PX:
         raise ValueError(rf"ziamath cannot stretch \left( round a sum or integral. Use \Bigl( in: {latex}")
     drop = math.getyofst() - math.margin

@@ -9,11 +9,10 @@ from typing import Any
 import xlsxwriter
 
 from ...core.errors import Refusal
+from ...core.exhibits import Cell
 from ...core.series.figures import CurvePoint, Parameter
 from . import workbook_layout as layout
 from .workbook_layout import Area
-
-Heading = list[str | float | None]
 
 _TITLES = {
     "base": "Spot rates",
@@ -49,8 +48,7 @@ def term_structures_workbook(
         values[row.curve, row.variant][row.parameter] = float(row.value)
 
     content = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, options) as book:
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         # Dated by its figures and not by the clock, so that equal figures give equal bytes.
         created = dt.datetime.combine(date, dt.time(), dt.UTC)
         book.set_properties({"title": f"Term structures, {date}", "author": publisher, "created": created})
@@ -69,8 +67,9 @@ def term_structures_workbook(
                 unshocked = values[curve, "va" if shown in layout.WITHOUT_VA else "base"]
                 own = values[curve, shown] or {key: unshocked[key] for key in unshocked if key != "alpha"}
                 va = own.get("va_bp") if has_va else layout.NO_VA
-                code, *heading = [*_heading(area, date, own), va if variant in layout.WITHOUT_VA else None]
-                sheet.write(layout.CODE_ROW, column, code, styles["code"])
+                code, heading = _heading(area, date, own)
+                heading.append(va if variant in layout.WITHOUT_VA else None)
+                sheet.write_string(layout.CODE_ROW, column, code, styles["code"])
                 sheet.write_column(layout.FIRST_PARAMETER_ROW, column, heading, styles["parameter"])
                 for maturity, rate in rates[curve, shown].items():
                     if maturity <= layout.LONGEST_MATURITY:
@@ -89,7 +88,7 @@ def _columns(curves: Collection[str], year: int) -> list[tuple[Area, str]]:
     return columns + [(Area(curve, curve, curve), curve) for curve in curves if curve not in placed]
 
 
-def _heading(area: Area, date: dt.date, values: Mapping[str, float]) -> Heading:
+def _heading(area: Area, date: dt.date, values: Mapping[str, float]) -> tuple[str, list[Cell]]:
     """The column's code, and its parameters down to the CRA."""
     frequency, ufr_pct = values.get("frequency"), values.get("ufr_pct")
     point = values.get("first_smoothing_point", values.get("last_liquid_point"))
@@ -104,7 +103,7 @@ def _heading(area: Area, date: dt.date, values: Mapping[str, float]) -> Heading:
     for name, value, spec in (("LLP", point, "g"), ("EXT", convergence, "g"), ("UFR", ufr_pct, ".2f")):
         if value is not None:
             code += f"_{name}_{value:{spec}}"
-    return [code, frequency, point, convergence, ufr_pct, values.get("alpha"), cra_bp]
+    return code, [frequency, point, convergence, ufr_pct, values.get("alpha"), cra_bp]
 
 
 def _labelled_sheet(sheet: Any, styles: Mapping[str, Any], columns: int) -> Any:

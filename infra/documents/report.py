@@ -1,0 +1,35 @@
+"""A release's report.pdf."""
+
+import hashlib
+
+from ...core.review.dossier import Dossier
+from ...core.series.figures import curves_csv, parameters_csv
+from . import exhibits, exhibits_inputs, exhibits_method, exhibits_moves, exhibits_review, exhibits_ufr
+from .pdf import Attachment, render_pdf
+from .typeset import table_csv
+
+
+def release_report(dossier: Dossier) -> bytes:
+    """It holds no approval, preparer or time, so that what is published is what was reviewed."""
+    built = dossier.built
+    attachments = [
+        Attachment("curves.csv", "Every published rate", curves_csv(built.points)),
+        Attachment("parameters.csv", "Every parameter of every curve", parameters_csv(built.parameters)),
+        Attachment(
+            "checks.csv", "Every check, with its result", table_csv(exhibits_review.all_findings(dossier))
+        ),
+    ]
+    if (left_out := exhibits_inputs.left_out(dossier)).rows:
+        attachments.append(Attachment("left-out.csv", "Each bond left out, and why", table_csv(left_out)))
+    context = {
+        "dossier": dossier,
+        "publisher": dossier.provenance.publisher,
+        "digests": {file.name: hashlib.sha256(file.content).hexdigest() for file in attachments[:2]},
+        "exhibits": exhibits,
+        "inputs": exhibits_inputs,
+        "methods": exhibits_method,
+        "moves": exhibits_moves,
+        "review": exhibits_review,
+        "ufr": exhibits_ufr,
+    }
+    return render_pdf("release.html", context, attachments)
