@@ -20,8 +20,9 @@ Range = tuple[float, float]
 FREE_TAU_RANGE = (0.1, 30.0)
 TAU_LIMITS = (0.01, 100.0)
 
-_GRID_STEP = 0.1
-_HOLLOWS = 6
+_GRID_STEP = 0.15
+_HOLLOWS = 12
+_PATIENCE = 30  # give up a start that, at its pace, would need more steps than this to catch the best
 _DIFFERENCE = 1e-3
 _STEP_SIZES = np.array([1, 0.3, 0.03])[:, None, None, None]
 _NEGLIGIBLE = 1e-22  # a sum of squared rates: 1e-7 bp
@@ -54,14 +55,20 @@ class DecaySearch:
     def unknowns(self) -> int:
         return sum(low < high for low, high in self.ranges)
 
+    def inside(self) -> Floats:
+        """Decay times well inside their ranges."""
+        low, high = self._limits()
+        taus: Floats = np.exp(low + (high - low) * np.arange(1, len(low) + 1) / (len(low) + 1))
+        return taus
+
     def scan(self, errors: Errors) -> Floats:
         """The grid's best local minima, the best first: a row of decay times for each."""
         axes = [np.linspace(low, high, ceil((high - low) / _GRID_STEP) + 1) for low, high in self._limits().T]
         grid = np.ix_(*axes)
         cost = _squares(errors([np.exp(axis) for axis in grid]))
         # On a flat curve every decay time fits. Let a point well inside the limits win.
-        for place, axis in enumerate(grid, start=1):
-            cost = cost + _NEGLIGIBLE * (axis - axis.flat[axis.size * place // (len(grid) + 1)]) ** 2
+        for axis, inside in zip(grid, np.log(self.inside()), strict=True):
+            cost += _NEGLIGIBLE * (axis - inside) ** 2
         if len(grid) == 2:
             cost[grid[1] - grid[0] < log(self.least_ratio) - 1e-12] = np.inf
         hollow = np.isfinite(cost)
@@ -93,7 +100,8 @@ class DecaySearch:
             better = gains > _NEGLIGIBLE
             points[moving[better]] = trials[chosen][better]
             costs[moving[better]] = trial_costs[chosen][better]
-            moving = moving[gains > 1e-8 * costs[moving] + _NEGLIGIBLE]
+            behind = costs[moving] - costs.min()
+            moving = moving[gains > 1e-8 * costs[moving] + behind / _PATIENCE + _NEGLIGIBLE]
             if not moving.size:
                 break
         if costs.argmin() in moving:

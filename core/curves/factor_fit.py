@@ -14,7 +14,7 @@ from ..market.instruments import Floats
 from .decay_search import DecaySearch
 from .least_squares import Objective
 
-_SETTLED = 1e-9  # the largest move of a zero yield in the last round
+_SETTLED = 1e-8  # the largest move of a zero yield in the last round
 _DEPENDENT = 1e-10  # a factor of which so little is left repeats the others
 
 
@@ -52,7 +52,7 @@ def fit_factors(
     """The best factors, where the model's zero yields at the payment times are theirs less `correction`."""
     instruments = objective.instruments
     yields = np.interp(instruments.times, instruments.maturities, objective.market.continuous)
-    taus = np.array([low for low, _ in search.ranges], dtype=float)
+    taus = search.inside()
     # On prices the first round only supplies a curve close enough for the grid to rank its hollows truly.
     scanning_round = 0 if objective.of_zero_rates else 1
     with np.errstate(all="ignore"):
@@ -60,9 +60,7 @@ def fit_factors(
             problem = _linear_problem(objective, yields, level, correction)
             if not (np.isfinite(problem.target).all() and abs(problem.target).max() < 1e6):
                 break
-            if search.unknowns and round_ < scanning_round:
-                taus = search.scan(problem.errors)[0]
-            elif search.unknowns:
+            if search.unknowns and round_ >= scanning_round:
                 starts = search.scan(problem.errors) if round_ == scanning_round else taus[None]
                 taus = search.polish(problem.errors, starts)
             factors = Factors(problem.betas(taus), taus)

@@ -110,7 +110,7 @@ class Objective:
 
 
 def with_extension_checked(curve: Curve) -> Curve:
-    """For a curve that no UFR holds down: warn if it runs far from the market beyond the last liquid point."""
+    """For a curve with no UFR: warn if it runs far from the market beyond the last liquid point."""
     last = curve.parameters["last_liquid_point"]
     years = last + np.arange(max(HORIZON_YEARS - last, 1) + 1)
     try:

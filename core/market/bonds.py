@@ -2,7 +2,7 @@
 
 Coupons run backwards from maturity, on month-ends if the bond matures on one. Time is actual days / 365.25
 from the price date. Interest accrues actual/actual within the coupon period. Yields compound at the coupon
-frequency. A payment on the price date belongs to the seller.
+frequency. A payment on the price date belongs to the seller, as does a coupon that has gone ex.
 """
 
 import datetime as dt
@@ -20,6 +20,7 @@ from .yields import yields_to_maturity
 
 DAYS_A_YEAR = 365.25
 FACE_VALUE = 100.0
+EX_COUPON_DAYS = 14  # no settlement lag or ex-dividend period is longer
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
 
 Integers = NDArray[np.int64]
@@ -33,11 +34,12 @@ def bond_instruments(bonds: Sequence[Bond]) -> Instruments:
     if not live:
         raise Refusal(f"Every bond priced on {day} has matured, so there is nothing to fit.")
     payments = _payments(live)
-    paid = payments.amounts != 0
+    amounts = payments.amounts - _coupons_gone(live, payments)
+    paid = amounts != 0
     days, columns = np.unique(payments.days[paid], return_inverse=True)
     times = days / DAYS_A_YEAR
     cash_flows = np.zeros((len(live), len(times)))
-    cash_flows[payments.owners[paid], columns] = payments.amounts[paid]
+    cash_flows[payments.owners[paid], columns] = amounts[paid]
     accrued = payments.accrued.tolist()
     prices = [_price(bond, accrued[row], times, cash_flows[row]) for row, bond in enumerate(live)]
     return Instruments(
@@ -101,6 +103,22 @@ def _payments(bonds: Sequence[Bond]) -> _Payments:
     previous, following = days[rows, remaining], days[rows, remaining - 1]
     amounts = coupons[owners] + FACE_VALUE * (back == 0)
     return _Payments(owners, days[owners, back], amounts, coupons * -previous / (following - previous))
+
+
+def _coupons_gone(bonds: Sequence[Bond], payments: _Payments) -> Floats:
+    """The part of each payment that the buyer does not get.
+
+    Just before a coupon date, a trade settles after it or is ex-dividend. A dirty price then lacks that
+    coupon, which shows where the clean price is given too: they differ by almost nothing.
+    """
+    gone = np.zeros(len(payments.days))
+    for index in np.flatnonzero(payments.days <= EX_COUPON_DAYS).tolist():
+        bond = bonds[payments.owners[index]]
+        if bond.dirty_price is not None and bond.clean_price is not None:
+            coupon = bond.coupon_pct / (bond.frequency or 1)
+            if bond.dirty_price - bond.clean_price < payments.accrued[payments.owners[index]] - coupon / 2:
+                gone[index] = coupon
+    return gone
 
 
 def _month_number(day: dt.date) -> int:
