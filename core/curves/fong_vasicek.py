@@ -73,7 +73,9 @@ class FongVasicekOptions(ShortRateOptions):
 def _fit(market: Market, options: FongVasicekOptions, ufr: float | None) -> Curve:
     point = options.last_liquid_point
     if options.estimates():
-        return fit_fong_vasicek(market.instruments, month_ends=options.history(market), last_liquid_point=point)
+        return fit_fong_vasicek(
+            market.instruments, month_ends=options.history(market), last_liquid_point=point
+        )
     given = FongVasicekParameters(**options.model_parameters())
     return fit_fong_vasicek(market.instruments, given, last_liquid_point=point)
 

@@ -22,7 +22,7 @@ from .short_rate import MATURITIES, MONTH_YEARS, Estimate, yield_history
 RESTRICTED_V = 0.001  # the thesis's stand-in for 0, at which the likelihood does not exist
 PRICED_UNTIL_YEARS = 150.0
 
-# The search's coordinates, each of order 1, under the name of what reaching their bound says.
+# The search's coordinates, each of order 1, under the name that a warning gives them.
 _BOUNDS = {
     "kappa1": (log(0.001), log(3)),  # logarithm
     "the lowest variance": (log(1e-7), log(0.01)),  # logarithm
@@ -35,7 +35,7 @@ _BOUNDS = {
 }
 _RESTRICTED = {"kappa2": (1e-12, 1e-12), "theta2": (0.0, 0.0), "v": (log(RESTRICTED_V), log(RESTRICTED_V))}
 # (kappa1, lambda1, the variance's risk-neutral speed)
-_STARTS = ((0.3, -10, 0.1), (0.3, -10, 1.0), (0.03, -30, 0.1), (0.1, 30, 0.1))
+_STARTS = ((0.1, -80, 0.1), (0.3, -10, 0.1), (1.0, -30, 0.3), (0.1, 30, 0.1))
 _STEP = 1e-5
 _STENCIL = _STEP * np.column_stack([np.zeros(8), np.eye(8), -np.eye(8)])  # a point, and a step either way
 
@@ -106,17 +106,18 @@ def _maxima(yields: Floats, bounds: Mapping[str, tuple[float, float]]) -> list[_
     for kappa1, lambda1, speed in _STARTS:
         guess = [log(kappa1), log(variance), 0.3, 0.3, log(0.003), 0, lambda1 / 10, speed * 10]
         start = np.clip(guess, *np.transpose(limits))
-        result = minimize(cost, start, jac=True, method="SLSQP", bounds=limits, tol=1e-10, options=_PATIENCE)
+        result = minimize(
+            cost, start, jac=True, method="SLSQP", bounds=limits, tol=1e-10, options={"maxiter": 250}
+        )
         monthly, parameters = _log_likelihoods(result.x[:, None], yields)
         longest = loadings(parameters, np.array([PRICED_UNTIL_YEARS])).c
-        if result.success and np.isfinite(monthly.sum() + longest.sum()):
+        # The optimiser also claims success where it cannot move, so see that the slope has vanished.
+        slope_left = np.clip(result.x - cost(result.x)[1], *np.transpose(limits)) - result.x
+        if abs(slope_left).max() < 0.01 and np.isfinite(monthly.sum() + longest.sum()):
             found.append(_Maximum(float(monthly.sum()), result.x))
     if not found:
         raise _not_estimated(f"no search converges to parameters that price {PRICED_UNTIL_YEARS:g} years")
     return sorted(found, key=lambda maximum: -maximum.log_likelihood)
-
-
-_PATIENCE = {"maxiter": 250}
 
 
 @np.errstate(all="ignore")  # a trial far from the maximum may overflow, and is then passed over
@@ -135,7 +136,9 @@ def _log_likelihoods(points: Floats, yields: Floats) -> tuple[Floats, FongVasice
 
     deviation, own_share = np.sqrt(y[:-1] * MONTH_YEARS), np.sqrt(1 - rho**2)
     z1 = (np.diff(r, axis=0) - kappa1 * (theta1 - r[:-1]) * MONTH_YEARS) / deviation
-    z2 = ((np.diff(y, axis=0) - kappa2 * (theta2 - y[:-1]) * MONTH_YEARS) / (v * deviation) - rho * z1) / own_share
+    z2 = (
+        (np.diff(y, axis=0) - kappa2 * (theta2 - y[:-1]) * MONTH_YEARS) / (v * deviation) - rho * z1
+    ) / own_share
     yields_per_shock = deviation**2 * v * own_share * abs(at.determinant) / MATURITIES.prod()
     return -log(2 * pi) - (z1**2 + z2**2) / 2 - np.log(yields_per_shock), p._replace(theta1=theta1)
 

@@ -88,7 +88,7 @@ def integrated_forward(p: FongVasicekParameters, short_rate: float, variance: fl
 
 
 def implied_states(p: FongVasicekParameters, yields: Floats) -> tuple[Floats, Floats]:
-    """The short rate and the variance behind each row of 5- and 20-year yields. A variance may be negative."""
+    """The short rate and the variance, negative or not, behind each row of 5- and 20-year yields."""
     x = yields * MATURITIES - integrated_forward(p, 0, 0, MATURITIES)
     at_maturities = loadings(p, MATURITIES)
     if not at_maturities.determinant.all():

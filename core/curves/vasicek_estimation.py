@@ -16,8 +16,8 @@ import numpy as np
 
 from ..errors import NoConvergence
 from ..market.instruments import Floats, Instruments
-from .vasicek_model import VasicekParameters, loadings
 from .short_rate import MATURITIES, MONTH_YEARS, Estimate, continuous_yields, yield_history
+from .vasicek_model import VasicekParameters, loadings
 
 LOWEST_KAPPA, HIGHEST_KAPPA = -0.5, 2.0
 CROSS_SECTION_MATURITIES = np.array([5.0, 10, 12, 15, 25, 30, 40, 50])
@@ -134,7 +134,7 @@ def _not_vasicek(cause: str) -> NoConvergence:
 
 
 def convexity_cross_section(month_ends: Sequence[Instruments]) -> Floats:
-    """For each month, the lambda and sigma2 that best explain its spreads over 20 years with kappa at 0 (26)."""
+    """For each month, the lambda and sigma2 that fit its spreads over 20 years (26), at a kappa of 0."""
     maturities = np.append(CROSS_SECTION_MATURITIES, CROSS_SECTION_REFERENCE)
     yields = np.array([continuous_yields(day, maturities) for day in month_ends]).T
     design = np.column_stack(loadings(0.0, maturities)[1:])

@@ -1,0 +1,117 @@
+"""`longcurve study`: the papers' studies, on the user's files."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...core.errors import Refusal
+from ...core.market.data import MarketData
+from ...core.studies.bond_fit import study_bond_fit
+from ...core.studies.endogenous_ufr import study_endogenous_ufr
+from ...core.studies.fong_vasicek import study_fong_vasicek
+from ...core.studies.methods import study_methods
+from ...core.studies.study import Progress, Study
+from ...core.studies.threshold import study_threshold
+from ...core.studies.vasicek import study_vasicek
+from ...infra.home import configured_home
+from ...infra.rule_books import load_series_or_file
+from .common import (
+    AsOption,
+    Files,
+    Format,
+    FormatOption,
+    SetOption,
+    parse_month,
+    parse_pairs,
+    print_table,
+    progress,
+    say,
+    warn,
+)
+from .files import read_market
+
+StudyFunction = Callable[[MarketData, Mapping[str, str], Progress], Study]
+ReportOption = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE.pdf", help="Also write a report, with charts.")
+]
+
+study = typer.Typer(no_args_is_help=True, help="Compare methods on your own data.")
+
+
+def _add(name: str, function: StudyFunction, about: str) -> None:
+    @study.command(name, help=about)
+    def command(
+        files: Files,
+        settings: SetOption = None,
+        report: ReportOption = None,
+        as_pairs: AsOption = None,
+        output: FormatOption = None,
+    ) -> None:
+        _run(name, function, files, settings, report, as_pairs, output)
+
+
+_add("threshold", study_threshold, "Which threshold for revising the long-term rate loses least.")
+_add("bond-fit", study_bond_fit, "How well three Nelson-Siegel curves price bonds, the longest above all.")
+_add("endogenous-ufr", study_endogenous_ufr, "The three UFRs that the market implies, day by day.")
+_add("vasicek", study_vasicek, "Estimate the Vasicek model on month-end rates.")
+_add("fong-vasicek", study_fong_vasicek, "Estimate the Fong-Vasicek model, and test its moving variance.")
+
+
+@study.command()
+def methods(
+    files: Files,
+    month: Annotated[str, typer.Option("--month", metavar="MONTH", help="Such as 2026-06.")],
+    settings: SetOption = None,
+    report: ReportOption = None,
+    ufr_rule: Annotated[
+        str, typer.Option(metavar="NAME|FILE.toml", help="The series whose UFR rule reads any macro data.")
+    ] = "eiopa",
+    as_pairs: AsOption = None,
+    output: FormatOption = None,
+) -> None:
+    """One month's market through every method, and what each does to a pension fund."""
+    asked = parse_month(month)
+
+    def function(data: MarketData, values: Mapping[str, str], advance: Progress) -> Study:
+        book = load_series_or_file(ufr_rule, configured_home()) if data.macro else None
+        return study_methods(data, asked, values, advance, book)
+
+    _run("methods", function, files, settings, report, as_pairs, output)
+
+
+def _run(
+    name: str,
+    function: StudyFunction,
+    files: list[Path],
+    settings: list[str] | None,
+    report: Path | None,
+    as_pairs: list[str] | None,
+    output: Format | None,
+) -> None:
+    values = parse_pairs(settings, "--set")
+    if report:
+        _check_destination(report)
+    data = read_market(files, as_pairs)
+    with progress(f"Study {name}") as advance:
+        result = function(data, values, advance)
+    print_table(result.table, output)
+    say(result.summary)
+    for warning in result.warnings:
+        warn(warning)
+    if report:
+        # WeasyPrint and Matplotlib take seconds to load.
+        from ...infra.documents.study_report import study_report
+        from ...infra.settings import Settings
+
+        report.write_bytes(study_report(result, Settings().publisher))
+        say(f"Wrote {report}")
+
+
+def _check_destination(report: Path) -> None:
+    """Before the work, and so that a slip such as `--report quotes.csv` overwrites no data."""
+    if report.suffix.lower() != ".pdf" or report.is_dir():
+        raise Refusal(f"The report is a PDF: give --report a file name that ends in .pdf, not {report}.")
+    if not report.parent.is_dir():
+        raise Refusal(f"The report cannot be written: there is no folder {report.parent}.")
