@@ -39,6 +39,7 @@ class Comparison(NamedTuple):
     differences: list[Difference]  # one for each curve that has a maturity on both sides
     only_ours: list[CurveKey]
     only_theirs: list[CurveKey]
+    partly: list[CurveKey]  # compared, but one side has maturities that the other lacks
 
 
 def compare_curves(ours: Sequence[PublishedCurve], theirs: Sequence[PublishedCurve]) -> Comparison:
@@ -50,6 +51,11 @@ def compare_curves(ours: Sequence[PublishedCurve], theirs: Sequence[PublishedCur
         differences,
         [curve.key for curve in ours if curve.key not in shared],
         [curve.key for curve in theirs if curve.key not in shared],
+        [
+            curve.key
+            for curve in ours
+            if curve.key in shared and curve.maturities != others[curve.key].maturities
+        ],
     )
 
 

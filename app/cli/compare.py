@@ -28,7 +28,7 @@ def compare(
         raise typer.BadParameter("it must be a number, 0 or more", param_hint="--tolerance-bp")
     given = parse_pairs(reading, "--as")
     our_curves, their_curves = read_published(ours, given), read_published(theirs, given)
-    differences, only_ours, only_theirs = compare_curves(our_curves, their_curves)
+    differences, only_ours, only_theirs, partly = compare_curves(our_curves, their_curves)
     if not differences:
         raise Refusal(
             "The files have no date, curve, variant and maturity in common. Check the month of each.",
@@ -38,6 +38,8 @@ def compare(
     for path, keys in ((ours, only_ours), (theirs, only_theirs)):
         if keys:
             warn(f"Curves not compared, as only {path} has them: {len(keys):,} ({_named(keys)}).")
+    if partly:
+        warn(f"Curves compared only at the maturities that both have: {len(partly):,} ({_named(partly)}).")
 
     beyond = [difference for difference in differences if difference.max_difference_bp > tolerance_bp]
     if beyond:

@@ -23,7 +23,8 @@ from ...core.exhibits import Chart, Line, Mark
 
 WIDTH_INCHES = 6.7  # the text width of a report
 PANELS_PER_ROW = 4
-_PANEL_INCHES = 1.38
+_PANEL_INCHES = 1.25
+_LEGEND_CHARACTERS = 112
 _COLOURS = ("#17365d", "#c8702a", "#2f8f83", "#8c3b62", "#6b9fd4", "#7a8b2e", "#8a8f98", "#d1a520")
 _DASHES = ("solid", (0, (5, 1.5, 1, 1.5)), (0, (1, 1)))  # for more lines than there are colours
 _INK, _GREY = "#20252c", "#5d6672"
@@ -70,8 +71,7 @@ def chart_svg(chart: Chart, *, titled: bool = True, stacked: bool = False, heigh
     "Spot" and "Spot, May 2026" read as a pair.
     """
     with _drawing():
-        longest = max((len(line.label) for line in chart.lines), default=0)
-        columns = max(1, min(len(chart.lines), 110 // (longest + 9)))
+        columns = _legend_columns(_labels(chart))
         legend_inches = 0.17 * (ceil(len(chart.lines) / columns) - 1)
         figure = Figure((WIDTH_INCHES, height_inches + max(legend_inches, 0)), layout="constrained")
         axes = figure.add_subplot()
@@ -92,7 +92,7 @@ def panels_svg(charts: Sequence[Chart], title: str) -> str:
         figure = Figure((WIDTH_INCHES, height))
         # Placed by hand: a layout engine would double the time.
         margins = {"left": 0.04, "right": 0.985, "top": 1 - 0.2 / height, "bottom": 0.5 / height}
-        grid = figure.add_gridspec(rows, PANELS_PER_ROW, wspace=0.24, hspace=0.44, **margins)
+        grid = figure.add_gridspec(rows, PANELS_PER_ROW, wspace=0.24, hspace=0.5, **margins)
         legends = []
         for index, chart in enumerate(charts):
             axes = figure.add_subplot(grid[index])
@@ -201,8 +201,20 @@ def _mark(axes: Axes, mark: Mark) -> None:
         axes.update_datalim([(0, mark.y)], updatex=False)
         axes.autoscale(axis="y")
         if mark.label:
-            place = ("axes fraction", "data")
-            axes.annotate(_clean(mark.label), (1, mark.y), (-2, 3), place, ha="right", **text)
+            # In the margin, since the lines tend to end on the level that it marks.
+            label = textwrap.fill(
+                _clean(mark.label), 8 if len(mark.label) < 20 else 16, break_long_words=False
+            )
+            axes.annotate(label, (1, mark.y), (3, 0), ("axes fraction", "data"), va="center", **text)
+
+
+def _legend_columns(labels: list[str]) -> int:
+    """As many as fit the width. A legend fills one column after another."""
+    for columns in range(len(labels), 1, -1):
+        widths = [max(map(len, column)) + 9 for column in np.array_split(labels, columns)]
+        if sum(widths) <= _LEGEND_CHARACTERS:
+            return columns
+    return 1
 
 
 def _labels(chart: Chart) -> list[str]:

@@ -15,7 +15,6 @@ CHOSEN_MATURITIES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 60, 100, 150)
 MATURITY_AXIS = "Maturity (years)"
 RATE_AXIS = "Per cent a year"
 VARIANT_NAMES = {
-    "base": "Spot rate",
     "va": "With VA",
     "shock_up": "Shocked up",
     "shock_down": "Shocked down",
@@ -76,9 +75,9 @@ def overview_chart(dossier: Dossier, curve: BuiltCurve) -> Chart:
 
 
 def spot_chart(dossier: Dossier, curve: BuiltCurve) -> Chart:
-    others = [name for name in ("va", "shock_up", "shock_down") if name in curve.variants]
     lines = _spot_lines(dossier, curve)
-    lines += [rate_line(VARIANT_NAMES[name], curve.variants[name].spot_rates) for name in others]
+    if "va" in curve.variants:
+        lines.append(rate_line(VARIANT_NAMES["va"], curve.variants["va"].spot_rates))
     return Chart(f"{curve.name}: spot rates", MATURITY_AXIS, RATE_AXIS, lines, curve_marks(curve))
 
 

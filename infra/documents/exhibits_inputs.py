@@ -10,6 +10,7 @@ from .exhibits import currency_curves
 from .typeset import ABSENT, aligned, listed, number, sentence_case, side_by_side
 
 COLUMNS_PER_TABLE = 10
+_FREQUENCIES: dict[int | None, str] = {1: "annual", 2: "half-yearly", 4: "quarterly"}
 _INSTRUMENTS = {
     "swap": "Swaps",
     "ois": "OIS",
@@ -27,7 +28,7 @@ def inputs_table(dossier: Dossier) -> Table:
             rule.selection.currency != rule.currency
         )
         if rule.instrument in ("swap", "ois"):
-            instrument += f", {rule.frequency} a year"
+            instrument += f", {_FREQUENCIES.get(rule.frequency, f'{rule.frequency} coupons a year')}"
         used = _tenors_text([quote.tenor_months for quote in prices.quotes]) or _bonds_text(curve)
         cra = number(curve.ingredients.adjustments.cra_bp) if prices.quotes else ABSENT
         if rule.currency_adjustment_bp:
@@ -106,7 +107,9 @@ def left_out_by_reason(dossier: Dossier) -> Table:
 
 
 def files_table(dossier: Dossier) -> Table:
-    rows = [[file.name, file.kind, file.rows_used, file.sha256] for file in dossier.provenance.files]
+    rows: list[list[Cell]] = [
+        [file.name, file.kind, file.rows_used, file.sha256] for file in dossier.provenance.files
+    ]
     return Table(
         ["File", "Kind", "Rows", "SHA-256"], rows, "Input files, and how many of their rows are used"
     )

@@ -11,7 +11,7 @@ from ...core.review.dossier import Dossier
 from ...core.series.build import BuiltCurve
 from ...core.series.figures import printed_parameter
 from .exhibits import currency_curves
-from .typeset import aligned, sentence_case, side_by_side
+from .typeset import aligned, on_the_point, sentence_case, side_by_side
 
 COLUMNS_PER_TABLE = 9
 LONGEST_PRINTED_VECTOR = 60
@@ -50,7 +50,7 @@ def parameter_tables(curves: Sequence[BuiltCurve]) -> list[Table]:
     shown = {} if tables else {name: value for name, value in exact.items() if name not in vector}
     shown |= vector if len(vector) <= LONGEST_PRINTED_VECTOR else {}
     if shown:
-        rows = [[name, value.replace("-", "−")] for name, value in shown.items()]
+        rows = list(zip(shown, on_the_point(list(shown.values())), strict=True))
         title = f"{first.name}: the base curve’s {'vector' if tables else 'parameters'}, as in parameters.csv"
         tables.append(side_by_side(Table(["Parameter", "Value"], rows, title), 2))
     return tables

@@ -18,7 +18,7 @@ from .exhibits import (
     preview_pairs,
     rate_text,
 )
-from .typeset import ABSENT, Grouped, grouped, month_name, number, sentence_case
+from .typeset import ABSENT, Grouped, grouped, number, sentence_case
 
 SUMMARY_ROWS = 36  # what the first page has room for
 ONE_CURVE_MATURITIES = (1, 5, 10, 20, 30, 60, 100)
@@ -42,15 +42,15 @@ def key_rates(dossier: Dossier) -> Grouped:
 def _one_curve(dossier: Dossier, curve: BuiltCurve) -> Grouped:
     maturities = maturities_of([curve], ONE_CURVE_MATURITIES)
     base, move = curve.variants["base"], move_of(dossier, curve.name)
-    spot = {month_name(dossier.month): base.spot_rates}
+    spot = {str(dossier.month): base.spot_rates}
     if "va" in curve.variants:
         spot["With VA"] = curve.variants["va"].spot_rates
     if dossier.last_month and (before := dossier.last_month.spot_rates(curve.name)) is not None:
-        spot[month_name(dossier.last_month.month)] = before
+        spot[str(dossier.last_month.month)] = before
     rows: list[list[Cell]] = [
         [maturity, *(rate_text(curve, rates, maturity) for rates in spot.values())] for maturity in maturities
     ]
-    groups = [("", ["Years"]), ("Spot rate (%)", list(spot))]
+    groups = [("", ["Years"]), ("Spot rate (%)", list(spot)) if len(spot) > 1 else ("", ["Spot rate (%)"])]
     if move:
         groups += [("", ["Change (bp)"]), ("Why it moved (bp)", _SHORT_CAUSES)]
     else:

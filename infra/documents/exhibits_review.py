@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from ...core.comparison import Comparison, PublishedCurve, compare_curves
+from ...core.comparison import Comparison, Difference, PublishedCurve, compare_curves
 from ...core.exhibits import Cell, Table
 from ...core.market.rows import Adjustment, MacroValue, Quote, Row, key_of, tenor_label
 from ...core.review.changes import rule_changes
@@ -69,7 +69,7 @@ def measurements_table(dossier: Dossier) -> Table | None:
 
 def all_findings(dossier: Dossier) -> Table:
     """For the attachment."""
-    rows = [
+    rows: list[list[Cell]] = [
         [each.severity, each.check, each.curve, each.measured, each.limit, each.unit, each.message]
         for each in dossier.findings
     ]
@@ -97,7 +97,7 @@ def correction(dossier: Dossier, old: Record) -> Correction:
     rows: list[list[Cell]] = []
     for name, own in groupby(changed, lambda gap: gap.curve):
         gaps = list(own)
-        widest = max(gaps, key=lambda gap: gap.max_difference_bp)
+        widest = _widest(gaps)
         rows.append([name, sum(gap.rates_differing for gap in gaps), widest.variant, int(widest.at_maturity)])
         rows[-1] += [widest.theirs * 100, widest.ours * 100]
         rows[-1].append(number((widest.ours - widest.theirs) * 10_000, 1, signed=True))
@@ -109,12 +109,12 @@ def correction(dossier: Dossier, old: Record) -> Correction:
 def _changed_figures(dossier: Dossier, old: Record, comparison: Comparison) -> str:
     sentences = []
     if changed := [gap for gap in comparison.differences if gap.rates_differing]:
-        widest = max(changed, key=lambda gap: gap.max_difference_bp)
+        widest = _widest(changed)
         sentences.append(
             f"Spot rates changed: {sum(gap.rates_differing for gap in changed):,}, in "
-            f"{listed([gap.curve for gap in changed], 4)}. The largest change is "
-            f"{number((widest.ours - widest.theirs) * 10_000, 1, signed=True)} bp, in {widest.curve} "
-            f"{widest.variant} at {widest.at_maturity:g}Y."
+            f"{listed([gap.curve for gap in changed], 4)}. The {widest.curve} {widest.variant} curve moves "
+            f"{number((widest.ours - widest.theirs) * 10_000, 1, signed=True)} bp at {widest.at_maturity:g}Y"
+            + (", the most of any." if "shock" in widest.variant else ", the most of any unshocked curve.")
         )
     for word, keys in (("Added", comparison.only_ours), ("Removed", comparison.only_theirs)):
         if keys:
@@ -124,6 +124,11 @@ def _changed_figures(dossier: Dossier, old: Record, comparison: Comparison) -> s
     if parameters := parameter_differences(old.parameters, dossier.built.parameters):
         return f"No spot rate changed, but parameters did: {listed(parameters, 1)}."
     return "No spot rate that both revisions have changed; forward rates or the range of maturities did."
+
+
+def _widest(gaps: Sequence[Difference]) -> Difference:
+    """A shock only magnifies a change in its curve, so it counts where nothing else changed."""
+    return max(gaps, key=lambda gap: ("shock" not in gap.variant, gap.max_difference_bp))
 
 
 def _published(points: Sequence[CurvePoint]) -> list[PublishedCurve]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ...core.exhibits import Chart, Line, Mark, Table
+from ...core.exhibits import Cell, Chart, Line, Mark, Table
 from ...core.review.dossier import Dossier
 from ...core.ufr.rule import UfrDecision, UfrRule, percent
 from .exhibits import RATE_AXIS, currency_curves
@@ -99,7 +99,7 @@ def history_table(ufr: SharedUfr) -> Table | None:
     ]
     values = [value for row in shown for value in (row.ufr_pct, row.benchmark_pct) if value is not None]
     decimals = 2 if all(value == round(value, 2) for value in values) else 4
-    rows = [
+    rows: list[list[Cell]] = [
         [
             row.year,
             number(row.benchmark_pct, decimals),

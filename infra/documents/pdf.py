@@ -51,8 +51,6 @@ def templates() -> jinja2.Environment:
         loader=jinja2.PackageLoader("longcurve.templates", "report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.globals.update(
         formula=typeset.formula,

@@ -17,7 +17,7 @@ from ...core.exhibits import Cell, Table
 from ...core.months import Month
 
 ABSENT = "–"
-_MINUS = "−"
+_MINUS, _DIGIT_SPACE, _POINT_SPACE = "−", "\u2007", "\u2008"
 _FIGURE = re.compile(r"[-+−]?[0-9][0-9,.+]*(e[-+−]?[0-9]+)?( ?(%|bp))?|–|")
 _CHARACTERS_PER_LINE = 105
 _FORMULA_PX = 13.6  # the size of the body text
@@ -75,6 +75,15 @@ def aligned(values: Sequence[float | None]) -> list[str]:
     return [number(value, decimals) for value in values]
 
 
+def on_the_point(figures: Sequence[str]) -> list[str]:
+    """Figures with all their digits, padded so that their decimal points line up."""
+    decimals = [len(figure.partition(".")[2]) for figure in figures]
+    return [
+        figure.replace("-", _MINUS) + _POINT_SPACE * (not own) + _DIGIT_SPACE * (max(decimals) - own)
+        for figure, own in zip(figures, decimals, strict=True)
+    ]
+
+
 def side_by_side(table: Table, times: int) -> Table:
     """A narrow table, continued beside itself."""
     height = ceil(len(table.rows) / times)
@@ -94,7 +103,8 @@ def grouped(
     groups: Sequence[tuple[str, Sequence[str]]], rows: Sequence[Sequence[Cell]], title: str = ""
 ) -> Grouped:
     table = Table([column for _, columns in groups for column in columns], rows, title)
-    return Grouped(table, [(heading, len(columns)) for heading, columns in groups])
+    spans = [(heading, len(columns)) for heading, columns in groups]
+    return Grouped(table, spans if any(heading for heading, _ in spans) else [])
 
 
 class PrintedTable(NamedTuple):
@@ -107,7 +117,7 @@ def printed_table(table: Table) -> PrintedTable:
     width = len(table.columns)
     decimals = table.decimals if isinstance(table.decimals, Sequence) else [table.decimals] * width
     rows = [[cell_text(*pair) for pair in zip(row, decimals, strict=True)] for row in table.rows]
-    numeric = [all(_FIGURE.fullmatch(row[index]) for row in rows) for index in range(width)]
+    numeric = [all(_FIGURE.fullmatch(row[index].strip()) for row in rows) for index in range(width)]
     words = [*(text for row in rows for text in row), *" ".join(table.columns).split()]
     fits = max(map(len, words), default=0) * width <= _CHARACTERS_PER_LINE
     return PrintedTable(rows, numeric, width > 3 and all(numeric[1:]) and fits)

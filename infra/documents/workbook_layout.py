@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 FRONT_SHEET = "Main_Menu"  # its first cell holds the date
+SHOCK_FACTORS_SHEET = "Shocks"  # only in EIOPA's own workbooks
 SHEETS = {
     "base": "RFR_spot_no_VA",
     "va": "RFR_spot_with_VA",
@@ -35,7 +36,6 @@ class Area(NamedTuple):
 
 
 _BEFORE_THE_EURO = {"HR": ("HRK", 2023), "BG": ("BGN", 2026)}
-FORMER_NAMES = {"Czech Republic": "Czechia"}
 
 # The columns of the 2026 workbook, in its order.
 AREAS = (
