@@ -7,4 +7,4 @@ DEFAULT_HOME = Path("longcurve-data")
 
 
 def configured_home() -> Path:
-    return Path(os.environ.get("LONGCURVE_HOME") or DEFAULT_HOME)
+    return Path(os.environ.get("LONGCURVE_HOME") or DEFAULT_HOME).expanduser()

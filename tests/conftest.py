@@ -24,3 +24,49 @@ os.environ.update(
 @pytest.fixture(autouse=True)
 def private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("LONGCURVE_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    from support.servers import Postgres
+
+    server = Postgres()
+    yield server
+    server.close()
+
+
+@pytest.fixture(scope="session")
+def s3():
+    from support.servers import S3
+
+    server = S3()
+    yield server
+    server.close()
+
+
+@pytest.fixture(params=["sqlite+folder", "postgresql+s3"])
+def backend(request, private_home, monkeypatch):
+    """Points the settings, for this process and its children, at an empty store of each kind in turn."""
+    if request.param == "postgresql+s3":
+        monkeypatch.setenv("LONGCURVE_DATABASE_URL", request.getfixturevalue("postgres").new_database())
+        monkeypatch.setenv("LONGCURVE_STORAGE_URL", request.getfixturevalue("s3").new_prefix())
+        monkeypatch.setenv("AWS_ENDPOINT_URL", request.getfixturevalue("s3").endpoint)
+    return request.param
+
+
+@pytest.fixture
+def store(backend):
+    """An empty store of each kind in turn."""
+    from longcurve.infra.store import open_store
+
+    with open_store() as opened:
+        yield opened
+
+
+@pytest.fixture
+def local_store(private_home):
+    """An empty store on SQLite and a folder, for what does not depend on the kind."""
+    from longcurve.infra.store import open_store
+
+    with open_store() as opened:
+        yield opened

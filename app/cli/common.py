@@ -1,6 +1,7 @@
 """What the commands share: their usual arguments, and how they print."""
 
 import csv
+import getpass
 import json
 import sys
 from collections.abc import Callable, Iterator
@@ -47,6 +48,14 @@ FormatOption = Annotated[
     Format | None, typer.Option("--format", help="By default a table on a terminal, and CSV when piped.")
 ]
 MonthOption = Annotated[str | None, typer.Option("--month", metavar="MONTH", help="Such as 2026-06.")]
+ByOption = Annotated[str | None, typer.Option("--by", metavar="NAME", help="By default the login name.")]
+
+
+def who(by: str | None) -> str:
+    try:
+        return getpass.getuser() if by is None else by
+    except (KeyError, OSError):
+        raise typer.BadParameter("there is no login name, so give one", param_hint="--by") from None
 
 
 def parse_pairs(pairs: list[str] | None, flag: str) -> dict[str, str]:

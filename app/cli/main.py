@@ -15,6 +15,7 @@ COMMANDS = {
     "compare": "compare",
     "demo": "demo",
     "ingest": "inputs",
+    "inputs": "inputs",
     "withdraw": "inputs",
     "build": "releases",
     "releases": "releases",

@@ -1,6 +1,5 @@
 """The eiopa series against EIOPA's own publications."""
 
-import csv
 import gzip
 
 import numpy as np
@@ -13,7 +12,7 @@ from longcurve.core.review.findings import Check, Severity
 from longcurve.core.review.record import Record
 from longcurve.core.series.build import build_month
 from longcurve.core.series.figures import CurvePoint
-from support import SAMPLE, reference
+from support import SAMPLE, reference, rows_of
 from support.dossiers import EIOPA, book, built, read_rows
 
 ABOUT_THE_RULES = {Check.UFR_CHANGE, Check.RULE_CHANGE, Check.PROVISIONAL}
@@ -35,7 +34,7 @@ def assert_agrees(month_built, published):
 
 def test_june_2026_to_the_digit():
     june = built("eiopa", "2026-06", read_rows(*EIOPA))
-    published = list(csv.DictReader((SAMPLE / "eiopa-published.csv").open()))
+    published = rows_of((SAMPLE / "eiopa-published.csv").read_text())
     for row in published:
         assert_agrees(june, row)
     ours = {
@@ -56,14 +55,14 @@ def history():
 
 
 def test_twelve_years_to_the_digit(history):
-    published = list(csv.DictReader(gzip.open(reference("eiopa/published.csv.gz"), "rt")))
+    published = rows_of(gzip.decompress(reference("eiopa/published.csv.gz").read_bytes()).decode())
     assert len(published) == 4592
     for row in published:
         assert_agrees(history[Month.parse(row["date"][:7])], row)
 
 
 def test_published_shocks(history):
-    published = list(csv.DictReader(reference("eiopa/published-shocks.csv").open()))
+    published = rows_of(reference("eiopa/published-shocks.csv").read_text())
     assert len(published) == 40
     for row in published:
         variant = history[Month.parse(row["date"][:7])].curves[row["curve"]].variants[row["variant"]]
@@ -109,9 +108,9 @@ def test_the_rule_book_holds_every_dated_rule_and_ufr():
     """For every month, so those without a publication in the reference too."""
     eiopa = book("eiopa")
     rules = {month: eiopa.rules_for(month).curves for month in Month(2014, 12).through(Month(2026, 12))}
-    ufrs = list(csv.DictReader(reference("eiopa/ufr.csv").open()))
+    ufrs = rows_of(reference("eiopa/ufr.csv").read_text())
     seen = 0
-    for row in csv.DictReader(reference("eiopa/rules.csv").open()):
+    for row in rows_of(reference("eiopa/rules.csv").read_text()):
         for month in Month.parse(row["from"]).through(Month.parse(row["until"] or "2026-12")):
             rule, seen = rules[month][row["currency"]], seen + 1
             tenors = [int(tenor) for tenor in row["tenors"].split()]

@@ -1,0 +1,28 @@
+"""`longcurve key`: the key that signs manifests."""
+
+import typer
+
+from ...flows.steps.keys import rotate_key
+from ...infra import signing
+from ...infra.settings import Settings
+from ...infra.store import open_store
+from .common import ByOption, say, who
+
+key = typer.Typer(no_args_is_help=True, help="Show or rotate the key that signs manifests.")
+
+
+@key.command()
+def show() -> None:
+    """Print the public key, to hand to those who verify downloads."""
+    public = signing.signing_key(Settings()).public_key()
+    say(f"Key {signing.key_id(public)}")
+    print(signing.public_pem(public), end="")
+
+
+@key.command()
+def rotate(by: ByOption = None) -> None:
+    """Replace the private key. Earlier releases keep their signatures, and their key stays published."""
+    with open_store() as store:
+        public = rotate_key(store, who(by))
+    say(f"Approvals are now signed with key {signing.key_id(public)}.")
+    print(signing.public_pem(public), end="")

@@ -1,0 +1,143 @@
+"""`longcurve build`, `releases`, `approve` and `reject`."""
+
+import datetime as dt
+from typing import Annotated
+
+import typer
+
+from ...core.errors import Refusal
+from ...core.exhibits import Cell, Table
+from ...core.review.findings import Severity
+from ...core.review.release import Release, Status
+from ...flows.steps import build as build_step
+from ...flows.steps import decide
+from ...flows.steps.publish import publish
+from ...flows.steps.records import REPORT, file_key
+from ...infra.database.releases import find_releases
+from ...infra.store import Store, open_store
+from .common import ByOption, FormatOption, parse_month, print_table, say, warn, who
+
+SeriesArgument = Annotated[str, typer.Argument(metavar="SERIES")]
+MonthArgument = Annotated[str, typer.Argument(metavar="MONTH")]
+Decider = Annotated[str, typer.Option("--by", metavar="NAME", help="Who decides.")]
+DraftOption = Annotated[str | None, typer.Option(metavar="DIGEST", help="Only if this is still the draft.")]
+
+_COLUMNS = ["series", "month", "revision", "status"]
+
+
+def build(
+    series: SeriesArgument, month: MonthArgument, by: ByOption = None, output: FormatOption = None
+) -> None:
+    """Make a draft from the stored inputs, and print its digest and where its report is."""
+    parsed = parse_month(month)
+    with open_store() as store:
+        built = build_step.build(store, series, parsed, who(by))
+        _print_with_reports(store, [built.release], output)
+    release = built.release
+    blocking = [str(finding) for finding in built.findings if finding.severity is Severity.BLOCKING]
+    if built.outcome is build_step.Outcome.AS_PUBLISHED:
+        for finding in blocking:
+            warn(finding)
+        say(f"No published figure would change, so {release} stands.")
+        return
+    for warning in built.findings:
+        if warning.severity is Severity.WARNING:
+            warn(str(warning))
+    if release.status is Status.BLOCKED:
+        raise Refusal(f"{release} is blocked:", blocking)
+    if built.outcome is build_step.Outcome.UNCHANGED:
+        say(f"Nothing has changed, so the draft of {release} stands.")
+
+
+def releases(output: FormatOption = None) -> None:
+    """List every release and waiting draft."""
+    with open_store() as store, store.database.read() as connection:
+        found = find_releases(connection)
+    print_table(Table(_COLUMNS, [_row(release) for release in found]), output)
+
+
+def approve(
+    series: SeriesArgument,
+    month: MonthArgument,
+    by: Decider,
+    note: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="It is published. Warnings need one.")
+    ] = None,
+    draft: DraftOption = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Not before, as 2026-07-03T14:00+02:00.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="MONTH", help="Every draft up to this month too.")
+    ] = None,
+    output: FormatOption = None,
+) -> None:
+    """Approve a draft and publish it, or finish a publication that was cut short."""
+    first, moment = parse_month(month), _parse_time(at) if at else None
+    last = parse_month(until) if until else first
+    if last < first or (until and draft):
+        raise typer.BadParameter("--until is a later month, and does not go with --draft")
+    done, problems = [], []
+    with open_store() as store:
+        months = [first]
+        if until:
+            with store.database.read() as connection:
+                waiting = find_releases(
+                    connection, series, None, (Status.BLOCKED, Status.IN_REVIEW, Status.APPROVED)
+                )
+            months = [release.month for release in waiting if first <= release.month <= last]
+            if not months:
+                raise Refusal(f"No draft of {series} is waiting from {first} to {last}.")
+        for each in months:
+            try:
+                done.append(publish(store, decide.approve(store, series, each, by, note, draft, moment).id))
+            except Refusal as refusal:
+                if not until:
+                    raise
+                problems.append(str(refusal))
+        _print_with_reports(store, done, output)
+    for release in done:
+        if release.status is Status.APPROVED and release.release_at:
+            say(
+                f"{release} is approved, and stays private until {release.release_at:%Y-%m-%d %H:%M:%S} UTC. "
+                "The service publishes it then; without the service, approve it again."
+            )
+    if problems:
+        raise Refusal(f"{len(problems)} of {len(months)} months were not published:", problems)
+
+
+def reject(
+    series: SeriesArgument,
+    month: MonthArgument,
+    by: Decider,
+    note: Annotated[str, typer.Option(metavar="TEXT", help="Why.")],
+    draft: DraftOption = None,
+    output: FormatOption = None,
+) -> None:
+    """Turn a draft down, or call back an approval whose time has not come."""
+    parsed = parse_month(month)
+    with open_store() as store:
+        release = decide.reject(store, series, parsed, by, note, draft)
+    print_table(Table(_COLUMNS, [_row(release)]), output)
+
+
+def _row(release: Release) -> list[Cell]:
+    return [release.series, str(release.month), release.revision, release.status.value]
+
+
+def _print_with_reports(store: Store, found: list[Release], output: FormatOption) -> None:
+    rows = [
+        [*_row(each), each.digest, store.storage.location(file_key(each, REPORT)) if each.files else None]
+        for each in found
+    ]
+    print_table(Table([*_COLUMNS, "digest", "report"], rows), output)
+
+
+def _parse_time(text: str) -> dt.datetime:
+    """A time without an offset is this machine's local time."""
+    try:
+        return dt.datetime.fromisoformat(text).astimezone(dt.UTC)
+    except (ValueError, OverflowError):
+        raise typer.BadParameter(
+            f"{text!r} is not a time such as 2026-07-03T14:00+02:00", param_hint="--at"
+        ) from None

@@ -1,0 +1,80 @@
+"""Reading a stored release back: its files, its record, and its dossier."""
+
+import json
+from dataclasses import replace
+
+from ...core.errors import Refusal
+from ...core.market.data import MarketData
+from ...core.review.dossier import Dossier, Provenance, assemble
+from ...core.review.record import Record
+from ...core.review.release import PUBLIC, Release
+from ...core.series.build import build_month
+from ...core.series.figures import read_curves_csv, read_parameters_csv
+from ...core.series.rules import MonthRules
+from ...infra.database.releases import Sources, find_releases, findings_of, get_release, sources_of
+from ...infra.database.row_codec import read_snapshot
+from ...infra.digests import sha256
+from ...infra.store import Store
+
+CURVES, PARAMETERS, REPORT = "curves.csv", "parameters.csv", "report.pdf"
+WORKBOOK, MANIFEST = "term-structures.xlsx", "manifest.json"
+
+
+def file_key(release: Release, name: str) -> str:
+    return release.public_key(name) if release.status in PUBLIC else release.draft_key(name)
+
+
+def read_file(store: Store, release: Release, name: str) -> bytes:
+    """One of the release's files, and only if it is the one that was built."""
+    key = file_key(release, name)
+    content = store.storage.read(key)
+    if content is None or sha256(content) != release.files[name]["sha256"]:
+        fault = "is missing" if content is None else "has been altered"
+        remedy = "Restore it from a backup." if release.status in PUBLIC else "Build the draft again."
+        raise Refusal(f"{store.storage.location(key)} {fault}. {remedy}")
+    return content
+
+
+def read_sources(store: Store, release: Release) -> Sources:
+    with store.database.read() as connection:
+        sources = sources_of(connection, release)
+    if sources is None:
+        raise Refusal(f"The stored rules and inputs of {release} are missing.")
+    for what, text, digest in (
+        ("rules", sources.rules, release.rules_sha256),
+        ("inputs", sources.inputs, release.inputs_sha256),
+    ):
+        if sha256(text) != digest:
+            raise Refusal(f"The stored {what} of {release} have been altered.")
+    return sources
+
+
+def rules_and_data(sources: Sources) -> tuple[MonthRules, MarketData]:
+    return MonthRules.read(json.loads(sources.rules), "The stored rules"), MarketData(
+        read_snapshot(sources.inputs)
+    )
+
+
+def read_record(store: Store, release: Release) -> Record:
+    points = read_curves_csv(read_file(store, release, CURVES))
+    parameters = read_parameters_csv(read_file(store, release, PARAMETERS))
+    return Record(release.revision, *rules_and_data(read_sources(store, release)), points, parameters)
+
+
+def read_dossier(store: Store, release: Release) -> Dossier:
+    """As when it was built, from its own copy of its rules and inputs. It has no preview."""
+    sources = read_sources(store, release)
+    with store.database.read() as connection:
+        findings = findings_of(connection, release)
+        last_month = None if release.last_month_id is None else get_release(connection, release.last_month_id)
+        earlier = find_releases(connection, release.series, release.month, PUBLIC)[: release.revision - 1]
+    rules, data = rules_and_data(sources)
+    digests = (release.rules_sha256, release.inputs_sha256)
+    dossier = assemble(
+        build_month(rules, data),
+        data,
+        Provenance(release.publisher, release.software_version, *digests, sources.files),
+        read_record(store, last_month) if last_month else None,
+        read_record(store, earlier[-1]) if earlier else None,
+    )
+    return replace(dossier, findings=findings)

@@ -1,0 +1,77 @@
+"""The audit trail. Entries are only added, and each one's digest covers the digest before it."""
+
+import datetime as dt
+import json
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from ..clock import iso, now
+from ..digests import canonical_json, sha256
+from .facts import Fact, get_fact, set_fact
+from .tables import audit
+
+
+class Entry(NamedTuple):
+    id: int
+    at: dt.datetime
+    actor: str
+    action: str
+    subject: str
+    detail: str  # JSON
+    sha256: str
+
+    @property
+    def details(self) -> dict[str, Any]:
+        return dict(json.loads(self.detail))
+
+
+def record(connection: sa.Connection, actor: str, action: str, subject: str, **detail: Any) -> Entry:
+    """Call this within the write transaction of what it records."""
+    last_id, last_sha256 = _head(connection)
+    entry = Entry(last_id + 1, now(), actor, action, subject, canonical_json(detail), "")
+    entry = entry._replace(sha256=_digest(entry, last_sha256))
+    connection.execute(audit.insert().values(entry._asdict()))
+    set_fact(connection, Fact.AUDIT_HEAD, f"{entry.id} {entry.sha256}")
+    return entry
+
+
+def entries(connection: sa.Connection, *, before: int | None = None, most: int | None = None) -> list[Entry]:
+    """Newest first."""
+    query = sa.select(audit).order_by(audit.c.id.desc()).limit(most)
+    if before is not None:
+        query = query.where(audit.c.id < before)
+    return [Entry(*row) for row in connection.execute(query)]
+
+
+def chain_problems(connection: sa.Connection) -> list[str]:
+    problems = []
+    last_id, last_sha256 = 0, ""
+    for entry in reversed(entries(connection)):
+        if entry.id != last_id + 1:
+            problems.append(_missing(last_id + 1, entry.id - 1))
+        elif entry.sha256 != _digest(entry, last_sha256):
+            problems.append(f"audit entry {entry.id} ({entry.action} {entry.subject}) has been altered")
+        last_id, last_sha256 = entry.id, entry.sha256
+    head_id, head_sha256 = _head(connection)
+    if head_id > last_id:
+        problems.append(_missing(last_id + 1, head_id))
+    elif (head_id, head_sha256) != (last_id, last_sha256):
+        problems.append(f"audit entry {last_id} is not the one that the trail should end with")
+    return problems
+
+
+def _head(connection: sa.Connection) -> tuple[int, str]:
+    number, _, digest = (get_fact(connection, Fact.AUDIT_HEAD) or "0").partition(" ")
+    return int(number), digest
+
+
+def _digest(entry: Entry, previous_sha256: str) -> str:
+    fields = [entry.id, iso(entry.at), entry.actor, entry.action, entry.subject, entry.detail]
+    return sha256(canonical_json([previous_sha256, *fields]))
+
+
+def _missing(first: int, last: int) -> str:
+    return (
+        f"audit entry {first} is missing" if first == last else f"audit entries {first} to {last} are missing"
+    )

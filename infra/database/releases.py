@@ -1,0 +1,139 @@
+"""Releases, with what they were built from and what they hold."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from ...core.months import Month
+from ...core.review.dossier import Dossier, SourceFile
+from ...core.review.findings import Check, Finding, Severity
+from ...core.review.release import Release, Status
+from ...core.series.figures import VARIANTS, CurvePoint
+from ...core.ufr.rule import Revision
+from . import tables
+from .tables import releases
+
+LISTED = tuple(status for status in Status if status is not Status.REPLACED)
+
+
+class Sources(NamedTuple):
+    """The exact text that the release's two digests are of, and the files that the inputs came in."""
+
+    rules: str
+    inputs: str
+    files: Sequence[SourceFile]
+
+
+def find_releases(
+    connection: sa.Connection,
+    series: str | None = None,
+    month: Month | None = None,
+    statuses: Collection[Status] = LISTED,
+) -> list[Release]:
+    """In order of series, month and revision."""
+    query = sa.select(releases).where(releases.c.status.in_([status.value for status in statuses]))
+    if series is not None:
+        query = query.where(releases.c.series == series)
+    if month is not None:
+        query = query.where(releases.c.month == str(month))
+    found = map(release_of, connection.execute(query))
+    return sorted(found, key=lambda release: (release.series, release.month, release.revision, release.id))
+
+
+def get_release(connection: sa.Connection, release_id: int) -> Release:
+    return release_of(connection.execute(sa.select(releases).where(releases.c.id == release_id)).one())
+
+
+def latest_published_before(connection: sa.Connection, series: str, month: Month) -> Release | None:
+    query = sa.select(releases).where(
+        releases.c.series == series,
+        releases.c.month < str(month),
+        releases.c.status == Status.PUBLISHED.value,
+    )
+    row = connection.execute(query.order_by(releases.c.month.desc()).limit(1)).first()
+    return None if row is None else release_of(row)
+
+
+def release_of(row: sa.Row[Any]) -> Release:
+    return Release(**{**row._asdict(), "month": Month.parse(row.month), "status": Status(row.status)})
+
+
+def update_release(connection: sa.Connection, release: Release, **changes: Any) -> Release:
+    values = {key: value.value if isinstance(value, Status) else value for key, value in changes.items()}
+    connection.execute(releases.update().where(releases.c.id == release.id).values(values))
+    return replace(release, **changes)
+
+
+def insert_release(
+    connection: sa.Connection, release: Release, sources: Sources, dossier: Dossier
+) -> Release:
+    values = {**asdict(release), "month": str(release.month), "status": release.status.value}
+    del values["id"]
+    release_id = connection.execute(releases.insert().values(values).returning(releases.c.id)).scalar_one()
+
+    def insert(table: sa.Table, rows: Sequence[Sequence[Any]]) -> None:
+        if rows:
+            names = table.columns.keys()
+            connection.execute(
+                table.insert(), [dict(zip(names, (release_id, *row), strict=True)) for row in rows]
+            )
+
+    insert(
+        tables.release_sources, [(sources.rules, sources.inputs, [asdict(file) for file in sources.files])]
+    )
+    insert(tables.curve_points, [point[1:] for point in dossier.built.points])
+    insert(tables.findings, [_finding_row(*numbered) for numbered in enumerate(dossier.findings)])
+    insert(tables.ufrs, _ufr_rows(dossier))
+    return replace(release, id=release_id)
+
+
+def sources_of(connection: sa.Connection, release: Release) -> Sources | None:
+    table = tables.release_sources
+    row = connection.execute(sa.select(table).where(table.c.release_id == release.id)).first()
+    if row is None:
+        return None
+    files = [SourceFile(**{**file, "warnings": tuple(file["warnings"])}) for file in row.files]
+    return Sources(row.rules, row.inputs, files)
+
+
+def findings_of(connection: sa.Connection, release: Release) -> list[Finding]:
+    table = tables.findings
+    rows = connection.execute(
+        sa.select(table).where(table.c.release_id == release.id).order_by(table.c.position)
+    )
+    return [Finding(Check(check), Severity(severity), *rest) for _, _, check, severity, *rest in rows]
+
+
+def points_of(
+    connection: sa.Connection, release: Release, curve: str | None = None, variant: str | None = None
+) -> list[CurvePoint]:
+    """By curve's name, then variant and maturity. The cost does not grow with the number of releases."""
+    table, date = tables.curve_points, release.month.last_day
+    query = sa.select(table).where(table.c.release_id == release.id)
+    if curve is not None:
+        query = query.where(table.c.curve == curve)
+    if variant is not None:
+        query = query.where(table.c.variant == variant)
+    points = [CurvePoint(date, *row[1:]) for row in connection.execute(query)]
+    order = {name: position for position, name in enumerate(VARIANTS)}
+    return sorted(
+        points, key=lambda point: (point.curve, order.get(point.variant, len(order)), point.maturity)
+    )
+
+
+def _finding_row(position: int, finding: Finding) -> tuple[Any, ...]:
+    kind = (finding.check.value, finding.severity.value)
+    return (position, *kind, finding.curve, finding.message, finding.measured, finding.limit, finding.unit)
+
+
+def _ufr_rows(dossier: Dossier) -> list[tuple[Any, ...]]:
+    rows = []
+    for name, curve in dossier.built.curves.items():
+        if ufr := curve.ufr:
+            in_force = Revision(dossier.month.year, ufr.benchmark_pct, ufr.ufr_pct, ufr.reason)
+            for year, benchmark_pct, ufr_pct, reason in [*ufr.history[:-1], in_force]:
+                benchmark = None if benchmark_pct is None else f"{benchmark_pct:f}"
+                rows.append((name, year, benchmark, f"{ufr_pct:f}", reason.value))
+    return rows

@@ -1,0 +1,91 @@
+"""Storage in S3, or in a server that speaks it and honours conditional writes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import boto3
+from botocore.config import Config
+from botocore.exceptions import BotoCoreError, ClientError
+
+from ...core.errors import Refusal, Unavailable
+from .base import Storage, StoredObject, checked_key, content_type
+
+# boto3 retries, with back-off, what is worth retrying: lost connections, throttling and 5xx answers.
+ATTEMPTS = 5
+_CONFIG = Config(
+    retries={"mode": "standard", "total_max_attempts": ATTEMPTS}, connect_timeout=5, read_timeout=30
+)
+
+
+class S3Storage(Storage):
+    def __init__(self, bucket: str, prefix: str) -> None:
+        self.bucket = bucket
+        self.prefix = f"{prefix.strip('/')}/" if prefix.strip("/") else ""
+        try:
+            self.client = boto3.Session().client("s3", config=_CONFIG)
+        except (BotoCoreError, ValueError) as error:
+            raise Refusal(f"The AWS_* settings cannot be used: {error}") from None
+
+    def read(self, key: str) -> bytes | None:
+        with self._failing_clearly(key):
+            try:
+                return self.client.get_object(**self._address(key))["Body"].read()
+            except self.client.exceptions.NoSuchKey:
+                return None
+
+    def write(self, key: str, content: bytes) -> None:
+        with self._failing_clearly(key):
+            self._put(key, content, CacheControl="no-cache")
+
+    def create(self, key: str, content: bytes) -> bool:
+        # What is written once can be cached for good, by a CDN too.
+        cache = "public, max-age=31536000, immutable" if key.startswith("public/") else "no-cache"
+        with self._failing_clearly(key):
+            for attempts_left in reversed(range(ATTEMPTS)):
+                try:
+                    self._put(key, content, IfNoneMatch="*", CacheControl=cache)
+                except ClientError as error:
+                    status = error.response["ResponseMetadata"]["HTTPStatusCode"]
+                    if status == 412:
+                        break
+                    if status != 409 or not attempts_left:  # 409: another write of this key is under way
+                        raise
+                else:
+                    return True
+        return False
+
+    def delete(self, key: str) -> None:
+        with self._failing_clearly(key):
+            self.client.delete_object(**self._address(key))
+
+    def list(self, prefix: str) -> list[StoredObject]:
+        pages = self.client.get_paginator("list_objects_v2").paginate(
+            Bucket=self.bucket, Prefix=self.prefix + prefix
+        )
+        with self._failing_clearly(prefix):
+            return sorted(
+                StoredObject(entry["Key"].removeprefix(self.prefix), entry["Size"], entry["LastModified"])
+                for page in pages
+                for entry in page.get("Contents", [])
+                if not entry["Key"].endswith("/")  # what consoles make for an empty folder
+            )
+
+    def location(self, key: str) -> str:
+        return f"s3://{self.bucket}/{self.prefix}{key}"
+
+    def _put(self, key: str, content: bytes, **headers: Any) -> None:
+        self.client.put_object(**self._address(key), Body=content, ContentType=content_type(key), **headers)
+
+    def _address(self, key: str) -> dict[str, Any]:
+        return {"Bucket": self.bucket, "Key": self.prefix + checked_key(key)}
+
+    @contextmanager
+    def _failing_clearly(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except (BotoCoreError, ClientError) as error:
+            raise Unavailable(
+                f"The storage failed at {self.location(key)}: {error}. Check the server, the bucket and the "
+                "AWS_* settings, and run this again."
+            ) from error
