@@ -29,8 +29,9 @@ def read_table(header: Header, account: Account, left_out: Container[int] = ()) 
     if left_out:
         indexes = [index for index in indexes if index not in left_out]
     shape = _Shape(header)
-    units: Cells = rows[indexes.pop(0)] if len(indexes) > 1 and shape.is_units(rows[indexes[0]]) else ()
-    remarks = _take_remarks(indexes, shape)
+    under = [indexes.pop(0)] if len(indexes) > 1 and shape.is_units(rows[indexes[0]]) else []
+    units = rows[under[0]] if under else ()
+    remarks = under + _take_remarks(indexes, shape)
     _describe(header, account)
     if remarks:
         start = shown(next(cell for cell in rows[remarks[0]] if cell != ""))
@@ -79,7 +80,9 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Cell
                 rates.heading, rates.cells, _one_unit(stated, account), rates.headings
             )
     row_numbers = _repeated([index + 1 for index in indexes], times)
-    return Table(header.layout, row_numbers, columns, delimiter=header.sheet.delimiter)
+    return Table(
+        header.layout, row_numbers, columns, delimiter=header.sheet.delimiter, sheet=header.sheet.name
+    )
 
 
 def _cells(body: Sequence[Cells], place: int) -> list[Cell]:

@@ -61,6 +61,10 @@ _MISSING = {
     "none",
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\u2060\ufeff"))
+# Not Unicode's compatibility form, which would turn the footnote in 2.5² into a digit.
+_ORDINARY = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
+    map(ord, "\xa0\u2007\u2009\u202f\u3000"), ord(" ")
+)
 _LONGEST_SHOWN = 60
 
 
@@ -81,7 +85,7 @@ def text_of(cell: Cell) -> str:
 def plain(cell: Cell) -> str:
     """Lower case, with ordinary spaces and characters in place of no-break and full-width ones."""
     text = text_of(cell)
-    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).lower()
+    return (text if text.isascii() else text.translate(_ORDINARY)).lower()
 
 
 def shown(cell: Cell) -> str:
@@ -94,7 +98,7 @@ def cell_at(row: Cells, index: int) -> Cell:
 
 
 def is_blank(row: Cells) -> bool:
-    return row.count("") == len(row)
+    return not any(row) and 0 not in row
 
 
 def is_missing(cell: Cell) -> bool:

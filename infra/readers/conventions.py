@@ -42,18 +42,32 @@ def date_order(table: Table, options: Mapping[str, str], account: Account) -> st
             f"{_place(table, column, cell, account)} may be {' or '.join(map(str, found.values()))}, "
             "and no date in the file tells which. Say so with --as dates=day-first or --as dates=month-first."
         )
+    if votes and not doubt and any(map(_seems_half_converted, columns)):
+        account.warnings.append(
+            "Only the dates up to the 12th of a month are real dates, and the rest are text. A spreadsheet "
+            "leaves them so when it swaps day and month: check them against the original."
+        )
     order = given or votes.most_common(1)[0][0]
     account.understood.append(f"Order of dates: {order}")
     return order
 
 
+def _seems_half_converted(column: Column) -> bool:
+    cells = set(column.cells)
+    real = [date for cell in cells if not dates.has_order(cell) for date in dates.readings(cell).values()]
+    could_be_swapped = all(date.day <= 12 for date in real) and any(date.day != date.month for date in real)
+    return could_be_swapped and any(map(dates.has_order, cells))
+
+
 def decimal_mark(table: Table, options: Mapping[str, str], account: Account) -> str:
-    word = options.get("decimal") or _evident_mark(table, account)
+    word = _evident_mark(table, options.get("decimal"), account)
+    if options.get("decimal", word) != word:
+        account.overruled("decimal", options)
     account.understood.append(f"Decimal mark: {word}")
     return MARKS[word]
 
 
-def _evident_mark(table: Table, account: Account) -> str:
+def _evident_mark(table: Table, given: str | None, account: Account) -> str:
     """1.234 can be read two ways, unless another cell, or the range of its column, allows only one."""
     by_form: Counter[str] = Counter()
     by_range: Counter[str] = Counter()
@@ -72,6 +86,8 @@ def _evident_mark(table: Table, account: Account) -> str:
                 by_range.update(possible)
             elif possible:
                 doubts.setdefault("," if "," in text else ".", (column, text))
+    if given and len(by_form or by_range) != 1:
+        return given
     if votes := by_form or by_range:
         return max(MARKS, key=lambda word: votes[MARKS[word]])
     if table.delimiter == ",":  # where points are the rule

@@ -84,7 +84,7 @@ def has_short_year(cell: Cell) -> bool:
 
 
 def _date_part(cell: Cell) -> str:
-    return _TIME.sub("", _WEEKDAY.sub("", " ".join(plain(cell)[:_LONGEST].split())))
+    return _TIME.sub("", _WEEKDAY.sub("", " ".join(plain(cell).split())[:_LONGEST]))
 
 
 def _parts(text: str, order: str) -> tuple[str, str, str]:

@@ -91,18 +91,15 @@ def _rows(lines: Iterable[str], delimiter: str, name: str) -> list[Cells]:
             f"{name}, row {len(rows) + 1}: a cell is over the limit of {csv.field_size_limit():,} "
             "characters. Look for a quotation mark that is not closed."
         ) from None
-    # A stray quotation mark makes one cell of the rows after it, perhaps in a column that is never read.
-    for text in tidied.values():
-        if ("\n" in text or "\r" in text) and _holds_a_row(text, delimiter, rows):
-            number = next(number for number, row in enumerate(rows, 1) if text in row)
-            raise Refusal(f"{name}, row {number}: a quotation mark is not closed. Remove it, or close it.")
+    if broken := {text for text in tidied.values() if "\n" in text or "\r" in text}:
+        _refuse_swallowed_rows(rows, broken, delimiter, name)
     return rows
 
 
-def _holds_a_row(text: str, delimiter: str, rows: list[Cells]) -> bool:
-    delimiters = max(len(rows[len(rows) // 2]) - 1, 1)
-    return any(
-        line.count(delimiter) >= delimiters
-        and re.search(rf"(^|[{delimiter}])[\d./-]+([{delimiter}]|$)", line)
-        for line in text.splitlines()[1:]
-    )
+def _refuse_swallowed_rows(rows: list[Cells], broken: set[str], delimiter: str, name: str) -> None:
+    """A stray quotation mark makes one cell of the rows after it, perhaps in a column that is never read."""
+    for number, row in enumerate(rows, 1):
+        for line in (line for cell in row if cell in broken for line in str(cell).splitlines()[1:]):
+            cells = line.split(delimiter)
+            if len(cells) >= max(len(row) - 1, 2) and any(re.fullmatch(r"[\d./-]+", cell) for cell in cells):
+                raise Refusal(f"{name}, row {number}: a quotation mark is not closed. Remove or close it.")

@@ -1,6 +1,5 @@
 """Figures that are possible, but more likely in the wrong unit."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from typing import Any
@@ -16,13 +15,12 @@ _SMALL_BP = (-1.0, 1.0)
 
 def unit_warnings(layout: Layout, rows: Sequence[Any]) -> Iterator[str]:
     if layout is QUOTES:
-        rates = defaultdict(list)
-        for currency, rate_pct in map(attrgetter("currency", "rate_pct"), rows):
-            rates[currency].append(rate_pct)
-        small = {currency: found for currency, found in rates.items() if _all_within(found, _SMALL_PCT)}
-        if small:
-            figures = [rate_pct for found in small.values() for rate_pct in found]
-            yield _warning(f"rates for {', '.join(small)}", figures, "%") + " Decimals go under rate_decimal."
+        low, high = _SMALL_PCT
+        credible = {row.currency for row in rows if not low < row.rate_pct < high}
+        small = [row for row in rows if row.currency not in credible]
+        if any(figures := [row.rate_pct for row in small]):
+            currencies = ", ".join(dict.fromkeys(row.currency for row in small))
+            yield _warning(f"rates for {currencies}", figures, "%") + " Decimals go under rate_decimal."
     elif layout is MACRO:
         figures = [float(row.value) for row in rows if row.indicator.endswith("_pct")]
         if _all_within(figures, _SMALL_PCT):

@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from contextlib import suppress
 from itertools import islice
 
 from ...core.errors import Refusal
+from .cells import BadCell
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -18,10 +20,24 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp93
 _SAMPLE_BYTES = 4096
 
 
+def code_page_named(text: str) -> str:
+    """Python has codecs that are no character sets, such as punycode."""
+    with suppress(LookupError, ValueError):
+        name = codecs.lookup(text).name
+        if re.match(r"cp\d|iso8859|utf-(8|16|32)|mac-|gb|big5|euc|shift_jis|koi8|ascii", name):
+            return name
+    raise BadCell("is not a code page, such as cp1252")
+
+
 def find_encoding(content: bytes, name: str, given: str | None) -> tuple[str, bool]:
     """The encoding, and whether it is a guess. A file that shows its encoding overrules `given`."""
     declared = _declared(content)
-    if declared is None and given and _first_bad_byte(content, "utf-8") is not None:
+    if (
+        declared is None
+        and given
+        and given not in ("utf-16", "utf-32")
+        and _first_bad_byte(content, "utf-8") is not None
+    ):
         declared = given
     encoding = declared or "utf-8"
     position = _first_bad_byte(content, encoding)
@@ -32,7 +48,7 @@ def find_encoding(content: bytes, name: str, given: str | None) -> tuple[str, bo
     row = content.count(b"\n", 0, position) + 1
     raise Refusal(
         f"{name}, row {row}: byte 0x{content[position]:02X} is not valid in the encoding {encoding}. "
-        "Save the file as UTF-8, or name its code page, as in --as encoding=cp1252."
+        "Retype that character, save the file as UTF-8, or name its code page, as in --as encoding=cp1252."
     )
 
 

@@ -16,7 +16,7 @@ _UNIT_WORDS = {
 }
 _ORDINARY = str.maketrans(dict.fromkeys("−–‐‑‒", "-") | dict.fromkeys("'’", " "))
 _FIGURE = re.compile(
-    r"(?P<open>\()? *(?P<sign>[-+])? *[€$£¥]? *(?P<digits>[\d.,](?:[\d., ]{0,40}[\d.,])?)"
+    r"[€$£¥]? *(?P<open>\()? *[€$£¥]? *(?P<sign>[-+])? *[€$£¥]? *(?P<digits>[\d.,](?:[\d., ]{0,40}[\d.,])?)"
     r"(?P<power>e[-+]?\d{1,3})? *[€$£¥]? *(?P<unit>%|bps?)? *(?(open)\)) *(?P<late_unit>%)?",
     re.ASCII,
 )
@@ -51,7 +51,8 @@ def parse_figure(cell: Cell, mark: str = ".") -> Figure:
         mark = "."
     elif mark == "." and CLEAN.fullmatch(cell):
         return Figure(Decimal(cell))
-    match = _FIGURE.fullmatch(" ".join(plain(cell).translate(_ORDINARY).split()))
+    text = " ".join(plain(cell).translate(_ORDINARY).split())
+    match = _FIGURE.fullmatch(f"-{text[:-1]}" if text.endswith("-") else text)  # ledgers write 3- for -3
     if not match or (match["open"] and match["sign"]):
         raise BadCell("is not a number")
     digits = match["digits"]

@@ -11,7 +11,7 @@ from .layouts import LAYOUTS, MACRO, QUOTES, Layout, stem_of, without_unit
 from .options import SUPPLIABLE, chosen_columns
 from .words import looks_like_tenor, parse_indicator
 
-SEARCHED_ROWS = 100
+_SEARCHED_ROWS, _SEARCHED_CELLS = 100, 200_000
 _SHOWN_HEADINGS = 12
 
 
@@ -53,10 +53,18 @@ class Header:
 
 
 def searched_rows(sheet: Sheet) -> Iterator[tuple[int, Cells]]:
-    return islice(((index, row) for index, row in enumerate(sheet.rows) if not is_blank(row)), SEARCHED_ROWS)
+    """The rows that may be the header, with their indexes."""
+    cells = 0
+    filled = ((index, row) for index, row in enumerate(sheet.rows) if not is_blank(row))
+    for index, row in islice(filled, _SEARCHED_ROWS):
+        yield index, row
+        if (cells := cells + len(row)) > _SEARCHED_CELLS:
+            return
 
 
 def find_header(sheets: Sequence[Sheet], name: str, options: Mapping[str, str]) -> Header:
+    if any(sheet.name.startswith("RFR_spot") for sheet in sheets):
+        raise _already_built(name)
     headers = [header for sheet in sheets if (header := _best_header(sheet, name, options))]
     complete = [header for header in headers if not header.lacks(options)]
     if len(complete) > 1:
@@ -76,6 +84,13 @@ def find_header(sheets: Sequence[Sheet], name: str, options: Mapping[str, str]) 
     )
 
 
+def _already_built(name: str) -> Refusal:
+    return Refusal(
+        f"{name} holds curves that were already built, not market data. "
+        "Give it to `longcurve compare`, or to `longcurve value --curves`."
+    )
+
+
 def _needed(layout: Layout) -> list[str]:
     names = [field.name for field in layout.fields if not field.optional]
     return [*names, " or ".join(layout.one_of)] if layout.one_of else names
@@ -88,10 +103,7 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str]) -> Header 
         names = _renamed(row, chosen)
         stems = [stem_of(cell) if isinstance(cell, str) else "" for cell in names]
         if {"curve", "variant"} <= set(stems):
-            raise Refusal(
-                f"{name} holds curves that were already built, not market data. "
-                "Give it to `longcurve compare`, or to `longcurve value --curves`."
-            )
+            raise _already_built(name)
         headers = [Header(sheet, index, layout, names, _places(stems, layout)) for layout in LAYOUTS]
         headers += [wide for header in headers for wide in _wide_forms(header)]
         best = max((header for header in headers if len(header.found) > 1), key=Header.fit, default=None)

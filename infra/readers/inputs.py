@@ -1,6 +1,8 @@
 """From a file to its cells, the table among them, the values in that, and the rows that they make."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
@@ -12,9 +14,9 @@ from .cells import Sheet, counted
 from .doubts import unit_warnings
 from .grid import read_grid
 from .headers import find_header
-from .layouts import LIABILITIES, MACRO
+from .layouts import LIABILITIES, MACRO, stem_of
 from .limits import MAX_FILE_BYTES, check_limit
-from .options import checked_options
+from .options import checked_options, chosen_columns
 from .publishers import US_GDP, publishers_table, yearly_gdp
 from .records import read_rows
 from .table import Account, Table
@@ -62,6 +64,19 @@ def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputF
     return files
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows form no cycles, and searching a million of them for one takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
     """`options` are the `--as` pairs. A file with any problem is refused whole."""
     options = checked_options(options)
@@ -73,7 +88,7 @@ def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFi
     firsts = set(map(itemgetter(0), rows))
     span = f"{min(firsts)} to {max(firsts)}{' years' * (layout is LIABILITIES)}"
     summary = f"Read: {counted(len(rows), 'row')} of {layout.kind.replace('_', ' ')}, {span}"
-    warnings = tuple(unit_warnings(layout, rows))
+    warnings = (*account.warnings, *unit_warnings(layout, rows))
     return InputFile(name, layout.kind, rows, (*account.understood, summary), tuple(account.notes), warnings)
 
 
@@ -83,9 +98,15 @@ def _find_table(content: bytes, options: Mapping[str, str], account: Account) ->
     for note in grid.notes:
         account.note(note)
     sheets = _chosen_sheets(grid.sheets, options.get("sheet"), account.name)
-    return publishers_table(sheets, account) or read_table(
-        find_header(sheets, account.name, options), account
-    )
+    table = publishers_table(sheets, account)
+    table = table or read_table(find_header(sheets, account.name, options), account)
+    if others := [repr(sheet.name) for sheet in grid.sheets if sheet.name != table.sheet and sheet.rows]:
+        account.note(f"Read the sheet {table.sheet!r}, and not {', '.join(others)}.")
+    read = {stem_of(name): column.heading for name, column in table.columns.items()}
+    for heading, name in chosen_columns(options.get("columns", "")).items():
+        if stem_of(used := read.get(stem_of(name), heading)) != stem_of(heading):
+            account.note(f"--as columns={name}:{heading} is not applied: the column read is {used}.")
+    return table
 
 
 def _chosen_sheets(sheets: Sequence[Sheet], wanted: str | None, name: str) -> Sequence[Sheet]:

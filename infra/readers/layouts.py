@@ -146,7 +146,7 @@ PRICED_FLOWS = Layout(
         _CURRENCY,
         _ID,
         replace(_TIME, holds=Number(0, MAX_TENOR_YEARS, above_low=True)),
-        Field("price", Number(0, _HUGE, above_low=True), "dirtyprice", if_empty="skip"),
+        Field("price", Number(0, _HUGE, above_low=True), "dirtyprice"),
         _AMOUNT,
     ),
 )

@@ -4,6 +4,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from functools import cache
+from io import BytesIO
 from itertools import product
 from typing import IO
 from xml.etree import ElementTree
@@ -13,6 +14,7 @@ from zipfile import ZipFile
 from .cells import UNCALCULATED, is_error
 from .limits import MAX_WORKBOOK_CELLS
 
+_LARGEST_TREE_BYTES = 25_000_000
 PER_CENT = "%"
 Mark = tuple[str, int, int, str]  # sheet, row and column from 0, and PER_CENT or the error's text
 
@@ -51,19 +53,26 @@ class _Scan:
 
 
 def xlsx_marks(archive: ZipFile) -> Iterator[Mark]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    links = _tree(archive, "xl/_rels/workbook.xml.rels")
     parts = {link.get("Id"): posixpath.join("/xl", link.attrib["Target"]) for link in links}
     styles = _per_cent_styles(archive)
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
+    for sheet in _tree(archive, "xl/workbook.xml").iterfind("{*}sheets/{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        with archive.open(posixpath.normpath(parts[link]).lstrip("/")) as stream:
-            yield from _XlsxScan(sheet.attrib["name"], styles).run(stream)
+        part = archive.read(posixpath.normpath(parts[link]).lstrip("/"))
+        if styles or re.search(rb"""t=["']e["']|f>""", part):  # else there is no error and no formula
+            yield from _XlsxScan(sheet.attrib["name"], styles).run(BytesIO(part))
+
+
+def _tree(archive: ZipFile, part: str) -> ElementTree.Element:
+    if archive.getinfo(part).file_size > _LARGEST_TREE_BYTES:
+        raise ValueError(f"{part} is larger than a spreadsheet would write it")
+    return ElementTree.fromstring(archive.read(part))
 
 
 def _per_cent_styles(archive: ZipFile) -> set[str]:
     if "xl/styles.xml" not in archive.namelist():
         return set()
-    root = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    root = _tree(archive, "xl/styles.xml")
     formats = root.iterfind("{*}numFmts/{*}numFmt")
     codes = {int(item.attrib["numFmtId"]): item.get("formatCode", "") for item in formats}
     return {

@@ -9,6 +9,7 @@ from ...core.options import refuse_unknown_keys
 from . import dates
 from .cells import BadCell
 from .delimited import DELIMITERS
+from .encoding import code_page_named
 from .figures import MARKS, UNIT_EXPONENTS, parse_figure, unit_named
 from .layouts import FIELDS, LAYOUTS, Number, stem_of
 from .words import parse_tenor
@@ -55,10 +56,7 @@ def _checked(key: str, text: str) -> str:
     elif key == "columns":
         chosen_columns(text)
     elif key == "encoding":
-        try:
-            "0".encode(text)
-        except (LookupError, ValueError):
-            raise BadCell("is not an encoding, such as cp1252 or utf-16") from None
+        return code_page_named(text)
     return text
 
 

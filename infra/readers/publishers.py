@@ -47,7 +47,7 @@ def _fred(sheet: Sheet, index: int, names: list[str], account: Account) -> Table
         return None
     if not re.fullmatch(r"gdpa?(_\d{8})?", names[series[0]]):
         raise Refusal(
-            f"{account.name} holds FRED's series {names[series[0]].upper()}, which is not the level of nominal GDP. "
+            f"{account.name} holds FRED's series {names[series[0]].upper()}, not the level of nominal GDP. "
             "Download GDPA or GDP."
         )
     places = {"date": [0], "value": series}
@@ -136,8 +136,6 @@ def _bank_of_england(sheet: Sheet, index: int, names: list[str], account: Accoun
     curve = re.search(r"UK (nominal|OIS) spot curve(, short end)?", title)
     if not curve:
         return None
-    if sheet.name:
-        account.note(f"Read the sheet {sheet.name!r}, and no other.")
     tenors = {place: name for place, name in enumerate(names) if place and name}
     header = _tenors_across(sheet, index, 0, tenors, f"the Bank of England, {curve[0]}")
     # The Bank leaves a broken formula in the row between the maturities and the first date.

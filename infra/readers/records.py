@@ -21,7 +21,7 @@ from .values import Values, read_values
 
 _MACRO_RATE = Number(-100, 1000, "pct")
 _GDP = Number(0, 1e24, above_low=True)
-_MISSING = {"quotes": "quote", "bonds": "price", "priced_flows": "price"}
+_MISSING = {"quotes": "quote", "bonds": "price"}
 
 
 def read_rows(table: Table, options: Mapping[str, str], account: Account) -> list[Any]:

@@ -65,3 +65,4 @@ class Table:
     stated: dict[str, str] = field(default_factory=dict)  # what a publisher's layout implies, as options
     titles: str = ""  # the text above and below the table
     delimiter: str = ""
+    sheet: str = ""

@@ -131,7 +131,7 @@ def _parser(
     if not holds.unit:
         return _number_parser(holds, mark, 12 if column.unit == "months" else 1)
     unit = conventions.rate_unit(table, field.name, holds.unit, mark, options, account)
-    formatted = any(isinstance(cell, Percent) for cell in column.cells)
+    formatted = Percent in map(type, column.cells)
     if formatted:
         account.understood.append(f"Cells of {column.heading} that are formatted as per cent: read as shown")
     return _rate_parser(holds, holds.unit, unit, mark, formatted)

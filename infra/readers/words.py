@@ -67,7 +67,7 @@ def parse_name(cell: Cell) -> str:
 
 
 def parse_area(cell: Cell) -> str:
-    area = _code(r"[a-z][a-z0-9 ._-]{1,39}", "a currency, a country or 'all'", str.upper)(cell)
+    area = _code(r"[a-z][a-z0-9 _-]{0,38}[a-z0-9]", "a currency, a country or 'all'", str.upper)(cell)
     return "all" if area == "ALL" else area
 
 

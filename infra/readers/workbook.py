@@ -61,8 +61,14 @@ def _damaged(name: str) -> Refusal:
     return Refusal(f"{name} is not a workbook that can be read: it is damaged or cut short. Save it again.")
 
 
+def _protected(name: str) -> Refusal:
+    return Refusal(f"{name} is protected by a password. Save a copy without one.")
+
+
 def _identify(content: bytes, name: str) -> tuple[str, Callable[[], Iterable[Mark]]]:
     if not content.startswith(b"PK"):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise _protected(name)
         return "xls", partial(xls_marks, content)
     archive = zipfile.ZipFile(io.BytesIO(content))
     unpacked_bytes = sum(member.file_size for member in archive.infolist())
@@ -88,8 +94,8 @@ def _values(content: bytes, name: str) -> Any:
     if result.returncode == 0:
         return marshal.loads(result.stdout)
     if b"PasswordError" in result.stderr:
-        raise Refusal(f"{name} is protected by a password. Save a copy without one.")
-    if b"MemoryError" in result.stderr or b"memory allocation" in result.stderr:
+        raise _protected(name)
+    if any(sign in result.stderr for sign in (b"MemoryError", b"memory allocation", b"Cell limit")):
         raise Refusal(
             f"{name} is over the limit of {MAX_WORKBOOK_CELLS:,} cells in a workbook, empty ones included, "
             "or is damaged. Delete stray cells far from the table, or save the table as CSV."

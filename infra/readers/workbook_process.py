@@ -1,6 +1,6 @@
 """A program that reads a workbook from standard input, and writes its sheets' values to standard output.
 
-Calamine allocates the whole rectangle between a sheet's outermost cells, and aborts its process if it cannot.
+Calamine allocates the rectangle between a sheet's outermost cells, up to gigabytes, and aborts if it cannot.
 So it runs here, with a cap on memory, where a damaged file cannot take the service down.
 The arguments are that cap in bytes, and the most cells to accept.
 """
