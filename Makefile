@@ -1,0 +1,48 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+SYSTEM_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation
+# The editable install links each file, so it is made again when a folder gains or loses one.
+SOURCE_FILES = $(shell find app core flows infra templates -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
+INSTALLED := .venv/installed-$(SOURCE_FILES)
+
+.PHONY: install demo serve test lint bench lock
+
+install: $(INSTALLED)
+
+demo: $(INSTALLED)
+	@$(BIN)/longcurve demo
+
+serve: $(INSTALLED)
+	@exec $(BIN)/longcurve serve
+
+test: .venv/development
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/development
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/development
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+lock: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --all-extras --universal --python-version 3.11 --no-header --no-annotate \
+		--output-file requirements.lock pyproject.toml
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
+
+$(INSTALLED): pyproject.toml requirements.lock | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --constraint requirements.lock --reinstall-package longcurve \
+		--editable '.[postgres,dask]'
+	@$(BIN)/python -m compileall -q build
+	@$(BIN)/python -c 'import weasyprint' >/dev/null 2>&1 || .ci/apt-install $(SYSTEM_PACKAGES) || \
+		echo "PDF reports need Pango. Run: sudo apt-get install $(SYSTEM_PACKAGES)   (on macOS: brew install pango)"
+	@rm -f .venv/installed-* && touch $@
+
+.venv/development: $(INSTALLED)
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --requirements requirements.lock
+	@touch $@

@@ -1,0 +1,21 @@
+"""Keeping the demo's data and approvals out of a real store."""
+
+from ...core.errors import Refusal
+from ...infra.database import audit
+from ...infra.database.facts import Fact, get_fact, set_fact
+from ...infra.store import Store
+
+
+def claim_for_demo(store: Store) -> None:
+    """Mark an empty store as a demo. Any other that is not one already is refused."""
+    with store.database.write() as connection:
+        if get_fact(connection, Fact.DEMO):
+            return
+        folders = ("public/", "drafts/", "inputs/", "inbox/")
+        if audit.entries(connection, most=1) or any(store.storage.list(folder) for folder in folders):
+            raise Refusal(
+                "This store is not empty, and is not a demo's, so the demo leaves it alone. Point "
+                "LONGCURVE_HOME at a new folder, and unset LONGCURVE_DATABASE_URL and LONGCURVE_STORAGE_URL."
+            )
+        set_fact(connection, Fact.DEMO, "true")
+        audit.record(connection, "demo", "marked as a demo", "store")
