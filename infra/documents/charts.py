@@ -2,13 +2,11 @@
 
 import datetime as dt
 import io
-import re
 import textwrap
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from html import escape
 from math import ceil
 from typing import Any
 
@@ -20,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...core.exhibits import Chart, Line, Mark
+from .svg import lean_svg
 
 WIDTH_INCHES = 6.7  # the text width of a report
 PANELS_PER_ROW = 4
@@ -59,6 +58,7 @@ _STYLE: dict[str, Any] = {
     "ytick.major.pad": 0,
     "legend.frameon": False,
     "lines.linewidth": 1.4,
+    "path.simplify_threshold": 0.25,
 }
 # Matplotlib's settings are global, and the web service draws from several threads.
 _DRAWING = threading.Lock()
@@ -140,6 +140,9 @@ def _plot(axes: Axes, chart: Chart, stacked: bool) -> list[Any]:
     _label_ticks(axes, chart, names)
     for mark in chart.marks:
         _mark(axes, mark)
+    # The axes always span the data, and clipping is slow to typeset.
+    for artist in (*axes.lines, *axes.patches, *axes.get_ygridlines()):
+        artist.set_clip_on(False)
     return handles
 
 
@@ -229,8 +232,4 @@ def _clean(text: str) -> str:
 def _svg(figure: Figure, title: str) -> str:
     text = io.StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    svg = text.getvalue()
-    # A page may hold several charts: their numbered ids would clash, and the style rule would leak.
-    svg = re.sub(r'<g id="[^"]*"|<style.*?</style>', lambda tag: "<g" * tag[0].startswith("<g"), svg)
-    label = escape(_clean(title))
-    return f'<svg role="img" aria-label="{label}" stroke-linejoin="round"' + svg.partition("<svg")[2]
+    return lean_svg(text.getvalue(), _clean(title))

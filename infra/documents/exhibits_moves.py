@@ -20,7 +20,7 @@ from .exhibits import (
 )
 from .typeset import ABSENT, Grouped, grouped, number, sentence_case
 
-SUMMARY_ROWS = 36  # what the first page has room for
+SUMMARY_ROWS = 33  # what the first page has room for
 ONE_CURVE_MATURITIES = (1, 5, 10, 20, 30, 60, 100)
 EXPLAINED_MATURITIES = (10, 60)  # one that the market sets, and one that the method does
 PREVIEW_MATURITIES = (20, 30, 60, 100)
