@@ -13,6 +13,7 @@ from .cells import Cells, Grid, Sheet, tidy
 from .encoding import find_encoding
 from .layouts import is_heading
 from .limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
+from .words import looks_like_tenor
 
 # In the order that settles a tie: a comma is often something other than a delimiter.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
@@ -75,7 +76,10 @@ def _detect(start: str) -> str:
         with suppress(csv.Error):
             rows.extend(islice(_reader(io.StringIO(start, newline=""), delimiter), _SAMPLE_ROWS))
         rows = [row for row in rows if len(row) > 1]
-        headings = max((sum(map(is_heading, row)) for row in rows), default=0)
+        headers = [row for row in rows if any(map(is_heading, row))]
+        headings = max(
+            (sum(is_heading(cell) or looks_like_tenor(cell) for cell in row) for row in headers), default=0
+        )
         return headings if headings > 1 else 0, max(Counter(map(len, rows)).values(), default=0)
 
     return max(DELIMITERS.values(), key=merit)

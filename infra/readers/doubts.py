@@ -7,7 +7,7 @@ from typing import Any
 from .layouts import ADJUSTMENTS, BONDS, MACRO, QUOTES, Layout
 
 # As decimals, rates of -3% to 15% fall in this span. No real swap curve does: the flattest
-# that EIOPA has published, the yen's of June 2016, ran from -0.16% to 0.17%.
+# behind EIOPA's publications, the yen's of June 2016, ran from -0.16% to 0.17%.
 _SMALL_PCT = (-0.03, 0.15)
 # Adjustments are whole basis points.
 _SMALL_BP = (-1.0, 1.0)

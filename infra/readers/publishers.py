@@ -130,7 +130,7 @@ def _ecb(sheet: Sheet, index: int, names: list[str], account: Account) -> Table 
 
 
 def _bank_of_england(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
-    if names[0] != "years:":
+    if names[0] != "years:" or not any(names[1:]):
         return None
     title = " ".join(cell for row in sheet.rows[:index] for cell in row if isinstance(cell, str))
     curve = re.search(r"UK (nominal|OIS) spot curve(, short end)?", title)

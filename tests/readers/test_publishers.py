@@ -83,6 +83,7 @@ def test_tradeweb_gives_conventional_gilts_and_no_price_that_lacks_a_coupon():
     [
         ("DATE,GDPC1\n2024-01-01,100", "GDPC1, not the level of nominal GDP"),
         ("DATE,GDP\n2024-01-01,100", "no year with all four quarters"),
+        ("UK nominal spot curve\nyears:\n2026-06-30,4", "no header"),
         ("DATE,GDP\n2024-02-01,100", "not a quarter's first day"),
         ("DATE,Forward (YC.B.U2.EUR.4F.G_N_A.SV_C_YM.IF_1Y)\n2026-06-30,2", "no spot rate"),
         (

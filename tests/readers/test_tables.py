@@ -88,6 +88,7 @@ def test_a_broken_row_is_never_taken_for_a_note_or_a_number(text, cause):
     [
         "Date,1Y,10Y\n2026-06-30,2.59,2.83",
         "EUR swaps;1;10\n30-06-2026;2,59;2,83",
+        "Swaps, EUR\nDate;1Y;10Y\nJune 30, 2026;2.59;2.83\nMid, at close",
         "Months,12,120\n2026-06-30,2.59,2.83",
         "date,1 year (bp),10 years (bp)\n2026-06-30,259,283",
         "Maturity,30/06/2026\n1,2.59\n10,2.83",

@@ -2,11 +2,12 @@
 
 import datetime as dt
 import io
+import struct
 import zipfile
 
 import openpyxl
 import pytest
-from readers.saving import JUNE, WORKBOOKS, Error, Formatted, read, refusal, saved, swap, xls, xlsx
+from readers.saving import JUNE, WORKBOOKS, Error, Formatted, ods, read, refusal, saved, swap, xls, xlsx
 
 HEADER = ["Date", "Currency", "Instrument", "Maturity", "Rate (%)"]
 
@@ -41,6 +42,36 @@ def test_a_long_xls_keeps_its_formats_in_runs_of_cells():
     days = [[JUNE - dt.timedelta(days), Formatted(0.02), Formatted(0.03), 4] for days in range(3000)]
     file = read(xls({"Rates": [["Date", "1Y", "2Y", "3Y"], *days]}), currency="EUR", instrument="swap")
     assert [row.rate_pct for row in file.rows] == [2, 3, 4] * 3000
+
+
+def test_a_short_xls_may_lie_in_small_sectors():
+    """LibreOffice saves a workbook of under 4,096 bytes so, inside the stream of the root entry."""
+    content = xls({"Rates": quotes(Formatted(0.025))})
+    small_table = struct.pack("<128i", *range(1, 48), -2, *[-1] * 80)
+    content = bytearray(content + small_table)
+    sector = len(content) // 512 - 2
+    table, root = (512 * (1 + struct.unpack_from("<i", content, at)[0]) for at in (76, 48))
+    struct.pack_into("<ii", content, 60, sector, 1)
+    struct.pack_into("<i", content, table + 4 * sector, -2)
+    struct.pack_into("<ii", content, root + 116, 0, 4096)
+    struct.pack_into("<ii", content, root + 128 + 116, 0, 48 * 64)
+    assert read(bytes(content)).rows == [swap(1, 2.5)]
+
+
+def test_repeated_rows_and_cells_of_an_ods_keep_formats_in_place():
+    cell = '<table:table-cell table:number-columns-repeated="{}" office:value-type="{}" office:value="{}"/>'
+    empty = '<table:table-row table:number-rows-repeated="{}"><table:table-cell/></table:table-row>'
+    rows = cell.format(1, "float", 46203) + cell.format(2, "percentage", 0.025) + cell.format(1, "float", 3)
+    rows = (
+        f"{empty.format(5)}<table:table-row>{rows}</table:table-row>{empty.format(1_048_000)}</table:table>"
+    )
+    stream = io.BytesIO()
+    source = zipfile.ZipFile(io.BytesIO(ods({"Rates": [["Date", "1Y", "2Y", "3Y"]]})))
+    with zipfile.ZipFile(stream, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b"</table:table>", rows.encode()))
+    file = read(stream.getvalue(), currency="EUR", instrument="swap")
+    assert file.rows == [swap(1, 2.5), swap(2, 2.5), swap(3, 3)]
 
 
 def test_a_cell_that_lost_its_format_is_refused():
