@@ -92,7 +92,7 @@ def _run(
 ) -> None:
     values = parse_pairs(settings, "--set")
     if report:
-        _check_destination(report)
+        _check_report(report)
     data = read_market(files, as_pairs)
     with progress(f"Study {name}") as advance:
         result = function(data, values, advance)
@@ -109,9 +109,12 @@ def _run(
         say(f"Wrote {report}")
 
 
-def _check_destination(report: Path) -> None:
+def _check_report(report: Path) -> None:
     """Before the work, and so that a slip such as `--report quotes.csv` overwrites no data."""
     if report.suffix.lower() != ".pdf" or report.is_dir():
         raise Refusal(f"The report is a PDF: give --report a file name that ends in .pdf, not {report}.")
     if not report.parent.is_dir():
         raise Refusal(f"The report cannot be written: there is no folder {report.parent}.")
+    from ...infra.documents.pdf import require_typesetter
+
+    require_typesetter()

@@ -39,12 +39,18 @@ class UfrSearch:
         """h at one alpha, for an array of UFRs."""
         u, flows, prices = self.instruments.times, self.instruments.cash_flows, self.instruments.prices
         heart = wilson_heart(u, u, alpha)
+        # Square cash flows fix every discount factor, so one inverse serves all UFRs (equation 13).
+        square = len(prices) == len(u)
+        if square:
+            discounts, inverse = np.linalg.solve(flows, prices), np.linalg.inv(heart)
 
         def h(ufrs: Floats) -> Floats:
-            q = flows * np.exp(-ufrs[:, None, None] * u)
-            mispricing = prices - q.sum(axis=2)
-            b = np.linalg.solve(q @ heart @ q.mT, mispricing[:, :, None])
-            v = (b.mT @ q)[:, 0]
+            if square:
+                v = (discounts * np.exp(ufrs[:, None] * u) - 1) @ inverse
+            else:
+                q = flows * np.exp(-ufrs[:, None, None] * u)
+                mispricing = prices - q.sum(axis=2)
+                v = (np.linalg.solve(q @ heart @ q.mT, mispricing[:, :, None]).mT @ q)[:, 0]
             result: Floats = (v * (1 + v @ heart)) @ u + self.confidence * (ufrs - self.prior)
             return result
 

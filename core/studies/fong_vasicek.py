@@ -137,8 +137,8 @@ def _approximation(estimated: FongVasicekParameters, short_rate: float, variance
         "The fast-volatility approximation",
         [
             "If the variance reverts fast, Vasicek's yields with one correction come close to the model's. "
-            "The first row has the estimated speed, kappa2; the others raise it and keep all else, in the last "
-            "month. A dash means that there is no positive, finite price.",
+            "The first row has the estimated speed, kappa2; the others raise it and keep all else, in the "
+            "last month. A dash means that there is no positive, finite price.",
             Table(columns, rows, "The approximate yield less the exact (bp)", [None, 2, 2, 2]),
         ],
     )

@@ -98,6 +98,7 @@ def _table(entries: Sequence[Entry], assets: dict[str, float]) -> Table:
         ]
         for entry in entries
     ]
+    rows = [[round(cell, 6) if isinstance(cell, float) else cell for cell in row] for row in rows]
     return Table(columns, rows, "Long rates, liability values and funding ratios", [2] * 8 + [3, 3])
 
 
