@@ -19,7 +19,7 @@ from ..options import Options
 from .curve import Curve, ufr_parameters
 from .decay_search import DecaySearch
 from .exponential_spline import DECAY, spline_curve
-from .least_squares import CORPORATE_MATURITIES, liquid_part
+from .least_squares import CORPORATE_MATURITIES, liquid_part, with_extension_checked
 from .method import Market, Method
 from .nelson_siegel import NELSON_SIEGEL, factor_curve, tau_search_range
 
@@ -64,7 +64,8 @@ def fit_canadian_ufr(
         return np.where(times > last, beyond, market.integrated_forward(np.minimum(times, last)))
 
     path = {"speed": speed, "path_b2_pct": float(weights[0]) * 100, "path_b3_pct": float(weights[1]) * 100}
-    return Curve(CANADIAN_UFR.name, x, {**ufr_rows, **market.parameters, **path}, liquid, market.warnings)
+    curve = Curve(CANADIAN_UFR.name, x, {**ufr_rows, **market.parameters, **path}, liquid, market.warnings)
+    return with_extension_checked(curve)
 
 
 def _eligible(bonds: Instruments, least_outstanding: float, widest_yield_gap_bp: float) -> Instruments:

@@ -22,7 +22,8 @@ TAU_LIMITS = (0.01, 100.0)
 
 _GRID_STEP = 0.15
 _HOLLOWS = 12
-_PATIENCE = 30  # give up a start that, at its pace, would need more steps than this to catch the best
+_PATIENCE = 10  # give up a start that, at its pace, would need more steps than this to catch the best
+_LEAST_GAIN = 1e-6  # as a share of the cost; Newton's next gain would be about its square
 _DIFFERENCE = 1e-3
 _STEP_SIZES = np.array([1, 0.3, 0.03])[:, None, None, None]
 _NEGLIGIBLE = 1e-22  # a sum of squared rates: 1e-7 bp
@@ -101,7 +102,7 @@ class DecaySearch:
             points[moving[better]] = trials[chosen][better]
             costs[moving[better]] = trial_costs[chosen][better]
             behind = costs[moving] - costs.min()
-            moving = moving[gains > 1e-8 * costs[moving] + behind / _PATIENCE + _NEGLIGIBLE]
+            moving = moving[gains > _LEAST_GAIN * costs[moving] + behind / _PATIENCE + _NEGLIGIBLE]
             if not moving.size:
                 break
         if costs.argmin() in moving:

@@ -14,7 +14,7 @@ from ..market.instruments import Floats
 from .decay_search import DecaySearch
 from .least_squares import Objective
 
-_SETTLED = 1e-8  # the largest move of a zero yield in the last round
+_SETTLED = 1e-7  # the largest move of a zero yield in the last round
 _DEPENDENT = 1e-10  # a factor of which so little is left repeats the others
 
 

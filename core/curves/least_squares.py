@@ -84,7 +84,8 @@ class Objective:
     ) -> tuple[dict[str, float], tuple[str, ...]]:
         """The fit's errors in yield terms as published parameters, and what makes it doubtful."""
         instruments, yields = self.instruments, self.market.continuous
-        prices = instruments.cash_flows @ np.exp(-integrated_forward(instruments.times))
+        with np.errstate(all="ignore"):  # a price that overflows has no yield, and is refused for that
+            prices = instruments.cash_flows @ np.exp(-integrated_forward(instruments.times))
         errors_bp = abs(self.market.quoted - yields_to_maturity(instruments, prices).quoted) * 10_000
         typical_bp, worst = root_mean_square(errors_bp), int(errors_bp.argmax())
         warnings = []
@@ -110,7 +111,7 @@ class Objective:
 
 
 def with_extension_checked(curve: Curve) -> Curve:
-    """For a curve with no UFR: warn if it runs far from the market beyond the last liquid point."""
+    """Warn if the forward rate beyond the last liquid point runs far from the market, and from any UFR."""
     last = curve.parameters["last_liquid_point"]
     years = last + np.arange(max(HORIZON_YEARS - last, 1) + 1)
     try:
@@ -118,12 +119,13 @@ def with_extension_checked(curve: Curve) -> Curve:
     except NonPositiveDiscount as error:
         return replace(curve, warnings=(*curve.warnings, str(error)))
     forwards = np.diff(x)
-    gaps = abs(forwards - x[0] / last)
+    anchors = x[0] / last, curve.parameters.get("ufr_continuous_pct", x[0] / last * 100) / 100
+    gaps = np.maximum(forwards - max(anchors), min(anchors) - forwards)
     if gaps.max() <= WILD_FORWARD_BP / 10_000:
         return curve
     warning = (
         f"Beyond the last liquid point the forward rate runs to {forwards[gaps.argmax()]:.1%} (continuous), "
-        "far from the market. Do not rely on the long rates; a UFR would hold them."
+        "far from the market. Do not rely on the long rates; fit fewer parameters."
     )
     return replace(curve, warnings=(*curve.warnings, warning))
 

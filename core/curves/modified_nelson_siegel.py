@@ -23,6 +23,7 @@ from .method import Market, Method
 from .nelson_siegel import BOND_TAU, split_list
 
 MODIFIED_TAU = 1.85
+SHOWN_YEARS = np.array([10.0, 20, 30, 60, 100, 150])  # where the correction is published, to show its growth
 
 
 def fit_adjusted_nelson_siegel(
@@ -91,10 +92,12 @@ def _curve(
         return (factors.zero_yields(times) - convexity_correction(times, decay, covariance)) * times
 
     errors, warnings = objective.assess(x, last)
+    shown_bp = (convexity_correction(SHOWN_YEARS, decay, covariance) * 10_000).tolist()
     parameters = {
         "last_liquid_point": last,
         **factors.rows(),
         **{f"covariance_{name}": value for name, value in covariance._asdict().items()},
+        **{f"correction_bp_{years:g}": size for years, size in zip(SHOWN_YEARS, shown_bp, strict=True)},
         **(history.rows if history else {}),
         **errors,
     }

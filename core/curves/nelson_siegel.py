@@ -59,7 +59,7 @@ def fit_nelson_siegel(
         curve = replace(curve, parameters=parameters, warnings=warnings)
     if keep_quotes:
         curve = _after_quotes(curve, liquid, last_liquid_point)
-    return with_extension_checked(curve) if ufr is None else curve
+    return with_extension_checked(curve)
 
 
 def fit_svensson(
@@ -89,7 +89,7 @@ def fit_svensson(
     curve = factor_curve(SVENSSON.name, liquid, last, DecaySearch((first, second), least_tau_ratio), ufr)
     if keep_quotes:
         curve = _after_quotes(curve, liquid, last_liquid_point)
-    return with_extension_checked(curve) if ufr is None else curve
+    return with_extension_checked(curve)
 
 
 def tau_search_range(

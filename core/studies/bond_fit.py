@@ -41,6 +41,11 @@ from .study import Progress, Section, Study
 PLAIN, ADJUSTED, MODIFIED = "nelson-siegel", "adjusted-nelson-siegel", "modified-nelson-siegel"
 TAU_MULTIPLES = (0.5, 1, 2, 10)  # section 3.3
 MEASURES = ["Distortion within (bp)", "Distortion beyond (bp)", "Bias (bp)"]
+_CHART_TITLES = [
+    "Distortion up to the last liquid point",
+    "Distortion of the longer bonds",
+    "Bias of the longer bonds",
+]
 _MOST_WARNINGS = 10
 
 
@@ -193,7 +198,7 @@ def _charts(series: Mapping[str, Mapping[dt.date, _Errors]], measures: Sequence[
             elif known:
                 lines.append(Line(label, [str(day) for day in known], list(known.values()), "bars"))
         if lines:
-            charts.append(Chart(f"{MEASURES[measure].removesuffix(' (bp)')}{of}", "", "Basis points", lines))
+            charts.append(Chart(_CHART_TITLES[measure] + of, "", "Basis points", lines))
     return charts
 
 
@@ -249,7 +254,7 @@ def _last_day(bonds: Instruments, curves: Mapping[str, Curve], model: _Model) ->
         [
             "The convexity correction grows with the square of maturity, so it drives very long rates down "
             "without bound.",
-            Chart(f"Spot rates on {bonds.date}", "Years", "Per cent", lines, marks),
             Table(["Method", *(f"{each:g} years" for each in maturities)], rows, "The correction (bp)", 1),
+            Chart(f"Spot rates on {bonds.date}", "Years", "Per cent", lines, marks),
         ],
     )
