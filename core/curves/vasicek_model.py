@@ -9,15 +9,15 @@ from math import factorial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
 from ..market.instruments import Floats
 
 # Near 0 the closed forms lose their digits to cancellation, and the power series take over.
 _SERIES_BELOW = 0.1
-_B_SERIES = [(-1) ** n / factorial(n + 1) for n in range(12)]
-_G_SERIES = [2 * (-1) ** n / factorial(n + 2) for n in range(12)]
-_H_SERIES = [3 * (-1) ** n * (2 ** (n + 2) - 2) / factorial(n + 3) for n in range(12)]
+_POWERS = range(11, -1, -1)
+_B_SERIES = [(-1) ** n / factorial(n + 1) for n in _POWERS]
+_G_SERIES = [2 * (-1) ** n / factorial(n + 2) for n in _POWERS]
+_H_SERIES = [3 * (-1) ** n * (2 ** (n + 2) - 2) / factorial(n + 3) for n in _POWERS]
 
 
 class VasicekParameters(NamedTuple):
@@ -39,9 +39,9 @@ def loadings(kappa: float, maturities: Floats) -> tuple[Floats, Floats, Floats]:
     small = abs(z) < _SERIES_BELOW
     safe = np.where(small, 1.0, z)
     b = -np.expm1(-safe) / safe
-    g = np.where(small, polyval(z, _G_SERIES), 2 * (1 - b) / safe)
-    h = np.where(small, polyval(z, _H_SERIES), 3 * (1 - b - b**2 * safe / 2) / safe**2)
-    return np.where(small, polyval(z, _B_SERIES), b), maturities * g / 2, -(maturities**2) * h / 6
+    g = np.where(small, np.polyval(_G_SERIES, z), 2 * (1 - b) / safe)
+    h = np.where(small, np.polyval(_H_SERIES, z), 3 * (1 - b - b**2 * safe / 2) / safe**2)
+    return np.where(small, np.polyval(_B_SERIES, z), b), maturities * g / 2, -(maturities**2) * h / 6
 
 
 def vasicek_yields(parameters: VasicekParameters, short_rate: float, maturities: Floats) -> Floats:
