@@ -76,6 +76,10 @@ def chart_svg(chart: Chart, *, titled: bool = True, stacked: bool = False, heigh
         figure = Figure((WIDTH_INCHES, height_inches + max(legend_inches, 0)), layout="constrained")
         axes = figure.add_subplot()
         handles = _plot(axes, chart, stacked)
+        # Upright names take their room from the figure's height, and not from the plot's.
+        upright = [name.get_text() for name in axes.get_xticklabels() if name.get_rotation()]
+        letters = max((len(line) for name in upright for line in name.split("\n")), default=0)
+        figure.set_figheight(figure.get_figheight() + 0.05 * letters)
         axes.set(xlabel=_clean(chart.x_label), ylabel=_clean(chart.y_label))
         if titled:
             axes.set_title(textwrap.fill(_clean(chart.title), 95))

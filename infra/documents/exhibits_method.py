@@ -17,6 +17,7 @@ COLUMNS_PER_TABLE = 9
 LONGEST_PRINTED_VECTOR = 60
 SHOCK_MATURITIES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 60, 90)
 _VECTOR = re.compile(r"(blend_)?(qb|zero_continuous_pct)_[0-9.]+")
+_WEIGHT = "llfr_weight_"
 _HEADINGS = {
     "ufr_pct": "UFR (%)",
     "ufr_continuous_pct": "UFR, continuous (%)",
@@ -59,20 +60,30 @@ def parameter_tables(curves: Sequence[BuiltCurve]) -> list[Table]:
 def _parameters_by_curve(curves: Sequence[BuiltCurve]) -> list[Table]:
     values = [_single_parameters(curve) for curve in curves]
     headings = list(dict.fromkeys(heading for own in values for heading in own))
+    weights = [_llfr_weights(curve) for curve in curves]
     tables = []
     for start in range(0, len(headings), COLUMNS_PER_TABLE):
         shown = headings[start : start + COLUMNS_PER_TABLE]
         columns = [aligned([own.get(heading) for own in values]) for heading in shown]
+        if start + COLUMNS_PER_TABLE >= len(headings) and any(weights):
+            shown, columns = [*shown, "LLFR weights"], [*columns, weights]
         rows = list(zip([curve.name for curve in curves], *columns, strict=True))
         tables.append(Table(["Curve", *shown], rows, "Parameters" + ", continued" * (start > 0)))
     return tables
+
+
+def _llfr_weights(curve: BuiltCurve) -> str:
+    """In one column, since each curve has its own tenors."""
+    parameters = curve.base.parameters
+    names = [name for name in parameters if name.startswith(_WEIGHT)]
+    return ", ".join(f"{name.removeprefix(_WEIGHT)}Y: {parameters[name]:.4g}" for name in names)
 
 
 def _single_parameters(curve: BuiltCurve) -> Mapping[str, float]:
     values = {
         _HEADINGS.get(name) or sentence_case(name.replace("llfr", "LLFR").replace("_", " ")): value
         for name, value in curve.base.parameters.items()
-        if not _VECTOR.fullmatch(name)
+        if not (_VECTOR.fullmatch(name) or name.startswith(_WEIGHT))
     }
     with_va = curve.variants["va"].curve if "va" in curve.variants else None
     if with_va and with_va.parameters.get("alpha") != curve.base.parameters.get("alpha"):

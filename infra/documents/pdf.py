@@ -45,6 +45,11 @@ def render_pdf(template: str, context: Mapping[str, Any], attachments: Sequence[
                 gc.enable()
 
 
+def require_typesetter() -> None:
+    """Refuse now, ahead of any long work, if no PDF can be made on this machine."""
+    _weasyprint()
+
+
 @cache
 def templates() -> jinja2.Environment:
     environment = jinja2.Environment(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...core.studies.study import Study
 from .pdf import Attachment, render_pdf
-from .typeset import table_csv
+from .typeset import sentence_case, table_csv
 
 # Tables are most of the typesetting time. The attachment holds every row.
 PRINTED_ROWS = 40
@@ -24,4 +24,5 @@ def study_report(study: Study, publisher: str) -> bytes:
 def _heading(column: str) -> str:
     name, _, unit = column.rpartition("_")
     units = {"pct": "%", "bp": "bp"}
-    return (f"{name} ({units[unit]})" if name and unit in units else column).replace("_", " ")
+    heading = f"{name} ({units[unit]})" if name and unit in units else column
+    return sentence_case(heading.replace("_", " ").replace("ufr", "UFR"))

@@ -32,7 +32,7 @@ def test_a_study_has_its_text_chart_bookmarks_and_whole_table():
     content = study_report(STUDY, "Example Supervisor")
     reader = PdfReader(io.BytesIO(content))
     text = " ".join(" ".join(page.extract_text().split()) for page in reader.pages)
-    for expected in ("Example Supervisor", MARKUP, "on its bound", "Svensson", "loss (bp)", "40 of 100 rows"):
+    for expected in ("Example Supervisor", MARKUP, "on its bound", "Svensson", "Loss (bp)", "40 of 100 rows"):
         assert expected in text
     assert [entry.title for entry in reader.outline] == [STUDY.title, "1 Losses", "2 Table of results"]
     rows = rows_of(reader.attachments["results.csv"][0].decode())
@@ -59,6 +59,8 @@ def test_without_pango_the_refusal_has_the_line_to_run(monkeypatch):
     monkeypatch.setattr(builtins, "__import__", without_pango)
     with pytest.raises(Refusal, match="apt-get install libpango"):
         study_report(STUDY, "Example Supervisor")
+    with pytest.raises(Refusal, match="Pango"):
+        pdf.require_typesetter()
 
 
 def test_figures_have_a_true_minus_and_no_signed_zero():
