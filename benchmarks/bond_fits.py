@@ -4,6 +4,12 @@ Both start from the same rows, build the same schedules, and minimise the same p
 Both search the decay times, and give the spline nine terms. QuantLib keeps its default optimiser.
 """
 
+import os
+
+# QuantLib uses one core, and matrices this small only lose by more.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import time
 import timeit
 from collections.abc import Callable
 from functools import partial
@@ -98,12 +104,12 @@ def _quantlib_fit(bonds: tuple[Bond, ...], fitting: Callable, weights: list[floa
 
 
 def _cost(bonds: Instruments, discount: Callable[[float], float]) -> float:
-    prices = bonds.cash_flows @ np.array([discount(time) for time in bonds.times.tolist()])
+    prices = bonds.cash_flows @ np.array([discount(years) for years in bonds.times.tolist()])
     return float((((prices - bonds.prices) * Objective.of(bonds).weights) ** 2).sum())
 
 
 def _seconds(work: Callable[[], object], repeats: int) -> float:
-    return min(timeit.repeat(work, number=1, repeat=repeats))
+    return min(timeit.repeat(work, number=1, repeat=repeats, timer=time.process_time))
 
 
 if __name__ == "__main__":

@@ -131,4 +131,4 @@ def with_extension_checked(curve: Curve) -> Curve:
 
 
 def root_mean_square(values: Floats) -> float:
-    return float(np.sqrt(values @ values / len(values)))
+    return float(np.hypot.reduce(values) / np.sqrt(len(values)))
