@@ -85,11 +85,29 @@ def upgrade() -> None:
     op.create_index("releases_by_month", "releases", ["series", "month"], unique=False)
     op.create_index("releases_by_status", "releases", ["status"], unique=False)
     op.create_table(
+        "sign_in_attempts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("login_sha256", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_index(op.f("ix_sign_in_attempts_at"), "sign_in_attempts", ["at"], unique=False)
+    op.create_table(
         "signing_keys",
         sa.Column("key_id", sa.Text(), nullable=False),
         sa.Column("public_pem", sa.Text(), nullable=False),
         sa.Column("first_used_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("key_id"),
+    )
+    op.create_table(
+        "users",
+        sa.Column("login", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("password_hash", sa.Text(), nullable=False),
+        sa.Column("added_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("login"),
     )
     op.create_table(
         "work",
@@ -238,6 +256,18 @@ def upgrade() -> None:
             ["releases.id"],
         ),
         sa.PrimaryKeyConstraint("release_id"),
+    )
+    op.create_table(
+        "sessions",
+        sa.Column("token_sha256", sa.Text(), nullable=False),
+        sa.Column("login", sa.Text(), nullable=False),
+        sa.Column("started_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("seen_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["login"],
+            ["users.login"],
+        ),
+        sa.PrimaryKeyConstraint("token_sha256"),
     )
     op.create_table(
         "ufrs",
