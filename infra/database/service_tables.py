@@ -1,1 +1,52 @@
 """The tables that only the service writes."""
+
+import sqlalchemy as sa
+
+from .tables import UtcTime, identity, metadata, required
+
+# What the last look at a series found. It is slow to work out, and a page needs it at once.
+surveys = sa.Table(
+    "surveys",
+    metadata,
+    required("series", sa.Text, primary_key=True),
+    required("seen_work_id", sa.Integer),  # the last change of inputs that it took into account
+    required("found", sa.JSON),
+)
+
+set_aside = sa.Table(
+    "set_aside",
+    metadata,
+    identity(),
+    required("name", sa.Text),  # under inbox/
+    required("at", UtcTime),
+    required("why", sa.Text),
+    required("key", sa.Text),  # where it is now
+)
+
+# Files that are ingested and still in the inbox. A second ingest could undo a later correction.
+taken_files = sa.Table(
+    "taken_files", metadata, required("key", sa.Text, primary_key=True), required("sha256", sa.Text)
+)
+
+# Why a piece of work is still not done.
+failures = sa.Table(
+    "failures",
+    metadata,
+    required("work_id", sa.Integer, sa.ForeignKey("work.id"), primary_key=True),
+    required("why", sa.Text),
+)
+
+sent_notices = sa.Table(
+    "sent_notices",
+    metadata,
+    required("work_id", sa.Integer, sa.ForeignKey("work.id"), primary_key=True),
+    required("url_sha256", sa.Text, primary_key=True),  # a URL holds its secret
+)
+
+leases = sa.Table(
+    "leases",
+    metadata,
+    required("name", sa.Text, primary_key=True),
+    required("holder", sa.Text),
+    required("until", UtcTime),
+)

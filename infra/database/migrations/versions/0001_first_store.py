@@ -44,6 +44,13 @@ def upgrade() -> None:
         sa.UniqueConstraint("sha256", "rows_sha256", name="one_row_per_reading"),
     )
     op.create_table(
+        "leases",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("holder", sa.Text(), nullable=False),
+        sa.Column("until", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("name"),
+    )
+    op.create_table(
         "releases",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("series", sa.Text(), nullable=False),
@@ -85,6 +92,15 @@ def upgrade() -> None:
     op.create_index("releases_by_month", "releases", ["series", "month"], unique=False)
     op.create_index("releases_by_status", "releases", ["status"], unique=False)
     op.create_table(
+        "set_aside",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("why", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    op.create_table(
         "sign_in_attempts",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("login_sha256", sa.Text(), nullable=False),
@@ -99,6 +115,19 @@ def upgrade() -> None:
         sa.Column("public_pem", sa.Text(), nullable=False),
         sa.Column("first_used_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("key_id"),
+    )
+    op.create_table(
+        "surveys",
+        sa.Column("series", sa.Text(), nullable=False),
+        sa.Column("seen_work_id", sa.Integer(), nullable=False),
+        sa.Column("found", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("series"),
+    )
+    op.create_table(
+        "taken_files",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("key"),
     )
     op.create_table(
         "users",
@@ -176,6 +205,16 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("release_id", "curve", "variant", "maturity"),
         sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "failures",
+        sa.Column("work_id", sa.Integer(), nullable=False),
+        sa.Column("why", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["work_id"],
+            ["work.id"],
+        ),
+        sa.PrimaryKeyConstraint("work_id"),
     )
     op.create_table(
         "findings",
@@ -256,6 +295,16 @@ def upgrade() -> None:
             ["releases.id"],
         ),
         sa.PrimaryKeyConstraint("release_id"),
+    )
+    op.create_table(
+        "sent_notices",
+        sa.Column("work_id", sa.Integer(), nullable=False),
+        sa.Column("url_sha256", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["work_id"],
+            ["work.id"],
+        ),
+        sa.PrimaryKeyConstraint("work_id", "url_sha256"),
     )
     op.create_table(
         "sessions",

@@ -1,0 +1,95 @@
+"""What the service last found of each series, and the questions that it asks to find it."""
+
+import datetime as dt
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from ...core.market.data import BONDS, PRICED_FLOWS
+from ...core.months import Month
+from .service_tables import surveys
+from .tables import INPUT_ROWS, input_files
+
+ADJUSTMENTS = "adjustments"
+# Currency, instrument and source. Bonds, priced cash flows and adjustments count as instruments here.
+Market = tuple[str, str, str]
+_INSTRUMENT_OF_KIND = {"bonds": BONDS, "priced_flows": PRICED_FLOWS, "adjustments": ADJUSTMENTS}
+
+
+class _OfMonth(BaseModel, frozen=True):
+    series: str
+    month: Month
+    release_id: int | None  # the month's newest when this was found; a newer one overtakes it
+
+
+class Waiting(_OfMonth, frozen=True):
+    lacks: list[str]
+
+
+class Touched(_OfMonth, frozen=True):
+    """A published month whose figures would change, but only through the data of earlier months."""
+
+    why: str
+
+
+class Proposal(BaseModel, frozen=True):
+    series: str
+    curve: str
+    year: int
+    previous_pct: Decimal
+    benchmark_pct: Decimal
+    ufr_pct: Decimal
+    reason: str
+
+
+class Survey(BaseModel):
+    seen_work_id: int = 0
+    waiting: list[Waiting] = []
+    touched: list[Touched] = []
+    proposals: list[Proposal] = []
+    problems: list[str] = []
+
+
+def read_surveys(connection: sa.Connection) -> dict[str, Survey]:
+    rows = connection.execute(sa.select(surveys).order_by(surveys.c.series))
+    return {row.series: Survey(seen_work_id=row.seen_work_id, **row.found) for row in rows}
+
+
+def replace_surveys(connection: sa.Connection, by_series: Mapping[str, Survey]) -> None:
+    connection.execute(surveys.delete())
+    for series, survey in by_series.items():
+        found = survey.model_dump(mode="json", exclude={"seen_work_id"})
+        connection.execute(
+            surveys.insert().values(series=series, seen_work_id=survey.seen_work_id, found=found)
+        )
+
+
+def last_days(connection: sa.Connection) -> dict[Month, dict[Market, dt.date]]:
+    """For each month, the markets that have rows in use, and the last day of each."""
+    found: dict[Month, dict[Market, dt.date]] = {}
+    for kind in ("quotes", *_INSTRUMENT_OF_KIND):
+        table = INPUT_ROWS[kind]
+        labels = [table.c.instrument, table.c.source] if kind == "quotes" else []
+        query = sa.select(table.c.date, table.c.currency, *labels).join(input_files).distinct()
+        for day, currency, *label in connection.execute(query.where(input_files.c.withdrawn_at.is_(None))):
+            instrument, source = label or (_INSTRUMENT_OF_KIND[kind], "")
+            markets, market = found.setdefault(Month.of(day), {}), (currency, instrument, source)
+            markets[market] = max(day, markets.get(market, day))
+    return found
+
+
+def months_of_files(connection: sa.Connection, file_ids: Collection[int]) -> dict[str, set[Month]] | None:
+    """By currency. None if one holds macro series, which may bear on any month."""
+    found: dict[str, set[Month]] = {}
+    for file in connection.execute(sa.select(input_files.c.id, input_files.c.kind)).all():
+        if file.id not in file_ids:
+            continue
+        if file.kind == "macro":
+            return None
+        table = INPUT_ROWS[file.kind]
+        query = sa.select(table.c.currency, table.c.date).where(table.c.file_id == file.id).distinct()
+        for currency, day in connection.execute(query):
+            found.setdefault(currency, set()).add(Month.of(day))
+    return found
