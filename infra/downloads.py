@@ -38,9 +38,16 @@ def check_download(folder: Path, trusted: Ed25519PublicKey | None) -> CheckedDow
     return CheckedDownload(manifest, problems, sorted(present.keys() - {*manifest["files"], "manifest.json"}))
 
 
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Of a field given twice, a person reads the first, and the signature would be checked on the last."""
+    if len(fields := dict(pairs)) < len(pairs):
+        raise ValueError("a field is given twice")
+    return fields
+
+
 def _manifest(path: Path) -> dict[str, Any]:
     try:
-        manifest = json.loads(path.read_bytes())
+        manifest = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
     except OSError as error:
         raise Refusal(f"{path} cannot be read: {error.strerror}. Give the folder of one release.") from None
     except (ValueError, RecursionError):

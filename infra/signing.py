@@ -3,8 +3,8 @@
 import base64
 import os
 import uuid
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
-from ..core.errors import Refusal
+from ..core.errors import Refusal, Unavailable
 from .digests import canonical_json, sha256
 from .settings import Settings
 
@@ -25,10 +25,9 @@ def signing_key(settings: Settings) -> Ed25519PrivateKey:
     """The home's key is made on first use. One that is named in the settings must be there."""
     path = key_file(settings)
     if settings.signing_key_file is None and not path.exists():
-        new = _write_new_key(path.parent)
-        with suppress(FileExistsError):  # another process got there first, and its key stands
+        # If another process got there first, its key stands.
+        with _new_key_beside(path) as new, suppress(FileExistsError):
             path.hardlink_to(new)
-        new.unlink()
     try:
         key = serialization.load_pem_private_key(path.read_bytes(), password=None)
     except OSError as error:
@@ -43,7 +42,8 @@ def signing_key(settings: Settings) -> Ed25519PrivateKey:
 def replace_signing_key(settings: Settings) -> Ed25519PrivateKey:
     """The old private key goes: checking old signatures takes only its public half."""
     path = key_file(settings)
-    _write_new_key(path.parent).replace(path)
+    with _new_key_beside(path) as new:
+        new.replace(path)
     return signing_key(settings)
 
 
@@ -86,14 +86,22 @@ def signer_of(manifest: Mapping[str, Any]) -> Ed25519PublicKey | None:
     return None
 
 
-def _write_new_key(folder: Path) -> Path:
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    path = folder / f".{uuid.uuid4().hex}"
+@contextmanager
+def _new_key_beside(path: Path) -> Iterator[Path]:
+    """A new key under a temporary name, which only its owner can read."""
+    new = path.with_name(f".{uuid.uuid4().hex}")
     pem = Ed25519PrivateKey.generate().private_bytes(
         serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
     )
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-        file.write(pem)
-        file.flush()
-        os.fsync(file.fileno())
-    return path
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with os.fdopen(os.open(new, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+            file.write(pem)
+            file.flush()
+            os.fsync(file.fileno())
+        yield new
+    except OSError as error:
+        raise Unavailable(f"The signing key {path} cannot be written: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            new.unlink()

@@ -6,8 +6,11 @@ from typing import Annotated
 import typer
 
 from ...core.exhibits import Cell, Table
+from ...core.review.release import Status
 from ...flows.steps import ingest as step
+from ...flows.steps.decide import withdrawn_inputs
 from ...infra.database.inputs import stored_files
+from ...infra.database.releases import find_releases
 from ...infra.digests import sha256
 from ...infra.readers import read_bytes
 from ...infra.store import open_store
@@ -91,3 +94,7 @@ def withdraw(
     with open_store() as store:
         for withdrawn in step.withdraw(store, reference, note, who(by)):
             say(f"Withdrew {withdrawn.name} ({withdrawn.sha256[:16]}). Build again the months that used it.")
+        with store.database.read() as connection:
+            for release in find_releases(connection, statuses=[Status.APPROVED]):
+                if names := ", ".join(withdrawn_inputs(connection, release)):
+                    warn(f"{release} uses {names}, and is approved. It goes out unless it is rejected.")

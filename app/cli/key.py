@@ -2,9 +2,8 @@
 
 import typer
 
-from ...flows.steps.keys import rotate_key
+from ...flows.steps.keys import current_key, rotate_key
 from ...infra import signing
-from ...infra.settings import Settings
 from ...infra.store import open_store
 from .common import ByOption, say, who
 
@@ -14,7 +13,8 @@ key = typer.Typer(no_args_is_help=True, help="Show or rotate the key that signs 
 @key.command()
 def show() -> None:
     """Print the public key, to hand to those who verify downloads."""
-    public = signing.signing_key(Settings()).public_key()
+    with open_store() as store, store.database.read() as connection:
+        public = current_key(store, connection).public_key()
     say(f"Key {signing.key_id(public)}")
     print(signing.public_pem(public), end="")
 

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
+from ...core.errors import Refusal, Unavailable
 from ...core.exhibits import Cell, Table
 from ...core.review.findings import Severity
-from ...core.review.release import Release, Status
+from ...core.review.release import Release, Status, same_person
 from ...flows.steps import build as build_step
 from ...flows.steps import decide
+from ...flows.steps.evaluate import inputs_have_changed
 from ...flows.steps.publish import publish
 from ...flows.steps.records import REPORT, file_key
 from ...infra.database.releases import find_releases
@@ -73,26 +74,30 @@ def approve(
     output: FormatOption = None,
 ) -> None:
     """Approve a draft and publish it, or finish a publication that was cut short."""
-    first, moment = parse_month(month), _parse_time(at) if at else None
-    last = parse_month(until) if until else first
-    if last < first or (until and draft):
+    first, moment = parse_month(month), None if at is None else _parse_time(at)
+    last = first if until is None else parse_month(until)
+    if last < first or (until and draft is not None):
         raise typer.BadParameter("--until is a later month, and does not go with --draft")
     done, problems = [], []
     with open_store() as store:
-        months = [first]
-        if until:
-            with store.database.read() as connection:
-                waiting = find_releases(
-                    connection, series, None, (Status.BLOCKED, Status.IN_REVIEW, Status.APPROVED)
-                )
-            months = [release.month for release in waiting if first <= release.month <= last]
-            if not months:
-                raise Refusal(f"No draft of {series} is waiting from {first} to {last}.")
+        with store.database.read() as connection:
+            found = find_releases(
+                connection, series, None, (Status.BLOCKED, Status.IN_REVIEW, Status.APPROVED)
+            )
+        waiting = {release.month: release for release in found if first <= release.month <= last}
+        months = list(waiting) if until else [first]
+        if not months:
+            raise Refusal(f"No draft of {series} is waiting from {first} to {last}.")
         for each in months:
             try:
-                done.append(publish(store, decide.approve(store, series, each, by, note, draft, moment).id))
+                if each in waiting:
+                    _warn_before_approval(store, waiting[each])
+                approved = decide.approve(store, series, each, by, note, draft, moment)
+                if approved.decided_by and not same_person(approved.decided_by, by):
+                    say(f"{approved} had been approved by {approved.decided_by}, and that approval stands.")
+                done.append(publish(store, approved.id))
             except Refusal as refusal:
-                if not until:
+                if not until or isinstance(refusal, Unavailable):
                     raise
                 problems.append(str(refusal))
         _print_with_reports(store, done, output)
@@ -119,6 +124,14 @@ def reject(
     with open_store() as store:
         release = decide.reject(store, series, parsed, by, note, draft)
     print_table(Table(_COLUMNS, [_row(release)]), output)
+
+
+def _warn_before_approval(store: Store, release: Release) -> None:
+    if release.status is Status.IN_REVIEW and inputs_have_changed(store, release):
+        warn(
+            f"The inputs of {release.series} {release.month} have changed since this draft was built. It "
+            "does not have the change; `longcurve build` makes a draft that does."
+        )
 
 
 def _row(release: Release) -> list[Cell]:

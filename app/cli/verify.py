@@ -46,6 +46,10 @@ def _verify_store() -> Table:
 
     with open_store() as store, progress("Verifying") as report:
         result = verify_store(store, report)
+    for release in result.under_way:
+        warn(f"{release} is being published. If that was cut short, approve it again.")
+    if not (result.audit_entries or result.problems):
+        warn(f"The store is empty. Is {store.home} the right LONGCURVE_HOME?")
     if result.problems:
         raise Refusal("The store does not verify:", result.problems)
     row: list[Cell] = [result.releases, result.input_files, result.audit_entries, "ok"]

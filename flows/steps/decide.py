@@ -11,14 +11,16 @@ from ...core.review.release import Release, Status, checked_name, checked_note, 
 from ...infra import signing
 from ...infra.clock import iso, now
 from ...infra.database import audit
-from ...infra.database.inputs import stored_files
+from ...infra.database.inputs import rows_of_file, stored_files
 from ...infra.database.releases import find_releases, findings_of, sources_of, update_release
+from ...infra.database.row_codec import read_snapshot
 from ...infra.database.tables import input_files
 from ...infra.database.work import Kind, add_work
 from ...infra.downloads import MANIFEST_FORMAT
 from ...infra.store import Store
-from .keys import register_key
-from .records import read_file
+from .keys import current_key, register_key
+from .records import MANIFEST, manifest_fields, read_file
+from .recovery import require_room, take_over
 
 
 def approve(
@@ -38,38 +40,25 @@ def approve(
         if release.status in (Status.APPROVED, Status.PUBLISHED):
             return _approved_before(release, by, at)
         release.require_approvable(by, note, findings_of(connection, release))
-        _require_inputs_in_use(connection, release)
+        if names := ", ".join(withdrawn_inputs(connection, release)):
+            raise Refusal(f"{release} was built from {names}, which has been withdrawn. Build it again.")
         for name in release.files:
             read_file(store, release, name)
 
-        key = signing.signing_key(store.settings)
+        key = current_key(store, connection)
         register_key(connection, key.public_key(), by)
+        add_work(connection, Kind.APPROVED, release.id)
+        if (published := store.storage.read(release.public_key(MANIFEST))) is not None:
+            return take_over(store, connection, release, published, by)
+        require_room(store, connection, release)
+
         detail = {"draft": release.digest, "note": note, "release_at": iso(at) if at else None}
         entry = audit.record(connection, by, "approved", str(release), **detail)
-        manifest = {
-            "format": MANIFEST_FORMAT,
-            "series": release.series,
-            "month": str(release.month),
-            "revision": release.revision,
-            "supersedes": release.revision - 1 or None,
-            "publisher": release.publisher,
-            "prepared_by": release.prepared_by,
-            "approved_by": by,
-            "approved_at": iso(entry.at),
-            "note": note,
-            "software_version": release.software_version,
-            "rules_sha256": release.rules_sha256,
-            "inputs_sha256": release.inputs_sha256,
-            "draft_sha256": release.digest,
-            "audit_sha256": entry.sha256,  # ties the trail so far to something public and signed
-            "files": release.files,
-        }
+        release = update_release(connection, release, decided_by=by, decided_at=entry.at, note=note)
+        # The entry's digest ties the trail so far to something public and signed.
+        manifest = {"format": MANIFEST_FORMAT, **manifest_fields(release), "audit_sha256": entry.sha256}
         text = json.dumps(signing.signed(manifest, key), indent=2) + "\n"
-        add_work(connection, Kind.APPROVED, release.id)
-        decision = {"decided_by": by, "decided_at": entry.at, "note": note}
-        return update_release(
-            connection, release, status=Status.APPROVED, release_at=at, manifest=text, **decision
-        )
+        return update_release(connection, release, status=Status.APPROVED, release_at=at, manifest=text)
 
 
 def reject(store: Store, series: str, month: Month, by: str, note: str, draft: str | None = None) -> Release:
@@ -105,10 +94,18 @@ def _approved_before(release: Release, by: str, at: dt.datetime | None) -> Relea
     return release
 
 
-def _require_inputs_in_use(connection: sa.Connection, release: Release) -> None:
+def withdrawn_inputs(connection: sa.Connection, release: Release) -> list[str]:
+    """The names of the files that it was built from and that are out of use now."""
     sources = sources_of(connection, release)
-    used = {file.sha256: file.name for file in sources.files} if sources else {}
-    in_use = stored_files(connection, input_files.c.sha256.in_(used), input_files.c.withdrawn_at.is_(None))
-    if withdrawn := used.keys() - {file.sha256 for file in in_use}:
-        names = ", ".join(sorted(used[digest] for digest in withdrawn))
-        raise Refusal(f"{release} was built from {names}, which has been withdrawn. Build it again.")
+    if sources is None:
+        raise Refusal(f"The stored rules and inputs of {release} are missing. Run `longcurve verify`.")
+    names = []
+    for source in sources.files:
+        readings = stored_files(connection, input_files.c.sha256 == source.sha256)
+        in_use = [file for file in readings if file.withdrawn_at is None]
+        if len(in_use) < len(readings):
+            # The same bytes may be back, read with other --as options, and then they are other rows.
+            rows = (row for file in in_use for row in rows_of_file(connection, file))
+            if len(set(read_snapshot(sources.inputs)).intersection(rows)) < source.rows_used:
+                names.append(source.name)
+    return names

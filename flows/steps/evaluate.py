@@ -9,11 +9,15 @@ from ...core.market.data import BONDS, PRICED_FLOWS, MarketData
 from ...core.market.rows import MacroValue, Row
 from ...core.months import Month
 from ...core.review.dossier import SourceFile
+from ...core.review.release import Release
 from ...core.series.build import BuiltMonth, build_month
 from ...core.series.rules import CurveRule, MonthRules
-from ...infra.database.inputs import StoredFile, current_rows, stored_files
+from ...infra.database.inputs import StoredFile, current_rows, inputs_version, stored_files
+from ...infra.database.row_codec import snapshot
 from ...infra.database.tables import INPUT_ROWS, input_files
+from ...infra.digests import sha256
 from ...infra.store import Store
+from .records import read_sources, rules_and_data
 
 _KIND_OF_INSTRUMENT = {BONDS: "bonds", PRICED_FLOWS: "priced_flows"}
 
@@ -24,11 +28,18 @@ class Evaluation:
     data: MarketData  # all that was loaded, which is more than was used
     files: list[SourceFile]
     suppliers: list[str]  # of the month's own data, as opposed to history and macro series
+    origins: dict[Row, int]  # each loaded row's file
+    inputs_version: int
+
+    def is_current(self, connection: sa.Connection) -> bool:
+        """False once an ingest or a withdrawal has touched what these rules read."""
+        unmoved = inputs_version(connection) == self.inputs_version
+        return unmoved or load_rows(connection, self.built.rules) == self.origins
 
 
 def evaluate(store: Store, rules: MonthRules) -> Evaluation:
     with store.database.read() as connection:
-        origins = load_rows(connection, rules)
+        origins, version = load_rows(connection, rules), inputs_version(connection)
         stored = stored_files(connection, input_files.c.id.in_(set(origins.values())))
     data = MarketData(origins)
     built = build_month(rules, data)
@@ -44,7 +55,15 @@ def evaluate(store: Store, rules: MonthRules) -> Evaluation:
             (_source(file, len(used[file.id])) for file in files), key=lambda file: (file.name, file.sha256)
         ),
         sorted({name for file in own for name in file.suppliers}),
+        origins,
+        version,
     )
+
+
+def inputs_have_changed(store: Store, release: Release) -> bool:
+    """Whether its rules would use other rows today than the ones that it was built from."""
+    rules, _ = rules_and_data(read_sources(store, release))
+    return sha256(snapshot(evaluate(store, rules).built.used_rows)) != release.inputs_sha256
 
 
 def load_rows(connection: sa.Connection, rules: MonthRules) -> dict[Row, int]:

@@ -1,27 +1,23 @@
 """Taking input files into the store, and out of use again."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import cast
 
 import sqlalchemy as sa
 
 from ...core.errors import Refusal
-from ...core.market.rows import Row, key_of
-from ...core.months import Month
 from ...core.review.release import SHORTEST_DIGEST, checked_name, checked_note, same_person
 from ...infra.clock import now
 from ...infra.database import audit
 from ...infra.database.inputs import (
     StoredFile,
-    current_rows,
+    count_changes,
     input_key,
     insert_rows,
     next_inputs_version,
     stored_files,
 )
-from ...infra.database.row_codec import rows_digest, to_plain
+from ...infra.database.row_codec import rows_digest
 from ...infra.database.tables import input_files
 from ...infra.database.work import Kind, add_work
 from ...infra.digests import canonical_json, sha256
@@ -72,8 +68,9 @@ def ingest(store: Store, arrivals: Sequence[Arrival], by: str) -> list[Ingested]
         # The key is the content's digest, so writing over anything else there mends a damaged copy.
         if not store.storage.create(key, arrival.content) and store.storage.read(key) != arrival.content:
             store.storage.write(key, arrival.content)
+    digested = [(arrival, rows_digest(arrival.read.kind, arrival.read.rows)) for arrival in arrivals]
     with store.database.write() as connection:
-        return [_ingest_one(connection, arrival, by) for arrival in arrivals]
+        return [_ingest_one(connection, arrival, rows_sha256, by) for arrival, rows_sha256 in digested]
 
 
 def withdraw(store: Store, reference: str, note: str, by: str) -> list[StoredFile]:
@@ -95,12 +92,10 @@ def withdraw(store: Store, reference: str, note: str, by: str) -> list[StoredFil
     return files
 
 
-def _ingest_one(connection: sa.Connection, arrival: Arrival, by: str) -> Ingested:
-    read, digest, options = arrival.read, sha256(arrival.content), canonical_json(dict(arrival.options))
-    rows = cast(list[Row], read.rows)
-    plain = to_plain(read.kind, rows)
-    rows_sha256 = rows_digest(plain)
-    new, superseding = _count_changes(connection, read.kind, rows)
+def _ingest_one(connection: sa.Connection, arrival: Arrival, rows_sha256: str, by: str) -> Ingested:
+    read, rows = arrival.read, arrival.read.rows
+    digest, options = sha256(arrival.content), dict(arrival.options)
+    new, superseding = count_changes(connection, read.kind, rows)
     same_reading = (input_files.c.sha256 == digest, input_files.c.rows_sha256 == rows_sha256)
     known = next(iter(stored_files(connection, *same_reading)), None)
     if known and not (known.withdrawn_at or new or superseding):
@@ -113,38 +108,20 @@ def _ingest_one(connection: sa.Connection, arrival: Arrival, by: str) -> Ingeste
             input_files.update().where(input_files.c.id == known.id).values(**state, suppliers=suppliers)
         )
     else:
-        about = {"sha256": digest, "options": options, "name": read.name, "kind": read.kind}
+        about = {"sha256": digest, "options": canonical_json(options), "name": read.name, "kind": read.kind}
         size = {"size_bytes": len(arrival.content), "row_count": len(rows), "rows_sha256": rows_sha256}
         insert = input_files.insert().values(**about, **size, **state, warnings=read.warnings, suppliers=[by])
         insert_rows(
-            connection, read.kind, connection.execute(insert.returning(input_files.c.id)).scalar_one(), plain
+            connection, read.kind, connection.execute(insert.returning(input_files.c.id)).scalar_one(), rows
         )
     [file] = stored_files(connection, *same_reading)
-    detail = {
-        "sha256": digest,
-        "file_id": file.id,
-        "rows_sha256": rows_sha256,
-        "options": json.loads(options),
-    }
+    detail = {"sha256": digest, "file_id": file.id, "rows_sha256": rows_sha256, "options": options}
+    detail |= {"sequence": file.sequence, "warnings": file.warnings}
     audit.record(
         connection, by, "ingested", read.name, **detail, rows=len(rows), new=new, superseding=superseding
     )
     add_work(connection, Kind.INPUTS_CHANGED, file.id)
     return Ingested(file, read, new, superseding)
-
-
-def _count_changes(connection: sa.Connection, kind: str, rows: list[Row]) -> tuple[int, int]:
-    if kind == "macro":
-        current = current_rows(connection, kind)
-    else:
-        days, currencies = {row[0] for row in rows}, {str(row[1]) for row in rows}
-        months = [Month(day.year, day.month) for day in days if not isinstance(day, int)]
-        current = current_rows(connection, kind, currencies, min(months), max(months))
-    if not current:
-        return len(rows), 0
-    keys = set(map(key_of, current))
-    changed = [key_of(row) in keys for row in rows if row not in current]
-    return len(changed) - sum(changed), sum(changed)
 
 
 def _files_called(files: list[StoredFile], reference: str) -> list[StoredFile]:

@@ -1,8 +1,12 @@
 """The keys that have signed this store's manifests."""
 
-import sqlalchemy as sa
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+import json
+from typing import Any
 
+import sqlalchemy as sa
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from ...core.errors import Refusal
 from ...core.review.release import checked_name
 from ...infra import signing
 from ...infra.clock import now
@@ -20,6 +24,28 @@ def known_keys(connection: sa.Connection) -> dict[str, str]:
     """Each public key in PEM by its id, oldest first."""
     rows = connection.execute(sa.select(signing_keys).order_by(signing_keys.c.first_used_at))
     return {row.key_id: row.public_pem for row in rows}
+
+
+def current_key(store: Store, connection: sa.Connection) -> Ed25519PrivateKey:
+    """Only a store that has never signed makes its own key: readers would not know a silent replacement."""
+    known, path = list(known_keys(connection)), signing.key_file(store.settings)
+    remedy = "Put the current key there, or make a new one with `longcurve key rotate`."
+    if known and not path.exists():
+        raise Refusal(f"This store signs with key {known[-1]}, and {path} is missing. {remedy}")
+    key = signing.signing_key(store.settings)
+    if (key_id := signing.key_id(key.public_key())) in known[:-1]:
+        raise Refusal(f"{path} holds key {key_id}, which has been replaced by {known[-1]}. {remedy}")
+    return key
+
+
+def trusted_manifest(text: bytes, keys: dict[str, str]) -> dict[str, Any] | None:
+    """None unless one of these keys signed it as it stands."""
+    try:
+        manifest: dict[str, Any] = json.loads(text)
+    except ValueError:
+        return None
+    signer = signing.signer_of(manifest)
+    return manifest if signer and keys.get(signing.key_id(signer)) == signing.public_pem(signer) else None
 
 
 def register_key(connection: sa.Connection, key: Ed25519PublicKey, by: str) -> None:

@@ -1,19 +1,22 @@
 """Reading a stored release back: its files, its record, and its dossier."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ...core.errors import Refusal
 from ...core.market.data import MarketData
 from ...core.review.dossier import Dossier, Provenance, assemble
 from ...core.review.record import Record
-from ...core.review.release import PUBLIC, Release
+from ...core.review.release import PUBLIC, Release, Status
 from ...core.series.build import build_month
 from ...core.series.figures import read_curves_csv, read_parameters_csv
 from ...core.series.rules import MonthRules
+from ...infra.clock import iso
 from ...infra.database.releases import Sources, find_releases, findings_of, get_release, sources_of
 from ...infra.database.row_codec import read_snapshot
-from ...infra.digests import sha256
+from ...infra.digests import canonical_json, sha256
 from ...infra.store import Store
 
 CURVES, PARAMETERS, REPORT = "curves.csv", "parameters.csv", "report.pdf"
@@ -21,7 +24,40 @@ WORKBOOK, MANIFEST = "term-structures.xlsx", "manifest.json"
 
 
 def file_key(release: Release, name: str) -> str:
-    return release.public_key(name) if release.status in PUBLIC else release.draft_key(name)
+    return release.public_key(name) if release.published_at else release.draft_key(name)
+
+
+def draft_digest(release: Release) -> str:
+    return sha256(canonical_json([str(release), release.rules_sha256, release.inputs_sha256, release.files]))
+
+
+def manifest_fields(release: Release) -> dict[str, Any]:
+    """What the manifest of an approved release repeats from the database."""
+    return {
+        "series": release.series,
+        "month": str(release.month),
+        "revision": release.revision,
+        "supersedes": release.revision - 1 or None,
+        "publisher": release.publisher,
+        "prepared_by": release.prepared_by,
+        "approved_by": release.decided_by,
+        "approved_at": iso(release.decided_at) if release.decided_at else None,
+        "note": release.note,
+        "software_version": release.software_version,
+        "rules_sha256": release.rules_sha256,
+        "inputs_sha256": release.inputs_sha256,
+        "draft_sha256": release.digest,
+        "files": release.files,
+    }
+
+
+def manifest_differences(release: Release, manifest: Mapping[str, Any]) -> list[str]:
+    return [name for name, value in manifest_fields(release).items() if manifest.get(name) != value]
+
+
+def fault_of(content: bytes | None) -> str:
+    """Of an object that is not what it should be."""
+    return "is missing" if content is None else "has been altered"
 
 
 def read_file(store: Store, release: Release, name: str) -> bytes:
@@ -29,9 +65,10 @@ def read_file(store: Store, release: Release, name: str) -> bytes:
     key = file_key(release, name)
     content = store.storage.read(key)
     if content is None or sha256(content) != release.files[name]["sha256"]:
-        fault = "is missing" if content is None else "has been altered"
-        remedy = "Restore it from a backup." if release.status in PUBLIC else "Build the draft again."
-        raise Refusal(f"{store.storage.location(key)} {fault}. {remedy}")
+        remedy = "Reject it, and build it again." if release.status is Status.APPROVED else "Build it again."
+        if release.publishing_since:
+            remedy = "Restore it from a backup."
+        raise Refusal(f"{store.storage.location(key)} {fault_of(content)}. {remedy}")
     return content
 
 

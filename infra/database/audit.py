@@ -23,7 +23,11 @@ class Entry(NamedTuple):
 
     @property
     def details(self) -> dict[str, Any]:
-        return dict(json.loads(self.detail))
+        """Empty if the entry is damaged, which `chain_problems` names."""
+        try:
+            return dict(json.loads(self.detail))
+        except (ValueError, TypeError):
+            return {}
 
 
 def record(connection: sa.Connection, actor: str, action: str, subject: str, **detail: Any) -> Entry:
@@ -63,7 +67,7 @@ def chain_problems(connection: sa.Connection) -> list[str]:
 
 def _head(connection: sa.Connection) -> tuple[int, str]:
     number, _, digest = (get_fact(connection, Fact.AUDIT_HEAD) or "0").partition(" ")
-    return int(number), digest
+    return int(number) if number.isdecimal() else 0, digest
 
 
 def _digest(entry: Entry, previous_sha256: str) -> str:

@@ -18,16 +18,27 @@ FORMATS = sorted(path.name[:4] for path in (MIGRATIONS / "versions").glob("[0-9]
 LOCK_WAIT_SECONDS = 120
 RETRY_PAUSES_SECONDS = (0.25, 0.5, 1, 2)
 _WRITE_LOCK = 0x4C6F6E67  # any number will do, so long as every process uses the same
+# In seconds. A server that vanishes in the middle of a query is given up on after a minute.
+_POSTGRES_TIMEOUTS = {
+    "connect_timeout": 5,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "keepalives_count": 3,
+}
 
 
 class Database:
     def __init__(self, url: str | sa.URL) -> None:
         self.engine = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
-        with self.read() as connection:
-            current = self._format(connection) == FORMATS[-1]
-        if not current:
-            self._migrate()
+        try:
+            with self.read() as connection:
+                current = self._format(connection) == FORMATS[-1]
+            if not current:
+                self._migrate()
+        except Refusal:
+            self.close()
+            raise
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -46,8 +57,11 @@ class Database:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
+                # Whatever the server's default: a snapshot would date from before the wait for the lock.
+                connection.execution_options(isolation_level="READ COMMITTED")
                 connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'")
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_WRITE_LOCK)))
+            self._format(connection)  # a newer version may have upgraded the store since it was opened
             yield connection
             connection.commit()
 
@@ -60,12 +74,14 @@ class Database:
             with self._connect() as connection:
                 yield connection
         except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
-            cause = getattr(error, "orig", error)
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
             if isinstance(error, sa.exc.IntegrityError):
-                raise
+                raise Refusal(
+                    f"The database {self._name} contradicts itself: {cause}. Run `longcurve verify`."
+                ) from error
             raise Unavailable(
-                f"The database {self._name} failed: {str(cause).splitlines()[0]}. Nothing is half stored; "
-                "mend that, and run this again."
+                f"The database {self._name} failed: {cause}. Nothing is half stored; mend that, and run "
+                "this again."
             ) from error
 
     def _connect(self) -> sa.Connection:
@@ -119,8 +135,12 @@ def _engine(text: str | sa.URL) -> sa.Engine:
         raise Refusal(
             "LONGCURVE_DATABASE_URL is not a URL such as postgresql://user@host/database."
         ) from None
+    if "@" in (url.host or ""):
+        raise Refusal("In LONGCURVE_DATABASE_URL, write an @ in the password as %40.")
     backend = url.get_backend_name()
     if backend == "sqlite":
+        if url.database in (None, "", ":memory:"):
+            raise Refusal("LONGCURVE_DATABASE_URL must name a file, as in sqlite:////data/longcurve.db.")
         # Without the driver's own transactions, so that `write` can take the lock as it begins.
         arguments = {"timeout": LOCK_WAIT_SECONDS, "isolation_level": None}
         engine = sa.create_engine(url, connect_args=arguments, max_overflow=40)
@@ -130,7 +150,7 @@ def _engine(text: str | sa.URL) -> sa.Engine:
         raise Refusal(f"LONGCURVE_DATABASE_URL must be for SQLite or PostgreSQL, not {backend}.")
     try:
         url = url.set(drivername="postgresql+psycopg")
-        return sa.create_engine(url, pool_pre_ping=True, connect_args={"connect_timeout": 5})
+        return sa.create_engine(url, pool_pre_ping=True, connect_args=_POSTGRES_TIMEOUTS)
     except ImportError:
         raise Refusal('PostgreSQL needs an extra: in the checkout, pip install ".[postgres]".') from None
 

@@ -1,16 +1,18 @@
 """Input files and their rows."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
+from itertools import chain, count, repeat
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from ...core.market.rows import KEY_LENGTH, KINDS, Row
+from ...core.market.rows import KEY_LENGTH, KINDS, Row, key_of
 from ...core.months import Month
 from .facts import Fact, get_fact, set_fact
-from .row_codec import Plain
+from .row_codec import BATCH_ROWS, plain_batches
 from .tables import INPUT_ROWS, input_files
 
 
@@ -54,28 +56,35 @@ def next_inputs_version(connection: sa.Connection) -> int:
     return version
 
 
-def insert_rows(connection: sa.Connection, kind: str, file_id: int, plain: Sequence[Plain]) -> None:
+def insert_rows(connection: sa.Connection, kind: str, file_id: int, rows: Sequence[Row]) -> None:
     """Straight through the driver, since a file may have a million."""
     table = INPUT_ROWS[kind]
-    rows = ((file_id, position, *row) for position, row in enumerate(plain))
-    columns = ", ".join(f'"{column.name}"' for column in table.columns)
+    target = "{} ({})".format(table.name, ", ".join(f'"{column.name}"' for column in table.columns))
+    batches = (
+        list(zip(repeat(file_id), count(number * BATCH_ROWS), *columns))
+        for number, columns in enumerate(plain_batches(kind, rows))
+    )
     cursor: Any = connection.connection.cursor()
     try:
         if connection.dialect.name == "sqlite":
-            marks = ", ".join("?" * len(table.columns))
-            cursor.executemany(f"INSERT INTO {table.name} ({columns}) VALUES ({marks})", rows)
+            marks = f"({','.join('?' * len(table.columns))})"
+            for batch in batches:
+                # One statement for many rows is twice as fast as executemany. With OR FAIL, SQLite keeps no
+                # journal to undo the statement by: the whole transaction is rolled back anyway.
+                statement = f"INSERT OR FAIL INTO {target} VALUES {','.join([marks] * len(batch))}"
+                cursor.execute(statement, list(chain.from_iterable(batch)))
         else:
-            with cursor.copy(f"COPY {table.name} ({columns}) FROM STDIN") as copy:
-                for row in rows:
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in chain.from_iterable(batches):
                     copy.write_row(row)
     except connection.dialect.loaded_dbapi.Error as error:
         raise sa.exc.OperationalError(None, None, error) from error
 
 
-def rows_of_file(connection: sa.Connection, file: StoredFile) -> list[Row]:
+def rows_of_file(connection: sa.Connection, file: StoredFile) -> Iterator[Row]:
     table = INPUT_ROWS[file.kind]
     query = sa.select(table).where(table.c.file_id == file.id).order_by(table.c.position)
-    return [row for row, _ in _typed(file.kind, connection.execute(query))]
+    return (row for row, _ in _typed(connection, file.kind, query))
 
 
 def current_rows(
@@ -90,26 +99,60 @@ def current_rows(
 
     A later file's row supersedes only if its value differs, so a repeated row remembers its first file.
     """
-    table = INPUT_ROWS[kind]
-    query = sa.select(table).join(input_files).where(input_files.c.withdrawn_at.is_(None), *conditions)
-    if currencies is not None:
-        query = query.where(table.c.currency.in_(sorted(currencies)))
-    if first:
-        query = query.where(table.c.date >= first.first_day)
-    if last:
-        query = query.where(table.c.date <= last.last_day)
     current: dict[tuple[Any, ...], tuple[Row, int]] = {}
     key_length = KEY_LENGTH[KINDS[kind]]
-    for row, file_id in _typed(kind, connection.execute(query.order_by(input_files.c.sequence))):
+    query = _rows_in_use(kind, currencies, first, last).where(*conditions)
+    for row, file_id in _typed(connection, kind, query):
         key = row[:key_length]
         if key not in current or current[key][0] != row:
             current[key] = (row, file_id)
     return dict(current.values())
 
 
-def _typed(kind: str, result: Iterable[Sequence[Any]]) -> Iterator[tuple[Row, int]]:
+def count_changes(connection: sa.Connection, kind: str, rows: Sequence[Row]) -> tuple[int, int]:
+    """How many of the rows have a new key, and how many would change the current value of theirs.
+
+    The stored rows only stream past, so the memory that this takes does not grow with the store.
+    """
+    query = _rows_in_use(kind)
+    if kind != "macro":
+        days, currencies = (set(map(itemgetter(index), rows)) for index in (0, 1))
+        query = _rows_in_use(kind, currencies, Month.of(min(days)), Month.of(max(days)))
+    new, same, different = range(3)
+    verdicts = bytearray([new]) * len(rows)
+    positions: dict[tuple[Any, ...], int] = {}
+    for stored, _ in _typed(connection, kind, query):
+        positions = positions or {key_of(row): position for position, row in enumerate(rows)}
+        if (position := positions.get(key_of(stored))) is not None:
+            verdicts[position] = same if stored == rows[position] else different
+    return verdicts.count(new), verdicts.count(different)
+
+
+def _rows_in_use(
+    kind: str,
+    currencies: Collection[str] | None = None,
+    first: Month | None = None,
+    last: Month | None = None,
+) -> sa.Select[*tuple[Any, ...]]:
+    """Those of earlier files first."""
+    table = INPUT_ROWS[kind]
+    query = sa.select(table).join(input_files).where(input_files.c.withdrawn_at.is_(None))
+    if currencies is not None:
+        query = query.where(table.c.currency.in_(sorted(currencies)))
+    if first:
+        query = query.where(table.c.date >= first.first_day)
+    if last:
+        query = query.where(table.c.date <= last.last_day)
+    return query.order_by(input_files.c.sequence)
+
+
+def _typed(
+    connection: sa.Connection, kind: str, query: sa.Select[*tuple[Any, ...]]
+) -> Iterator[tuple[Row, int]]:
     row_type = KINDS[kind]
-    for file_id, _, *values in result:
-        if kind == "macro":
-            values[-1] = Decimal(values[-1])
-        yield row_type._make(values), file_id
+    with connection.execute(query.execution_options(yield_per=10 * BATCH_ROWS)) as result:
+        for batch in result.partitions():
+            for file_id, _, *values in batch:
+                if kind == "macro":
+                    values[-1] = Decimal(values[-1])
+                yield row_type._make(values), file_id

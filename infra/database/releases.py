@@ -12,6 +12,7 @@ from ...core.review.findings import Check, Finding, Severity
 from ...core.review.release import Release, Status
 from ...core.series.figures import VARIANTS, CurvePoint
 from ...core.ufr.rule import Revision
+from ..digests import canonical_json, sha256
 from . import tables
 from .tables import releases
 
@@ -33,6 +34,8 @@ def find_releases(
     statuses: Collection[Status] = LISTED,
 ) -> list[Release]:
     """In order of series, month and revision."""
+    if series is not None and not series.isprintable():
+        return []  # no series has such a name, and the drivers cannot send it
     query = sa.select(releases).where(releases.c.status.in_([status.value for status in statuses]))
     if series is not None:
         query = query.where(releases.c.series == series)
@@ -121,6 +124,18 @@ def points_of(
     return sorted(
         points, key=lambda point: (point.curve, order.get(point.variant, len(order)), point.maturity)
     )
+
+
+def particulars_digest(connection: sa.Connection, release: Release) -> str:
+    """Of what a reviewer is shown or is bound by, and the manifest does not cover."""
+    table, sources = tables.ufrs, sources_of(connection, release)
+    columns = table.c["curve", "year", "benchmark_pct", "ufr_pct", "reason"]
+    ufrs = sorted(map(tuple, connection.execute(sa.select(*columns).where(table.c.release_id == release.id))))
+    findings = [list(map(str, _finding_row(*each))) for each in enumerate(findings_of(connection, release))]
+    files = (
+        [(file.name, file.sha256, file.rows_used, file.warnings) for file in sources.files] if sources else []
+    )
+    return sha256(canonical_json([findings, ufrs, files, release.contributors]))
 
 
 def _finding_row(position: int, finding: Finding) -> tuple[Any, ...]:

@@ -1,31 +1,47 @@
 """Input rows as plain values, the same for the database, for digests, and for a release's own copy."""
 
 import datetime as dt
+import hashlib
 import json
-from collections.abc import Callable, Iterable, Sequence
+import struct
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cache
+from itertools import islice
 from typing import Any, get_args, get_type_hints
 
 from ...core.market.rows import KINDS, Row, key_of
-from ..digests import canonical_json, sha256
+from ..digests import canonical_json
 
-Plain = tuple[Any, ...]
+Columns = list[Sequence[Any]]
+
+# Part of the store's format, since `rows_digest` depends on it.
+BATCH_ROWS = 1000
 
 # By a field's type: to the plain value, and back. Adding 0.0 does away with -0.0, as SQLite would.
 _CONVERSIONS: dict[type, tuple[Callable[[Any], Any], Callable[[Any], Any] | None]] = {
     dt.date: (cache(dt.date.isoformat), cache(dt.date.fromisoformat)),
     Decimal: (str, Decimal),
-    float: (lambda value: value + 0.0, None),
+    float: ((0.0).__add__, None),
 }
 
 
-def to_plain(kind: str, rows: Sequence[Row]) -> list[Plain]:
-    return list(_converted(kind, rows, 0))
+def plain_batches(kind: str, rows: Iterable[Sequence[Any]]) -> Iterator[Columns]:
+    """A batch at a time, so that a million rows are never in memory twice."""
+    remaining = iter(rows)
+    while batch := list(islice(remaining, BATCH_ROWS)):
+        yield _converted(kind, batch, 0)
 
 
-def rows_digest(plain: Sequence[Plain]) -> str:
-    return sha256(canonical_json(plain))
+def rows_digest(kind: str, rows: Iterable[Sequence[Any]]) -> str:
+    digest = hashlib.sha256()
+    for columns in plain_batches(kind, rows):
+        for hint, column in zip(_field_types(kind), columns, strict=True):
+            # Printing floats would take longer than all the rest.
+            digest.update(
+                struct.pack(f"<{len(column)}d", *column) if hint is float else canonical_json(column).encode()
+            )
+    return digest.hexdigest()
 
 
 def snapshot(rows: Iterable[Row]) -> str:
@@ -34,25 +50,34 @@ def snapshot(rows: Iterable[Row]) -> str:
     by_kind = {
         kind: sorted((row for row in rows if type(row) is own), key=key_of) for kind, own in KINDS.items()
     }
-    return canonical_json({kind: to_plain(kind, own) for kind, own in by_kind.items() if own})
+    return canonical_json(
+        {kind: list(zip(*_converted(kind, own, 0), strict=True)) for kind, own in by_kind.items() if own}
+    )
 
 
 def read_snapshot(text: str) -> list[Row]:
     return [
         KINDS[kind](*values)
         for kind, plain in json.loads(text).items()
-        for values in _converted(kind, plain, 1)
+        for values in zip(*_converted(kind, plain, 1), strict=True)
     ]
 
 
-def _converted(kind: str, rows: Sequence[Sequence[Any]], direction: int) -> Iterable[Plain]:
+@cache
+def _field_types(kind: str) -> list[Any]:
+    return list(get_type_hints(KINDS[kind]).values())
+
+
+def _converted(kind: str, rows: Sequence[Sequence[Any]], direction: int) -> Columns:
     """Column by column, which is several times faster than row by row."""
-    if not rows:
-        return []
-    columns = []
-    for index, hint in enumerate(get_type_hints(KINDS[kind]).values()):
-        conversion = _CONVERSIONS.get((get_args(hint) or (hint,))[0])
-        convert = conversion[direction] if conversion else None
-        column = [row[index] for row in rows]
-        columns.append([None if value is None else convert(value) for value in column] if convert else column)
-    return zip(*columns, strict=True)
+    columns: Columns = []
+    for hint, column in zip(_field_types(kind), zip(*rows, strict=True), strict=True):
+        optional = get_args(hint)
+        convert = _CONVERSIONS.get(optional[0] if optional else hint, (None, None))[direction]
+        if convert is None:
+            columns.append(column)
+        elif optional:
+            columns.append([None if value is None else convert(value) for value in column])
+        else:
+            columns.append(list(map(convert, column)))
+    return columns

@@ -13,7 +13,9 @@ __all__ = ["Storage", "StoredObject", "content_type", "open_storage"]
 def open_storage(url: str) -> Storage:
     """`s3://bucket/prefix`, `file:///folder`, or a plain path."""
     if "://" not in url:
-        return FolderStorage(Path(url))
+        return FolderStorage(Path(url).expanduser())
+    if url.startswith("s3://") and "@" in url:
+        raise Refusal("LONGCURVE_STORAGE_URL takes no keys. Give them in the AWS_* settings.")
     parts = urlsplit(url)
     if parts.scheme == "s3" and parts.netloc:
         from .s3 import S3Storage

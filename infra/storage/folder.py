@@ -1,6 +1,7 @@
 """Storage in a folder."""
 
 import datetime as dt
+import errno
 import os
 import uuid
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from .base import Storage, StoredObject, checked_key
 
 # Outside public/, so that a crash leaves nothing half written where it could be served.
 PARTIAL_FOLDER = ".partial"
+_NO_SUCH_FILE = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.ENAMETOOLONG)
 
 
 class FolderStorage(Storage):
@@ -19,8 +21,12 @@ class FolderStorage(Storage):
         self.root = root.absolute()
 
     def read(self, key: str) -> bytes | None:
-        with self._failing_clearly(key), suppress(FileNotFoundError, IsADirectoryError, NotADirectoryError):
-            return self._path(key).read_bytes()
+        with self._failing_clearly(key):
+            try:
+                return self._path(key).read_bytes()
+            except OSError as error:
+                if error.errno not in _NO_SUCH_FILE:
+                    raise
         return None
 
     def write(self, key: str, content: bytes) -> None:

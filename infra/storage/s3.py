@@ -1,21 +1,32 @@
 """Storage in S3, or in a server that speaks it and honours conditional writes."""
 
-from collections.abc import Iterator
+import os
+import re
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import boto3
 from botocore.config import Config
-from botocore.exceptions import BotoCoreError, ClientError
+from botocore.exceptions import (
+    BotoCoreError,
+    ClientError,
+    FlexibleChecksumError,
+    IncompleteReadError,
+    ResponseStreamingError,
+)
+from botocore.parsers import ResponseParserError
 
 from ...core.errors import Refusal, Unavailable
 from .base import Storage, StoredObject, checked_key, content_type
 
-# boto3 retries, with back-off, what is worth retrying: lost connections, throttling and 5xx answers.
+# boto3 retries, with back-off, lost connections, throttling and 5xx answers. AWS_MAX_ATTEMPTS overrides this.
 ATTEMPTS = 5
-_CONFIG = Config(
-    retries={"mode": "standard", "total_max_attempts": ATTEMPTS}, connect_timeout=5, read_timeout=30
-)
+# For what it does not retry: a download that breaks off, and a clash with another write of the same key.
+RETRY_PAUSES_SECONDS = (0.1, 0.4, 1.6)
+
+T = TypeVar("T")
 
 
 class S3Storage(Storage):
@@ -23,14 +34,20 @@ class S3Storage(Storage):
         self.bucket = bucket
         self.prefix = f"{prefix.strip('/')}/" if prefix.strip("/") else ""
         try:
-            self.client = boto3.Session().client("s3", config=_CONFIG)
+            attempts = int(os.environ.get("AWS_MAX_ATTEMPTS", ATTEMPTS))
+            config = Config(
+                retries={"mode": "standard", "total_max_attempts": attempts},
+                connect_timeout=5,
+                read_timeout=30,
+            )
+            self.client = boto3.Session().client("s3", config=config)
         except (BotoCoreError, ValueError) as error:
-            raise Refusal(f"The AWS_* settings cannot be used: {error}") from None
+            raise Refusal(f"The AWS_* settings cannot be used: {_without_password(error)}") from None
 
     def read(self, key: str) -> bytes | None:
         with self._failing_clearly(key):
             try:
-                return self.client.get_object(**self._address(key))["Body"].read()
+                return _retried(lambda: self.client.get_object(**self._address(key))["Body"].read())
             except self.client.exceptions.NoSuchKey:
                 return None
 
@@ -42,18 +59,13 @@ class S3Storage(Storage):
         # What is written once can be cached for good, by a CDN too.
         cache = "public, max-age=31536000, immutable" if key.startswith("public/") else "no-cache"
         with self._failing_clearly(key):
-            for attempts_left in reversed(range(ATTEMPTS)):
-                try:
-                    self._put(key, content, IfNoneMatch="*", CacheControl=cache)
-                except ClientError as error:
-                    status = error.response["ResponseMetadata"]["HTTPStatusCode"]
-                    if status == 412:
-                        break
-                    if status != 409 or not attempts_left:  # 409: another write of this key is under way
-                        raise
-                else:
-                    return True
-        return False
+            try:
+                _retried(lambda: self._put(key, content, IfNoneMatch="*", CacheControl=cache))
+            except ClientError as error:
+                if _status(error) == 412:
+                    return False
+                raise
+        return True
 
     def delete(self, key: str) -> None:
         with self._failing_clearly(key):
@@ -84,8 +96,30 @@ class S3Storage(Storage):
     def _failing_clearly(self, key: str) -> Iterator[None]:
         try:
             yield
-        except (BotoCoreError, ClientError) as error:
+        except (BotoCoreError, ClientError, ResponseParserError) as error:
             raise Unavailable(
-                f"The storage failed at {self.location(key)}: {error}. Check the server, the bucket and the "
-                "AWS_* settings, and run this again."
-            ) from error
+                f"The storage failed at {self.location(key)}: {_without_password(error)}. Check the server, "
+                "the bucket and the AWS_* settings, and run this again."
+            ) from None
+
+
+def _retried(request: Callable[[], T]) -> T:
+    for pause in RETRY_PAUSES_SECONDS:
+        try:
+            return request()
+        except (IncompleteReadError, ResponseStreamingError, FlexibleChecksumError):
+            pass
+        except ClientError as error:
+            if _status(error) != 409:
+                raise
+        time.sleep(pause)
+    return request()
+
+
+def _status(error: ClientError) -> int:
+    return error.response["ResponseMetadata"]["HTTPStatusCode"]
+
+
+def _without_password(error: Exception) -> str:
+    """boto3 quotes the endpoint's URL, which may hold one."""
+    return re.sub(r"//\S*@", "//", str(error).partition("\n")[0])
