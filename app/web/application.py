@@ -1,17 +1,52 @@
-"""The web service."""
+"""The web service, put together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
 
 from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
 
+from ...core.errors import Refusal
+from ...infra.database.facts import Fact, get_fact
 from ...infra.store import Store
+from . import api, downloads, monitoring, public_pages, review, sign_in
+from .errors import error_reply
+from .headers import SecurityHeaders
+from .reply_cache import ReplyCache
+from .settings import read_web_settings
+from .site import Site
 
 
 def create_app() -> FastAPI:
     """A factory for uvicorn. The store is the one that the environment's settings name."""
-    app = FastAPI(title="Longcurve", docs_url=None, redoc_url=None)
-    app.state.store = Store()
+    settings, store = read_web_settings(), Store()
 
-    @app.get("/healthz")
-    async def healthz() -> dict[str, str]:
-        return {"status": "ok"}
+    @asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        yield
+        store.close()
 
+    def store_version() -> str | None:
+        """Every publication adds to the audit trail, in the same transaction."""
+        with store.database.read() as connection:
+            return get_fact(connection, Fact.AUDIT_HEAD)
+
+    app = FastAPI(
+        title="Longcurve",
+        summary=f"Discount curves published by {store.settings.publisher}.",
+        version=version("longcurve"),
+        lifespan=lifespan,
+        docs_url=None,  # both load scripts from another host
+        redoc_url=None,
+        redirect_slashes=False,  # its absolute address would be wrong behind a proxy
+    )
+    app.state.site = Site(store, settings)
+    for routes in (monitoring, api, downloads, public_pages, sign_in, review):
+        app.include_router(routes.router)
+    for kind in (HTTPException, RequestValidationError, Refusal, Exception):
+        app.add_exception_handler(kind, error_reply)
+    app.add_middleware(ReplyCache, read_version=store_version, most_bytes=settings.reply_cache_bytes)
+    app.add_middleware(SecurityHeaders)
     return app

@@ -1,0 +1,122 @@
+"""Pages from templates/web. Every value is escaped, so users' text stays text."""
+
+import datetime as dt
+from functools import cache
+from importlib.resources import files
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import jinja2
+from fastapi import Request
+from fastapi.responses import HTMLResponse, Response
+
+from ...core.exhibits import Chart, Table
+from ...core.months import Month
+from ...core.review.release import Release
+from ...core.ufr.rule import percent
+from ...infra.clock import iso
+from ...infra.digests import sha256
+from ...infra.documents import typeset
+from ...infra.documents.exhibits import VARIANT_NAMES
+from ...infra.storage.base import content_type
+
+STATIC_TYPES = {"site.css": "text/css", "icon.svg": "image/svg+xml"}
+FOR_EVER = {"Cache-Control": "public, max-age=31536000, immutable"}
+_STATUS_NAMES = {"in_review": "In review", "approved": "Approved, on its way out"}
+
+
+def page(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+    return HTMLResponse(render(request, template, **context), status)
+
+
+def render(request: Request, template: str, **context: Any) -> str:
+    common = {
+        "publisher": request.app.state.site.store.settings.publisher,
+        "path": request.scope["path"],
+        "session": getattr(request.state, "session", None),
+    }
+    return _templates().get_template(template).render(common | context)
+
+
+def chart_reply(chart: Chart, *, stacked: bool = False) -> Response:
+    from ...infra.documents.charts import chart_svg  # matplotlib is slow to load
+
+    return Response(chart_svg(chart, titled=False, stacked=stacked), media_type="image/svg+xml")
+
+
+def file_reply(name: str, content: bytes, saved_as: str, headers: dict[str, str] | None = None) -> Response:
+    shown = "inline" if name.endswith((".pdf", ".json")) else "attachment"
+    encoded = quote(saved_as, safe="")
+    called = f'filename="{saved_as}"' if encoded == saved_as else f"filename*=UTF-8''{encoded}"
+    return Response(
+        content, 200, {"Content-Disposition": f"{shown}; {called}", **(headers or {})}, content_type(name)
+    )
+
+
+@cache
+def static_file(name: str) -> bytes:
+    return (files("longcurve.templates") / "web" / name).read_bytes()
+
+
+def variant_name(variant: str) -> str:
+    return VARIANT_NAMES.get(variant, typeset.sentence_case(variant))
+
+
+def release_name(release: Release) -> str:
+    return typeset.month_name(release.month) + f", revision {release.revision}" * (release.revision > 1)
+
+
+def _moment(moment: dt.datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
+def _day(day: dt.date) -> str:
+    return f"{day.day} {typeset.month_name(Month.of(day))}"
+
+
+def _size(size_bytes: int) -> str:
+    if size_bytes < 1000:
+        return f"{size_bytes} bytes"
+    return f"{size_bytes / 1e3:.0f} kB" if size_bytes < 999_500 else f"{round(size_bytes / 1e6, 1):g} MB"
+
+
+def _url(path: str, **query: Any) -> str:
+    return f"{path}?{urlencode(query, safe='/')}"
+
+
+def _xml_text(text: str) -> str:
+    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("longcurve.templates", "web"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals.update(
+        number=typeset.number,
+        printed_table=typeset.printed_table,
+        url=_url,
+        static=lambda name: _url(f"/static/{name}", v=sha256(static_file(name))[:12]),
+    )
+    environment.filters.update(
+        day=_day,
+        iso=iso,
+        listed=typeset.listed,
+        moment=_moment,
+        month_name=typeset.month_name,
+        percent=percent,
+        release_name=release_name,
+        sentence_case=typeset.sentence_case,
+        size=_size,
+        status_name=lambda status: _STATUS_NAMES.get(status, typeset.sentence_case(status)),
+        variant_name=variant_name,
+        xml_text=_xml_text,
+    )
+    environment.tests["table"] = lambda value: isinstance(value, Table)
+    return environment

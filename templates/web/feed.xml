@@ -1,0 +1,22 @@
+<?xml version="1.0" encoding="utf-8"?>
+<feed xmlns="http://www.w3.org/2005/Atom" xml:lang="en">
+<id>{{ identifier((publisher | xml_text) ~ "/" ~ series).urn }}</id>
+<title>{{ publisher | xml_text }}: {{ (titles[series] if series else "discount curves") | xml_text }}</title>
+<author><name>{{ publisher | xml_text }}</name></author>
+<updated>{{ releases[0].published_at | iso if releases else "1970-01-01T00:00:00Z" }}</updated>
+<link rel="self" href="{{ origin }}{{ url('/feed.xml', series=series) if series else '/feed.xml' }}"/>
+<link rel="alternate" type="text/html" href="{{ origin }}/{{ 'series/' ~ series if series }}"/>
+{% for release in releases %}
+<entry>
+  <id>{{ identifier(release.digest).urn }}</id>
+  <title>{{ titles[release.series] | xml_text }}, {{ release | release_name }}{{ " (correction)" if release.revision > 1 }}</title>
+  <published>{{ release.published_at | iso }}</published>
+  <updated>{{ release.published_at | iso }}</updated>
+  <category term="{{ release.series }}"/>
+  <link rel="alternate" type="text/html" href="{{ origin }}/series/{{ release.path }}"/>
+  <link rel="enclosure" type="text/csv" length="{{ release.files['curves.csv'].bytes }}" href="{{ origin }}/files/{{ release.path }}/curves.csv"/>
+  <summary type="text">{{ release }}{{ " supersedes revision %d" % (release.revision - 1) if release.revision > 1 else " is published" }}.
+  {{- " It has since been superseded." if release.status == "superseded" }}{{ " " ~ (release.note | xml_text) if release.note }}</summary>
+</entry>
+{% endfor %}
+</feed>

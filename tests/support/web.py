@@ -1,0 +1,73 @@
+"""The web service on a port of 127.0.0.1, and a visitor who fills in its forms."""
+
+import html
+import re
+import socket
+import threading
+from contextlib import contextmanager
+
+import httpx
+import uvicorn
+
+from longcurve.app.web.application import create_app
+from longcurve.flows.steps.accounts import Role, add_user
+from support.servers import wait_until
+
+PASSWORD = "a password for tests"
+# Text that would be markup, if it were not kept as text.
+MARKUP = '<b id="x">&amp; "{{ 7*7 }}"</b>'
+
+
+class Visitor(httpx.Client):
+    def submit(self, page, action, files=None, **fields):
+        """Fetch a page, and post its hidden fields with these."""
+        shown = page if isinstance(page, httpx.Response) else self.get(page)
+        hidden = re.findall(r'<input type="hidden" name="(\w+)" value="([^"]*)"', shown.text)
+        return self.post(
+            action, data={name: html.unescape(value) for name, value in hidden} | fields, files=files
+        )
+
+    def sign_in(self, name, password=PASSWORD, **fields):
+        return self.submit("/login", "/login", username=name, password=password, **fields)
+
+
+class Service:
+    def __init__(self, url):
+        self.url = url
+        self.visitors = []
+
+    def visitor(self, name=None, **options):
+        """Signed in, if a name is given."""
+        visitor = Visitor(base_url=self.url, timeout=120, trust_env=False, **options)
+        self.visitors.append(visitor)
+        if name:
+            assert visitor.sign_in(name).status_code == 303
+        return visitor
+
+
+@contextmanager
+def serving():
+    """On the store that the environment names."""
+    server = uvicorn.Server(uvicorn.Config(create_app(), log_config=None, access_log=False))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        service = Service(f"http://127.0.0.1:{listener.getsockname()[1]}")
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            wait_until(lambda: server.started, "the web service")
+            yield service
+        finally:
+            for visitor in service.visitors:
+                visitor.close()
+            server.should_exit = True
+            thread.join()
+
+
+def add_team(store):
+    add_user(store, "preparer", Role.PREPARER, PASSWORD, "operator")
+    add_user(store, "supervisor", Role.SUPERVISOR, PASSWORD, "operator")
+
+
+def text_of(reply):
+    """What a reader sees of a page."""
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", "", reply.text)).split())
