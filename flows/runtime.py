@@ -2,8 +2,6 @@
 
 import os
 import socket
-import subprocess
-import sys
 import time
 import urllib.request
 from collections.abc import Iterator
@@ -11,9 +9,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..core.errors import Unavailable
+from ..infra.processes import Child, stop
 
 START_SECONDS = 300
-STOP_SECONDS = 10
 
 # Longcurve contacts nothing that its user did not configure.
 NO_TELEMETRY = {
@@ -26,51 +24,53 @@ DEFAULTS = {
     "PREFECT_LOGGING_LEVEL": "CRITICAL",  # the commands say what failed, without a traceback
     "PREFECT_SERVER_UI_ENABLED": "false",
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",  # no flow uses one, and it takes seconds
+    # The sweep runs every minute, so old runs are cleared away. The audit trail is the record.
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": str(35 * 24 * 3600),
 }
 
 
 @contextmanager
 def private_prefect(home: Path) -> Iterator[str]:
-    """Yield the API's URL: the user's `PREFECT_API_URL`, or our own server's, which ends with the block."""
+    """Yield the API's URL once it answers: the user's `PREFECT_API_URL`, or our own server's."""
+    with prefect_server(home) as server:
+        deadline = time.monotonic() + START_SECONDS
+        while server and not _is_up():
+            if server.has_ended or time.monotonic() > deadline:
+                raise Unavailable(f"The Prefect server did not start. See {server.log}.")
+            time.sleep(0.2)
+        yield os.environ["PREFECT_API_URL"]
+
+
+@contextmanager
+def prefect_server(home: Path) -> Iterator[Child | None]:
+    """Apply the settings, and unless the user has a server, start one that ends with the block."""
     folder = home / "prefect"
     folder.mkdir(parents=True, exist_ok=True)
     os.environ.update({**DEFAULTS, "PREFECT_HOME": str(folder), **os.environ, **NO_TELEMETRY})
-    if url := os.environ.get("PREFECT_API_URL"):
-        yield url
+    if os.environ.get("PREFECT_API_URL"):
+        yield None
         return
 
     with socket.create_server(("127.0.0.1", 0)) as unused:
         port = unused.getsockname()[1]
-    url = os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+    os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     for name in ("NO_PROXY", "no_proxy"):
         os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
     # Its API has no login, so it never listens beyond this machine.
-    command = ["-m", "uvicorn", "--factory", "prefect.server.api.server:create_app", "--host", "127.0.0.1"]
-    with (folder / "server.log").open("ab") as log:
-        server = subprocess.Popen(
-            [sys.executable, *command, "--port", str(port), "--no-access-log"], stdout=log, stderr=log
-        )
+    command = ["uvicorn", "--factory", "prefect.server.api.server:create_app", "--host", "127.0.0.1"]
+    options = ["--port", str(port), "--workers", "1", "--no-access-log", "--timeout-graceful-shutdown", "1"]
+    server = Child("Prefect server", [*command, *options], log=folder / "server.log")
     try:
-        _wait_for(server, url, folder / "server.log")
-        yield url
+        yield server
     finally:
         del os.environ["PREFECT_API_URL"]
-        _stop(server)
+        stop([server])
 
 
-def _wait_for(server: "subprocess.Popen[bytes]", url: str, log: Path) -> None:
-    deadline = time.monotonic() + START_SECONDS
-    while server.poll() is None and time.monotonic() < deadline:
-        with suppress(OSError), urllib.request.urlopen(f"{url}/health", timeout=5):
-            return
-        time.sleep(0.2)
-    raise Unavailable(f"The Prefect server did not start. See {log}.")
-
-
-def _stop(server: "subprocess.Popen[bytes]") -> None:
-    server.terminate()
-    try:
-        server.wait(STOP_SECONDS)
-    except subprocess.TimeoutExpired:
-        server.kill()
-        server.wait()
+def _is_up() -> bool:
+    """Without importing Prefect, which takes seconds. Our own server needs no login."""
+    with suppress(OSError), urllib.request.urlopen(f"{os.environ['PREFECT_API_URL']}/health", timeout=5):
+        return True
+    return False

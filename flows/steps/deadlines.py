@@ -19,7 +19,7 @@ from ...infra.rule_books import BUILT_IN, COMMON, load_file, series_files
 from ...infra.service_settings import read_service_settings
 from ...infra.store import Store
 
-DEMO_PREPARER = "demo-preparer"
+DEMO_PREPARER, DEMO_SUPERVISOR = "demo-preparer", "demo-supervisor"
 
 
 class Late(NamedTuple):

@@ -30,12 +30,12 @@ def forget_set_aside(connection: sa.Connection, name: str) -> None:
     connection.execute(set_aside.delete().where(set_aside.c.name == name))
 
 
-def taken_digest(connection: sa.Connection, key: str) -> str | None:
-    digest: str | None = connection.scalar(sa.select(taken_files.c.sha256).where(taken_files.c.key == key))
+def taken_digest(connection: sa.Connection, name: str) -> str | None:
+    digest: str | None = connection.scalar(sa.select(taken_files.c.sha256).where(taken_files.c.name == name))
     return digest
 
 
-def set_taken_digest(connection: sa.Connection, key: str, digest: str | None) -> None:
-    connection.execute(taken_files.delete().where(taken_files.c.key == key))
+def set_taken_digest(connection: sa.Connection, name: str, digest: str | None) -> None:
+    connection.execute(taken_files.delete().where(taken_files.c.name == name))
     if digest:
-        connection.execute(taken_files.insert().values(key=key, sha256=digest))
+        connection.execute(taken_files.insert().values(name=name, sha256=digest))

@@ -25,7 +25,7 @@ set_aside = sa.Table(
 
 # Files that are ingested and still in the inbox. A second ingest could undo a later correction.
 taken_files = sa.Table(
-    "taken_files", metadata, required("key", sa.Text, primary_key=True), required("sha256", sa.Text)
+    "taken_files", metadata, required("name", sa.Text, primary_key=True), required("sha256", sa.Text)
 )
 
 # Why a piece of work is still not done.
@@ -36,13 +36,7 @@ failures = sa.Table(
     required("why", sa.Text),
 )
 
-sent_notices = sa.Table(
-    "sent_notices",
-    metadata,
-    required("work_id", sa.Integer, sa.ForeignKey("work.id"), primary_key=True),
-    required("url_sha256", sa.Text, primary_key=True),  # a URL holds its secret
-)
-
+# Who is doing what, so that workers do not do it twice. A dead worker's lease runs out.
 leases = sa.Table(
     "leases",
     metadata,

@@ -17,10 +17,12 @@ class Kind(StrEnum):
     INPUTS_CHANGED = "inputs changed"  # subject: the input file's id
     SERIES_CHANGED = "series changed"  # a rule book, or what is published; no subject
     MONTH_COMPLETE = "month complete"  # subject: series and month, here and below
+    MONTH_DUE = "month due"  # by the schedule, complete or not
     LATE = "late"
     DRAFTED = "drafted"  # subject: the release's id, here and below
     APPROVED = "approved"
     PUBLISHED = "published"
+    NOTICE = "notice"  # subject: where to, the title and the text, as JSON
 
 
 class Item(NamedTuple):

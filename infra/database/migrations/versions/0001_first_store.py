@@ -125,9 +125,9 @@ def upgrade() -> None:
     )
     op.create_table(
         "taken_files",
-        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
         sa.Column("sha256", sa.Text(), nullable=False),
-        sa.PrimaryKeyConstraint("key"),
+        sa.PrimaryKeyConstraint("name"),
     )
     op.create_table(
         "users",
@@ -295,16 +295,6 @@ def upgrade() -> None:
             ["releases.id"],
         ),
         sa.PrimaryKeyConstraint("release_id"),
-    )
-    op.create_table(
-        "sent_notices",
-        sa.Column("work_id", sa.Integer(), nullable=False),
-        sa.Column("url_sha256", sa.Text(), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["work_id"],
-            ["work.id"],
-        ),
-        sa.PrimaryKeyConstraint("work_id", "url_sha256"),
     )
     op.create_table(
         "sessions",

@@ -1,0 +1,53 @@
+"""Noticing what is new, in the inbox, the rule books and the database, and telling Prefect of it."""
+
+from contextlib import suppress
+
+import sqlalchemy as sa
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.events import Event, Resource
+
+from ..infra.database.tables import releases
+from ..infra.database.work import Kind, add_work
+from ..infra.service_settings import ServiceSettings
+from ..infra.store import Store
+from .service import TRIGGERED, event_name, event_resource
+from .steps.deadlines import own_rule_files
+
+
+class Dispatcher:
+    def __init__(self, store: Store, settings: ServiceSettings, client: SyncPrefectClient) -> None:
+        self.store, self.settings, self.client = store, settings, client
+        self._emitted: set[int] = set()
+        self._series_state: object = None
+
+    def dispatch(self) -> None:
+        """Emit one event for each kind of work that has something new."""
+        self._notice_changed_series()
+        pending = [item for job in TRIGGERED.values() for item in job.pending(self.store)]
+        new: dict[Kind, list[int]] = {}
+        for item in pending:
+            if item.id not in self._emitted:
+                new.setdefault(item.kind, []).append(item.id)
+        resource = Resource({"prefect.resource.id": event_resource(self.settings)})
+        events = [
+            Event(event=event_name(kind), resource=resource, payload={"work": ids[:100]})
+            for kind, ids in new.items()
+        ]
+        if events:
+            # Not `emit_event`, which does not say if the server was down.
+            self.client.request("POST", "/events", json=[event.model_dump(mode="json") for event in events])
+        self._emitted = {item.id for item in pending}
+
+    def _notice_changed_series(self) -> None:
+        """A changed rule book, or a first release, can make months due without any new input."""
+        books = {}
+        for path in own_rule_files(self.store.home):
+            with suppress(OSError):
+                books[path] = path.stat().st_mtime_ns
+        published = sa.select(sa.func.count(releases.c.published_at)).where(releases.c.status != "approved")
+        with self.store.database.read() as connection:
+            state = (books, connection.scalar(published))
+        if state != self._series_state:
+            with self.store.database.write() as connection:
+                add_work(connection, Kind.SERIES_CHANGED, "")
+            self._series_state = state

@@ -1,0 +1,124 @@
+"""The worker process: it watches the inbox, emits the events, and runs the flows."""
+
+import importlib
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from prefect import get_client
+from prefect.client.orchestration import SyncPrefectClient
+
+from ..core.errors import Refusal
+from ..infra.database.leases import give_up_leases
+from ..infra.documents.pdf import require_typesetter
+from ..infra.inbox import Inbox
+from ..infra.service_settings import read_service_settings
+from ..infra.storage.folder import FolderStorage
+from ..infra.store import Store
+from .dispatch import Dispatcher
+from .runner import Runner
+from .steps.inbox import record_arrivals
+
+POLL_SECONDS = 0.5
+S3_POLL_SECONDS = 2  # each listing is paid for
+RETRY_SECONDS = 3
+TIDY_SECONDS = 2
+PATIENCE_SECONDS = 60
+
+log = logging.getLogger("longcurve.worker")
+stopping = threading.Event()
+
+
+def main() -> None:
+    _log_to_standard_error()
+    settings, store = read_service_settings(), Store()
+    inbox = Inbox(store.storage, settings.inbox_quiet_seconds)
+    pause = POLL_SECONDS if isinstance(store.storage, FolderStorage) else S3_POLL_SECONDS
+    _keep("Watching the inbox", lambda: record_arrivals(store, inbox.finished_files()), pause)
+    _warm_up()
+    with get_client(sync_client=True) as client:
+        runner, dispatcher = Runner(settings, client), Dispatcher(store, settings, client)
+        _wait_for_prefect(client)
+        _persist("Deploying the flows", runner.deploy)
+        signal.signal(signal.SIGTERM, lambda *_: stopping.set())
+        _keep("Emitting events", dispatcher.dispatch, POLL_SECONDS)
+        _keep("Asking Prefect for runs", runner.start_due_runs, POLL_SECONDS)
+        log.info("The flows are deployed. Watching %s", store.storage.location("inbox"))
+        stopping.wait()
+        # Every step can be cut short and run again, so nothing is waited for, not even a store that is down.
+        for tidy in (runner.abandon_runs, lambda: give_up_leases(store.database)):
+            _thread(partial(_persist, "Stopping", tidy)).join(TIDY_SECONDS)
+        os._exit(0)
+
+
+def _warm_up() -> None:
+    """Load what a draft needs while Prefect starts, and not when the first one is due."""
+    for module in ("holidays.countries", "scipy.optimize", "longcurve.infra.documents.report"):
+        importlib.import_module(module)
+    try:
+        require_typesetter()
+    except Refusal as refusal:
+        log.warning("No draft can be made as yet. %s", refusal)
+
+
+def _wait_for_prefect(client: SyncPrefectClient) -> None:
+    complain_at = time.monotonic() + PATIENCE_SECONDS
+    while error := client.api_healthcheck():
+        if time.monotonic() > complain_at:
+            log.warning("Prefect does not answer (%r). Nothing is ingested or built until it does.", error)
+            complain_at += 10 * PATIENCE_SECONDS
+        time.sleep(POLL_SECONDS / 2)
+
+
+def _keep(what: str, do: Callable[[], None], pause_seconds: float) -> None:
+    def repeat() -> None:
+        while not stopping.is_set():
+            _persist(what, do)
+            time.sleep(pause_seconds)
+
+    _thread(repeat)
+
+
+def _persist(what: str, do: Callable[[], None]) -> None:
+    """Until it succeeds. An outage is logged when it starts and when it ends."""
+    has_failed = False
+    while True:
+        try:
+            do()
+        except Exception as error:
+            if stopping.is_set():
+                return
+            if not has_failed:
+                log.warning(
+                    "%s failed, and is tried again: %s",
+                    what,
+                    error if isinstance(error, Refusal) else repr(error),
+                )
+            has_failed = True
+            time.sleep(RETRY_SECONDS)
+        else:
+            if has_failed:
+                log.info("%s works again", what)
+            return
+
+
+def _thread(target: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=target, daemon=True)
+    thread.start()
+    return thread
+
+
+def _log_to_standard_error() -> None:
+    handler, ours = logging.StreamHandler(), logging.getLogger("longcurve")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    ours.addHandler(handler)
+    ours.setLevel(logging.INFO)
+    ours.propagate = False
+
+
+if __name__ == "__main__":
+    main()

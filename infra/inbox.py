@@ -1,0 +1,100 @@
+"""The inbox in the storage: which files are in it, and whether their writers have finished."""
+
+import fcntl
+import os
+import re
+import shutil
+import signal
+import sys
+import time
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+from ..core.errors import Unavailable
+from .storage import Storage, StoredObject
+from .storage.folder import FolderStorage
+
+INBOX = "inbox/"
+# What editors, browsers and transfer programs call an unfinished file, or one of their own.
+_NOT_AN_INPUT = re.compile(
+    r"/(\.|~\$)|(\.(part|partial|filepart|tmp|temp|crdownload|download|swp)|~|/thumbs\.db|/desktop\.ini)$",
+    re.I,
+)
+# A file that stops in the middle of a line is given this many quiet periods.
+PATIENCE = 2.5
+
+
+class Inbox:
+    def __init__(self, storage: Storage, quiet_seconds: float) -> None:
+        self.storage, self.quiet_seconds = storage, quiet_seconds
+        self._unchanged_since: dict[StoredObject, float] = {}
+        if isinstance(storage, FolderStorage):
+            with suppress(OSError):  # a courtesy: whoever brings a file can make it too
+                Path(storage.location(INBOX.rstrip("/"))).mkdir(parents=True, exist_ok=True)
+
+    def finished_files(self) -> list[StoredObject]:
+        """Oldest first. Ask again and again: in a folder, a file must be seen to have stopped changing."""
+        files = [file for file in self.storage.list(INBOX) if not _NOT_AN_INPUT.search(file.key)]
+        files.sort(key=lambda file: (file.modified, file.key))
+        if not isinstance(self.storage, FolderStorage):
+            return files  # S3 shows an object only once it is whole
+        moment, finished = time.monotonic(), []
+        self._unchanged_since = {file: self._unchanged_since.get(file, moment) for file in files}
+        for file in files:
+            path, quiet = Path(self.storage.location(file.key)), moment - self._unchanged_since[file]
+            if _is_open_for_writing(path):
+                continue
+            if quiet < self.quiet_seconds or (quiet < self.quiet_seconds * PATIENCE and _stops_short(path)):
+                break  # a newer file must not overtake it, since the later one's rows win
+            finished.append(file)
+        return finished
+
+
+def is_unchanged(storage: Storage, file: StoredObject) -> bool:
+    return file in storage.list(file.key[: file.key.rindex("/") + 1])
+
+
+def move(storage: Storage, key: str, new_key: str) -> None:
+    """Without reading it into memory, since it may be huge."""
+    if isinstance(storage, FolderStorage):
+        target = Path(storage.location(new_key))
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(storage.location(key), target)
+        except OSError as error:
+            raise Unavailable(f"{storage.location(key)} cannot be moved: {error.strerror}.") from error
+        return
+    from botocore.exceptions import BotoCoreError, ClientError
+
+    from .storage.s3 import S3Storage
+
+    assert isinstance(storage, S3Storage)
+    try:
+        source = {"Bucket": storage.bucket, "Key": storage.prefix + key}
+        storage.client.copy(source, storage.bucket, storage.prefix + new_key)  # type: ignore[arg-type]
+    except (BotoCoreError, ClientError) as error:
+        raise Unavailable(f"{storage.location(key)} cannot be moved: {error}.") from error
+    storage.delete(key)
+
+
+def _is_open_for_writing(path: Path) -> bool:
+    """Linux refuses a read lease on such a file. Where it cannot tell, the quiet period has to do."""
+    if sys.platform == "linux":
+        with suppress(OSError), path.open("rb") as file:
+            # A writer that comes while we hold the lease sends a signal, and the usual one would kill us.
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            try:
+                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+            except BlockingIOError:
+                return True
+    return False
+
+
+def _stops_short(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            file.seek(-1, os.SEEK_END)
+            return file.read() not in (b"\n", b"\r") and not zipfile.is_zipfile(file)
+    except OSError:  # empty, or not to be read as yet
+        return True
