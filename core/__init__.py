@@ -7,20 +7,27 @@ from .curves.endogenous_ufr import fit_endogenous_ufr, fit_positive_ufr, fit_pri
 from .curves.exponential_spline import fit_exponential_spline
 from .curves.first_smoothing_point import fit_first_smoothing_point
 from .curves.fong_vasicek import fit_fong_vasicek
+from .curves.fong_vasicek_model import FongVasicekParameters
 from .curves.modified_nelson_siegel import fit_adjusted_nelson_siegel, fit_modified_nelson_siegel
 from .curves.nelson_siegel import fit_nelson_siegel, fit_svensson
 from .curves.smith_wilson import fit_smith_wilson
 from .curves.vasicek import fit_vasicek
+from .curves.vasicek_model import VasicekParameters
 from .errors import Refusal
+from .liabilities import MODEL_FUNDS, value_liabilities
 from .market.bonds import bond_instruments
 from .market.instruments import Instruments, from_payments, par_swaps, zero_rates
-from .market.rows import Bond
+from .market.rows import Bond, Payment
 
 __all__ = [
+    "MODEL_FUNDS",
     "Bond",
     "Curve",
+    "FongVasicekParameters",
     "Instruments",
+    "Payment",
     "Refusal",
+    "VasicekParameters",
     "bond_instruments",
     "fit_adjusted_nelson_siegel",
     "fit_canadian_ufr",
@@ -38,5 +45,6 @@ __all__ = [
     "fit_vasicek",
     "from_payments",
     "par_swaps",
+    "value_liabilities",
     "zero_rates",
 ]

@@ -46,6 +46,8 @@ def refuse_unknown_keys(given: Iterable[str], known: Iterable[str], where: str) 
 def _describe(error: Mapping[str, Any]) -> str:
     key = ".".join(str(part) for part in error["loc"])
     message = error["msg"].removeprefix("Value error, ")
+    if isinstance(inner := error.get("ctx", {}).get("error"), Refusal) and inner.problems:
+        return "\n  ".join(inner.problems)
     if error["type"] == "missing":
         return f"{key} is missing, and has no default"
     if error["type"] == "extra_forbidden":

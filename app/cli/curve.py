@@ -1,7 +1,7 @@
 """`longcurve curve`: curves from files, storing nothing."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
@@ -69,6 +69,8 @@ def curve(
     if method:
         method_named(method)
         data = read_market(files, as_pairs)
+        if parameters:  # they hold even where the curve has no usable rate at 150 years
+            overrides = {"maturities": "1", **overrides}
         months = standalone_rules(common_book(), method, data, asked, currency, overrides)
     else:
         book = load_series_or_file(series or "", configured_home())
@@ -77,8 +79,7 @@ def curve(
         months = (book.rules_for(each, currency, overrides, other) for each in wanted)
 
     run = _Run(data, name, echo_settings=method is not None)
-    rows = (list(built.parameters() if parameters else built.points()) for built in run.curves(months))
-    _print(Parameter._fields if parameters else CurvePoint._fields, rows, chosen_format(output))
+    _print(run.curves(months), parameters, chosen_format(output))
     run.conclude()
 
 
@@ -149,7 +150,9 @@ class _Run:
         if self.echo_settings and built.name not in self.said:
             self.said.add(built.name)
             keys = [*_SETTINGS_IN_PARAMETERS, *built.rule.implementation.options.known_keys()]
-            used = {key: value for key, value in built.rule.options.model_dump().items() if value}
+            used = {
+                key: value for key, value in built.rule.options.model_dump(by_alias=True).items() if value
+            }
             used |= {
                 row.parameter: row.value
                 for row in built.parameters()
@@ -161,14 +164,18 @@ class _Run:
             )
 
 
-def _print(columns: Sequence[str], batches: Iterator[Sequence[Sequence[Cell]]], output: Format) -> None:
+def _print(curves: Iterator[BuiltCurve], parameters: bool, output: Format) -> None:
+    columns = Parameter._fields if parameters else CurvePoint._fields
     if output is Format.CSV:
         # Curve by curve, so that a long history needs no more memory than a month.
-        for number, batch in enumerate(batches):
-            sys.stdout.write(csv_lines([columns] if number == 0 else []) + csv_lines(batch))
+        for number, built in enumerate(curves):
+            header = csv_lines([columns] if number == 0 else [])
+            sys.stdout.write(header + (csv_lines(built.parameters()) if parameters else built.lines()))
         return
     rows: list[list[Cell]] = [
-        [*row[:4], *(Figure(str(cell)) for cell in row[4:])] for batch in batches for row in batch
+        [*row[:4], *(Figure(str(cell)) for cell in row[4:])]
+        for built in curves
+        for row in (built.parameters() if parameters else built.points())
     ]
     if rows:
         print_table(Table(columns, rows), output)

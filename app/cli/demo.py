@@ -1,6 +1,7 @@
 """`longcurve demo`: the main job, from start to finish, on the bundled real data."""
 
 import csv
+import os
 import shlex
 import sys
 from decimal import Decimal
@@ -19,7 +20,7 @@ from ...flows.steps.records import REPORT, file_key, read_record
 from ...infra.database.inputs import stored_files
 from ...infra.database.releases import find_releases
 from ...infra.digests import sha256
-from ...infra.documents.pdf import _weasyprint as require_typesetter
+from ...infra.documents.pdf import require_typesetter
 from ...infra.documents.study_report import study_report
 from ...infra.readers import read_paths
 from ...infra.store import Store, open_store
@@ -77,8 +78,11 @@ def demo(output: FormatOption = None) -> None:
         raise Refusal("That should be all of them.")
     if (waiting := releases[WAITING][-1]).status is Status.IN_REVIEW:
         arguments = [_own_command(), "approve", *WAITING, "--by", "supervisor", "--note", "Reviewed"]
+        home = f"LONGCURVE_HOME={shlex.quote(str(store.home))} " * ("LONGCURVE_HOME" in os.environ)
         say(
-            f"\n{waiting} is waiting for review. Read its report, and approve it with:\n  {shlex.join(arguments)}"
+            f"\n{waiting} is waiting for review. Read its report, and approve it with:\n  "
+            + home
+            + shlex.join(arguments)
         )
 
 

@@ -13,7 +13,8 @@ from ...core.liabilities import MODEL_FUNDS, Valuation, curve_from_spot_rates, v
 from ...core.market.rows import Payment
 from ...infra.readers import read_paths
 from ...infra.readers.published import read_published
-from .common import AsOption, FormatOption, parse_pairs, print_table, say, warn
+from .common import AsOption, FormatOption, parse_pairs, print_table
+from .files import remark_on
 
 
 def value(
@@ -54,10 +55,7 @@ def _payments(liabilities: str, given: dict[str, str]) -> list[Payment]:
         raise Refusal(
             f"{file.name} holds {file.kind}, not liabilities, which have the columns time and amount."
         )
-    for note in file.notes:
-        say(f"{file.name}: {note}")
-    for warning in file.warnings:
-        warn(f"{file.name}: {warning}")
+    remark_on(file)
     return file.rows
 
 

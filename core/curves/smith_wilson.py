@@ -147,7 +147,7 @@ def _smallest_alpha(calibrate: Callable[[float], Calibration], convergence_years
                 guess = min((low + high) // 2, low + ALPHA_STEPS_PER_UNIT // 20)
             step = min(max(guess, low + 1), high - 1, low + ALPHA_STEPS_PER_UNIT // 10)
             trial = calibrate(step / ALPHA_STEPS_PER_UNIT)
-            if side * trial.slope <= CONVERGENCE_TOLERANCE * max(trial.level, 0):
+            if trial.level > 0 and side * trial.slope <= CONVERGENCE_TOLERANCE * trial.level:
                 high, best = step, trial
             else:
                 low = step

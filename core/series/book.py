@@ -14,6 +14,7 @@ from .periods import Periods, Settings, merge
 from .rules import CURRENCY, CurveRule, MonthRules, Series
 
 _STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks"}
+_AMENDED = ", as amended by this series' own rules"
 # What stays the month's own when its curves are built under another month's method.
 _MARKET_KEYS = ("quotes_of", "source", "instrument", "frequency", "tenors", "currency_adjustment_bp", "ufr")
 
@@ -52,6 +53,13 @@ class RuleBook:
             layers = {name: tables for name, tables in layers.items() if name in only or name in own}
         about = {key: value for key, value in document.items() if key not in _STRUCTURE_KEYS}
         inherited = {key: value for key, value in self.about.items() if key != "name"}
+        if isinstance(inherited.get("follows"), str):
+            # A user's variant must not pass for the official series that it starts from.
+            inherited["title"] = f"{inherited.get('title')} ({about.get('name')})"
+            if document.keys() & {"rules", "curves", "shocks"} and not inherited["follows"].endswith(
+                _AMENDED
+            ):
+                inherited["follows"] += _AMENDED
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
         return RuleBook({**inherited, **about}, shocks, (*self.rules, rules), layers, spans, file_name)
 

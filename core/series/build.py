@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
 
 from ..curves.curve import Curve
 from ..errors import Refusal
@@ -16,12 +15,11 @@ from ..review.checks import check_curves, check_inputs, could_not_build
 from ..review.findings import Finding
 from ..ufr.rule import UfrDecision
 from .figures import (
-    DISCOUNT_DECIMALS,
-    FORWARD_DECIMALS,
     UNROUNDED_DECIMALS,
     CurvePoint,
     Parameter,
-    printed,
+    curve_lines,
+    points_in,
     printed_parameter,
 )
 from .ingredients import Ingredients, gather
@@ -51,20 +49,18 @@ class BuiltCurve:
         assert curve is not None
         return curve
 
-    def points(self) -> Iterator[CurvePoint]:
+    def lines(self) -> str:
+        """Its part of curves.csv."""
         decimals = UNROUNDED_DECIMALS if self.rule.decimals == "unrounded" else self.rule.decimals
-        for name, variant in self.variants.items():
-            rows = zip(
-                repeat(self.date),
-                repeat(self.name),
-                repeat(name),
-                range(1, self.rule.maturities + 1),
-                printed(variant.spot_rates, decimals),
-                printed(variant.forward_rates, FORWARD_DECIMALS),
-                printed(variant.discount_factors, DISCOUNT_DECIMALS),
-                strict=False,
+        return "".join(
+            curve_lines(
+                self.date, self.name, name, decimals, own.spot_rates, own.forward_rates, own.discount_factors
             )
-            yield from map(CurvePoint._make, rows)
+            for name, own in self.variants.items()
+        )
+
+    def points(self) -> list[CurvePoint]:
+        return points_in(self.lines())
 
     def parameters(self) -> Iterator[Parameter]:
         rule = self.rule

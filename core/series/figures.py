@@ -44,10 +44,24 @@ def round_half_away(rates: Floats, decimals: int) -> Floats:
     return rounded
 
 
-def printed(values: Floats, decimals: int) -> list[str]:
-    """Fixed-point text, never `-0.00000`."""
-    spec = f"z.{decimals}f"
-    return [format(value, spec) for value in values.tolist()]
+def curve_lines(
+    date: dt.date,
+    curve: str,
+    variant: str,
+    spot_decimals: int,
+    spots: Floats,
+    forwards: Floats,
+    factors: Floats,
+) -> str:
+    """The lines of curves.csv for the maturities 1, 2, 3 and so on: fixed-point, and never `-0.00000`."""
+    line = f"{date},{curve},{variant},%d,%.{spot_decimals}f,%.{FORWARD_DECIMALS}f,%.{DISCOUNT_DECIMALS}f\n"
+    rates = (spots.round(spot_decimals) + 0.0, forwards.round(FORWARD_DECIMALS) + 0.0)
+    # One formatting of the whole table is three times as fast as one for each figure.
+    return (
+        line
+        * len(spots)
+        % tuple(np.column_stack((np.arange(1, len(spots) + 1), *rates, factors)).ravel().tolist())
+    )
 
 
 def printed_parameter(value: float) -> str:
@@ -55,7 +69,7 @@ def printed_parameter(value: float) -> str:
 
 
 def csv_lines(rows: Iterable[Sequence[object]]) -> str:
-    """No field of these files needs quoting, and plain joining is twice as fast as the csv module."""
+    """No field of these files needs quoting."""
     return "".join([",".join(map(str, row)) + "\n" for row in rows])
 
 
@@ -69,14 +83,18 @@ def parameters_csv(parameters: Iterable[Parameter]) -> bytes:
 
 def read_curves_csv(content: bytes) -> list[CurvePoint]:
     """Read back a curves.csv that `curves_csv` wrote. A user's file goes through the readers instead."""
+    return points_in(content.decode().partition("\n")[2])
+
+
+def points_in(lines: str) -> list[CurvePoint]:
     return [
         CurvePoint(dt.date.fromisoformat(date), curve, variant, int(maturity), spot, forward, discount)
-        for date, curve, variant, maturity, spot, forward, discount in _rows(content)
+        for date, curve, variant, maturity, spot, forward, discount in _rows(lines)
     ]
 
 
 def read_parameters_csv(content: bytes) -> list[Parameter]:
-    return [Parameter(dt.date.fromisoformat(date), *rest) for date, *rest in _rows(content)]
+    return [Parameter(dt.date.fromisoformat(date), *rest) for date, *rest in _rows(content.decode())[1:]]
 
 
 def curve_differences(old: Sequence[CurvePoint], new: Sequence[CurvePoint]) -> list[str]:
@@ -114,5 +132,5 @@ def _within_last_place(first: str, second: str, decimals: int) -> bool:
     )
 
 
-def _rows(content: bytes) -> list[list[str]]:
-    return [line.split(",") for line in content.decode().splitlines()[1:]]
+def _rows(lines: str) -> list[list[str]]:
+    return [line.split(",") for line in lines.splitlines()]
