@@ -6,10 +6,10 @@ import re
 import shutil
 import signal
 import sys
-import time
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from time import monotonic
 
 from ..core.errors import Unavailable
 from .storage import Storage, StoredObject
@@ -39,7 +39,7 @@ class Inbox:
         files.sort(key=lambda file: (file.modified, file.key))
         if not isinstance(self.storage, FolderStorage):
             return files  # S3 shows an object only once it is whole
-        moment, finished = time.monotonic(), []
+        moment, finished = monotonic(), []
         self._unchanged_since = {file: self._unchanged_since.get(file, moment) for file in files}
         for file in files:
             path, quiet = Path(self.storage.location(file.key)), moment - self._unchanged_since[file]

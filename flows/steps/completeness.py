@@ -9,7 +9,7 @@ from ...core.errors import MissingInput
 from ...core.market.calendars import business_days, business_days_left
 from ...core.market.data import BONDS, PRICED_FLOWS, MarketData
 from ...core.market.selection import select_prices, usable_days
-from ...core.months import Month
+from ...core.months import Month, describe_months
 from ...core.review.findings import Check, Severity
 from ...core.series.rules import CurveRule, MonthRules
 from ...infra.database.surveys import ADJUSTMENTS, Market
@@ -26,6 +26,8 @@ def lacks(evaluation: Evaluation) -> list[str]:
         own = [lack] if (lack := _lacking_prices(rules, rule, data)) else []
         if rule.va_bp == "input" and "" not in data.adjustments(name, rules.month):
             own.append("The adjustments (cra_bp and va_bp) are not there.")
+        if gaps := [month for month in _window(rules, rule) if not usable_days(rule.selection, data, month)]:
+            own.append(f"The UFR's moving average lacks the quotes of {describe_months(gaps)}.")
         missing = (Check.INPUTS, Severity.BLOCKING, name)
         found = [f.message for f in evaluation.built.findings if (f.check, f.severity, f.curve) == missing]
         for lack in own or found:
@@ -41,9 +43,7 @@ def may_be_complete(rules: MonthRules, last_days: LastDays) -> bool:
             market is None
             or _is_early(rules, rule, last_days[rules.month][market])
             or (rule.va_bp == "input" and (name, ADJUSTMENTS, "") not in last_days[rules.month])
-            or any(
-                rules.month.plus(-back) not in last_days for back in range(_months_needed(rules, rule) + 1)
-            )
+            or any(month not in last_days for month in _window(rules, rule))
         ):
             return False
     return True
@@ -89,10 +89,11 @@ def _is_early(rules: MonthRules, rule: CurveRule, day: dt.date) -> bool:
     return business_days_left(day, rules.series.calendar) > rule.limits.business_days_early
 
 
-def _months_needed(rules: MonthRules, rule: CurveRule) -> int:
-    """Of earlier quotes. A UFR that may be announced can do without."""
+def _window(rules: MonthRules, rule: CurveRule) -> list[Month]:
+    """The earlier months whose quotes it needs. A UFR that may be announced can do without."""
     ufrs = [fit.ufr for fit in rule.fits if fit.ufr and not fit.ufr.announced_in_inputs]
-    return max((ufr.months_read() for ufr in ufrs if rules.month.year not in ufr.announced_pct), default=0)
+    count = max((ufr.months_read() for ufr in ufrs if rules.month.year not in ufr.announced_pct), default=0)
+    return rules.month.plus(-count).through(rules.month.plus(-1))
 
 
 def _market_of(rule: CurveRule, there: Mapping[Market, dt.date]) -> Market | None:
