@@ -1,0 +1,51 @@
+import shlex
+
+from support import SAMPLE, rows_of, run
+from support.releases import supply
+
+
+def stored(home):
+    return {
+        path: path.read_bytes()
+        for name in ("public", "drafts", "studies")
+        for path in (home / name).rglob("*.*")
+    }
+
+
+def test_the_demo_publishes_matches_eiopa_and_leaves_a_draft_to_approve(tmp_path):
+    home = tmp_path / "home"
+    first = run("demo")
+    assert [(row["series"], row["month"], row["status"]) for row in rows_of(first.stdout)] == [
+        ("eiopa", "2026-05", "published"),
+        ("eiopa", "2026-06", "published"),
+        ("committee", "2022-03", "published"),
+        ("dnb", "2026-09", "published"),
+        ("ltr", "2025-09", "published"),
+        ("dnb", "2026-10", "in_review"),
+    ]
+    assert "Matched 5,400 of 5,400" in first.stderr
+    assert '"approved_by": "demo-supervisor"' in (home / "public/eiopa/2026-06/r1/manifest.json").read_text()
+    assert (home / "studies/euro-methods.pdf").read_bytes().startswith(b"%PDF")
+
+    before = stored(home), run("verify").stdout
+    assert run("demo").stdout == first.stdout
+    assert (stored(home), run("verify").stdout) == before
+
+    words = shlex.split(first.stderr.splitlines()[-1])
+    assert rows_of(run(*words[words.index("approve") :]).stdout)[0]["status"] == "published"
+    assert "demo store" in run("ingest", SAMPLE / "macro.csv").stderr
+
+
+def test_the_demo_leaves_a_real_store_alone(local_store):
+    supply(local_store)
+    assert "not empty" in run("demo", expect=1).stderr
+    assert not local_store.is_demo
+
+
+def test_without_pango_curves_still_work_and_a_report_says_what_to_install(local_store, tmp_path):
+    # WeasyPrint raises this on import when the system's libraries are missing.
+    (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')")
+    without = {"PYTHONPATH": str(tmp_path)}
+    assert run("curve", SAMPLE / "dnb-quotes.csv", "--series", "dnb", env=without).stdout
+    run("ingest", SAMPLE / "dnb-quotes.csv", env=without)
+    assert "apt-get install libpango" in run("build", "dnb", "2026-09", expect=1, env=without).stderr
