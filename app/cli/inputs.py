@@ -1,5 +1,6 @@
 """`longcurve ingest`, `inputs` and `withdraw`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -29,6 +30,7 @@ def ingest(
     """Store input files. If any has a bad row, none is stored."""
     options = parse_pairs(as_pairs, "--as")
     arrivals = step.read_arrivals([(path.name, read_bytes(path)) for path in files], options)
+    gc.freeze()  # or the collector goes through a million rows again and again
     for read in (arrival.read for arrival in arrivals):
         for note in read.notes:
             say(f"{read.name}: {note}")

@@ -95,7 +95,7 @@ def approve(
                 approved = decide.approve(store, series, each, by, note, draft, moment)
                 if approved.decided_by and not same_person(approved.decided_by, by):
                     say(f"{approved} had been approved by {approved.decided_by}, and that approval stands.")
-                done.append(publish(store, approved.id))
+                done.append(_published(store, approved))
             except Refusal as refusal:
                 if not until or isinstance(refusal, Unavailable):
                     raise
@@ -132,6 +132,13 @@ def _warn_before_approval(store: Store, release: Release) -> None:
             f"The inputs of {release.series} {release.month} have changed since this draft was built. It "
             "does not have the change; `longcurve build` makes a draft that does."
         )
+
+
+def _published(store: Store, approved: Release) -> Release:
+    release = publish(store, approved.id)
+    if release.status in (Status.REJECTED, Status.REPLACED):
+        raise Refusal(f"{release} was rejected by {release.decided_by} before it went out: {release.note}")
+    return release
 
 
 def _row(release: Release) -> list[Cell]:

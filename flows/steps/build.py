@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import sqlalchemy as sa
 
-from ...core.errors import Refusal, Unavailable
+from ...core.errors import Refusal
 from ...core.months import Month
 from ...core.review.dossier import Dossier, Provenance, assemble
 from ...core.review.findings import Finding
@@ -29,7 +29,7 @@ from ...infra.rule_books import load_series
 from ...infra.store import Store
 from .drafts import rendered, unrendered_draft
 from .evaluate import Evaluation, evaluate
-from .records import read_file, read_record
+from .records import file_problems, read_record
 
 MOST_ATTEMPTS = 4
 
@@ -132,7 +132,7 @@ def _keep_draft(store: Store, standing: _Standing, draft: Release, automatic: bo
     if existing.status is Status.REJECTED and not (automatic and same_month):
         return None
     is_open = existing.status in (Status.BLOCKED, Status.IN_REVIEW)
-    if is_open and not (existing.fingerprint == draft.fingerprint and _is_intact(store, existing)):
+    if is_open and (existing.fingerprint != draft.fingerprint or any(file_problems(store, existing))):
         return None
     with store.database.read() as connection:
         return Built(existing, Outcome.UNCHANGED, findings_of(connection, existing))
@@ -180,14 +180,3 @@ def _refuse_if_approved(release: Release) -> None:
             f"{release} is approved and on its way out, and its inputs or rules have changed since. Reject "
             "it to build it anew, or let it be published and then build a correction."
         )
-
-
-def _is_intact(store: Store, draft: Release) -> bool:
-    try:
-        for name in draft.files:
-            read_file(store, draft, name)
-    except Unavailable:
-        raise
-    except Refusal:
-        return False
-    return True

@@ -17,7 +17,7 @@ from ...infra.database.inputs import (
     next_inputs_version,
     stored_files,
 )
-from ...infra.database.row_codec import rows_digest
+from ...infra.database.row_codec import plain_batches, rows_digest
 from ...infra.database.tables import input_files
 from ...infra.database.work import Kind, add_work
 from ...infra.digests import canonical_json, sha256
@@ -68,9 +68,8 @@ def ingest(store: Store, arrivals: Sequence[Arrival], by: str) -> list[Ingested]
         # The key is the content's digest, so writing over anything else there mends a damaged copy.
         if not store.storage.create(key, arrival.content) and store.storage.read(key) != arrival.content:
             store.storage.write(key, arrival.content)
-    digested = [(arrival, rows_digest(arrival.read.kind, arrival.read.rows)) for arrival in arrivals]
     with store.database.write() as connection:
-        return [_ingest_one(connection, arrival, rows_sha256, by) for arrival, rows_sha256 in digested]
+        return [_ingest_one(connection, arrival, by) for arrival in arrivals]
 
 
 def withdraw(store: Store, reference: str, note: str, by: str) -> list[StoredFile]:
@@ -92,9 +91,11 @@ def withdraw(store: Store, reference: str, note: str, by: str) -> list[StoredFil
     return files
 
 
-def _ingest_one(connection: sa.Connection, arrival: Arrival, rows_sha256: str, by: str) -> Ingested:
+def _ingest_one(connection: sa.Connection, arrival: Arrival, by: str) -> Ingested:
     read, rows = arrival.read, arrival.read.rows
     digest, options = sha256(arrival.content), dict(arrival.options)
+    batches = list(plain_batches(read.kind, rows))
+    rows_sha256 = rows_digest(read.kind, batches)
     new, superseding = count_changes(connection, read.kind, rows)
     same_reading = (input_files.c.sha256 == digest, input_files.c.rows_sha256 == rows_sha256)
     known = next(iter(stored_files(connection, *same_reading)), None)
@@ -112,7 +113,10 @@ def _ingest_one(connection: sa.Connection, arrival: Arrival, rows_sha256: str, b
         size = {"size_bytes": len(arrival.content), "row_count": len(rows), "rows_sha256": rows_sha256}
         insert = input_files.insert().values(**about, **size, **state, warnings=read.warnings, suppliers=[by])
         insert_rows(
-            connection, read.kind, connection.execute(insert.returning(input_files.c.id)).scalar_one(), rows
+            connection,
+            read.kind,
+            connection.execute(insert.returning(input_files.c.id)).scalar_one(),
+            batches,
         )
     [file] = stored_files(connection, *same_reading)
     detail = {"sha256": digest, "file_id": file.id, "rows_sha256": rows_sha256, "options": options}

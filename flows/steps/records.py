@@ -1,11 +1,11 @@
 """Reading a stored release back: its files, its record, and its dossier."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...core.errors import Refusal
+from ...core.errors import Refusal, Unavailable
 from ...core.market.data import MarketData
 from ...core.review.dossier import Dossier, Provenance, assemble
 from ...core.review.record import Record
@@ -70,6 +70,16 @@ def read_file(store: Store, release: Release, name: str) -> bytes:
             remedy = "Restore it from a backup."
         raise Refusal(f"{store.storage.location(key)} {fault_of(content)}. {remedy}")
     return content
+
+
+def file_problems(store: Store, release: Release) -> Iterator[str]:
+    for name in release.files:
+        try:
+            read_file(store, release, name)
+        except Unavailable:
+            raise
+        except Refusal as refusal:
+            yield str(refusal)
 
 
 def read_sources(store: Store, release: Release) -> Sources:

@@ -13,6 +13,7 @@ from ...infra.database.releases import find_releases
 from ...infra.store import Store
 from . import verify_inputs, verify_releases
 from .keys import known_keys
+from .records import file_problems
 from .verify_public import public_problems
 
 # What reading a value raises when the database holds something that Longcurve never wrote there.
@@ -51,8 +52,7 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
     for release in releases:
         checks.append((str(release), partial(verify_releases.record_problems, store, release, trail, keys)))
         if release.status not in (Status.REJECTED, Status.REPLACED):
-            for name in release.files:
-                checks.append((str(release), partial(verify_releases.file_problems, store, release, name)))
+            checks.append((str(release), partial(file_problems, store, release)))
             checks.append((str(release), partial(verify_releases.number_problems, store, release)))
     for done, (subject, check) in enumerate(checks, 1):
         problems += _outcome(subject, check)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...core.review.release import same_person
 from ...infra.database.audit import Entry
 from ...infra.database.inputs import StoredFile, rows_of_file
-from ...infra.database.row_codec import rows_digest
+from ...infra.database.row_codec import plain_batches, rows_digest
 from ...infra.digests import sha256
 from ...infra.store import Store
 from .records import fault_of
@@ -44,6 +44,6 @@ def file_problems(store: Store, file: StoredFile) -> Iterator[str]:
     if content is None or sha256(content) != file.sha256:
         yield f"input {file.name}: {store.storage.location(file.key)} {fault_of(content)}"
     with store.database.read() as connection:
-        digest = rows_digest(file.kind, rows_of_file(connection, file))
+        digest = rows_digest(file.kind, plain_batches(file.kind, rows_of_file(connection, file)))
     if digest != file.rows_sha256:
         yield f"input {file.name} ({file.sha256[:16]}): its rows in the database have been altered or removed"

@@ -16,7 +16,6 @@ from .records import (
     draft_digest,
     fault_of,
     manifest_differences,
-    read_file,
     read_record,
     read_sources,
 )
@@ -68,12 +67,6 @@ def record_problems(store: Store, release: Release, trail: Trail, keys: dict[str
     if release.status in (*PUBLIC, Status.APPROVED):
         yield from _manifest_problems(store, release, trail, keys)
     read_sources(store, release)
-
-
-def file_problems(store: Store, release: Release, name: str) -> list[str]:
-    """Reading refuses a file that is not the one that was built."""
-    read_file(store, release, name)
-    return []
 
 
 def number_problems(store: Store, release: Release) -> Iterator[str]:

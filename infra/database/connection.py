@@ -123,6 +123,7 @@ class Database:
         # SQLite does not wait for the lock that this needs, and two processes may start a store at once.
         for pause in RETRY_PAUSES_SECONDS:
             with suppress(Unavailable), self._connection() as connection:
+                connection.exec_driver_sql("PRAGMA page_size = 16384")  # fewer writes for a large file
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
                 return
             time.sleep(pause)

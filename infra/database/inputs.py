@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
-from itertools import chain, count, repeat
+from itertools import count, repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from ...core.market.rows import KEY_LENGTH, KINDS, Row, key_of
 from ...core.months import Month
 from .facts import Fact, get_fact, set_fact
-from .row_codec import BATCH_ROWS, plain_batches
+from .row_codec import BATCH_ROWS, Columns
 from .tables import INPUT_ROWS, input_files
 
 
@@ -56,27 +56,24 @@ def next_inputs_version(connection: sa.Connection) -> int:
     return version
 
 
-def insert_rows(connection: sa.Connection, kind: str, file_id: int, rows: Sequence[Row]) -> None:
+def insert_rows(connection: sa.Connection, kind: str, file_id: int, batches: Sequence[Columns]) -> None:
     """Straight through the driver, since a file may have a million."""
     table = INPUT_ROWS[kind]
     target = "{} ({})".format(table.name, ", ".join(f'"{column.name}"' for column in table.columns))
-    batches = (
-        list(zip(repeat(file_id), count(number * BATCH_ROWS), *columns))
-        for number, columns in enumerate(plain_batches(kind, rows))
+    numbered: Iterator[Columns] = (
+        [range(start, start + len(columns[0])), *columns]
+        for start, columns in zip(count(0, BATCH_ROWS), batches)
     )
     cursor: Any = connection.connection.cursor()
     try:
         if connection.dialect.name == "sqlite":
-            marks = f"({','.join('?' * len(table.columns))})"
-            for batch in batches:
-                # One statement for many rows is twice as fast as executemany. With OR FAIL, SQLite keeps no
-                # journal to undo the statement by: the whole transaction is rolled back anyway.
-                statement = f"INSERT OR FAIL INTO {target} VALUES {','.join([marks] * len(batch))}"
-                cursor.execute(statement, list(chain.from_iterable(batch)))
+            for columns in numbered:
+                cursor.execute(*_sqlite_insert(target, file_id, columns))
         else:
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in chain.from_iterable(batches):
-                    copy.write_row(row)
+                for columns in numbered:
+                    for row in zip(repeat(file_id), *columns):
+                        copy.write_row(row)
     except connection.dialect.loaded_dbapi.Error as error:
         raise sa.exc.OperationalError(None, None, error) from error
 
@@ -128,6 +125,17 @@ def count_changes(connection: sa.Connection, kind: str, rows: Sequence[Row]) -> 
     return verdicts.count(new), verdicts.count(different)
 
 
+def _sqlite_insert(target: str, file_id: int, columns: Columns) -> tuple[str, list[Any]]:
+    """One statement for a whole batch is much faster than `executemany`."""
+    width, height = len(columns), len(columns[0])
+    values: list[Any] = [None] * (width * height)
+    for index, column in enumerate(columns):
+        values[index::width] = column
+    marks = ",".join([f"({file_id}{',?' * width})"] * height)
+    # With OR FAIL, SQLite keeps no journal to undo the statement by: the transaction is rolled back anyway.
+    return f"INSERT OR FAIL INTO {target} VALUES {marks}", values
+
+
 def _rows_in_use(
     kind: str,
     currencies: Collection[str] | None = None,
@@ -150,7 +158,7 @@ def _typed(
     connection: sa.Connection, kind: str, query: sa.Select[*tuple[Any, ...]]
 ) -> Iterator[tuple[Row, int]]:
     row_type = KINDS[kind]
-    with connection.execute(query.execution_options(yield_per=10 * BATCH_ROWS)) as result:
+    with connection.execute(query.execution_options(yield_per=BATCH_ROWS)) as result:
         for batch in result.partitions():
             for file_id, _, *values in batch:
                 if kind == "macro":

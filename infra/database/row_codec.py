@@ -16,7 +16,7 @@ from ..digests import canonical_json
 Columns = list[Sequence[Any]]
 
 # Part of the store's format, since `rows_digest` depends on it.
-BATCH_ROWS = 1000
+BATCH_ROWS = 500
 
 # By a field's type: to the plain value, and back. Adding 0.0 does away with -0.0, as SQLite would.
 _CONVERSIONS: dict[type, tuple[Callable[[Any], Any], Callable[[Any], Any] | None]] = {
@@ -27,15 +27,15 @@ _CONVERSIONS: dict[type, tuple[Callable[[Any], Any], Callable[[Any], Any] | None
 
 
 def plain_batches(kind: str, rows: Iterable[Sequence[Any]]) -> Iterator[Columns]:
-    """A batch at a time, so that a million rows are never in memory twice."""
+    """A batch at a time, so that a million rows need not be in memory at once."""
     remaining = iter(rows)
     while batch := list(islice(remaining, BATCH_ROWS)):
         yield _converted(kind, batch, 0)
 
 
-def rows_digest(kind: str, rows: Iterable[Sequence[Any]]) -> str:
+def rows_digest(kind: str, batches: Iterable[Columns]) -> str:
     digest = hashlib.sha256()
-    for columns in plain_batches(kind, rows):
+    for columns in batches:
         for hint, column in zip(_field_types(kind), columns, strict=True):
             # Printing floats would take longer than all the rest.
             digest.update(

@@ -65,7 +65,8 @@ def _input_rows(name: str, *columns: sa.Column[Any]) -> sa.Table:
 
 def _dated_rows(name: str, *columns: sa.Column[Any]) -> sa.Table:
     table = _input_rows(name, required("date", sa.Date), required("currency", sa.Text), *columns)
-    sa.Index(f"{name}_by_currency", table.c.currency, table.c.date)
+    # The date first: rows mostly arrive in its order, which makes the index quick to fill.
+    sa.Index(f"{name}_by_date", table.c.date, table.c.currency)
     return table
 
 

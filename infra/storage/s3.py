@@ -110,7 +110,8 @@ def _retried(request: Callable[[], T]) -> T:
         except (IncompleteReadError, ResponseStreamingError, FlexibleChecksumError):
             pass
         except ClientError as error:
-            if _status(error) != 409:
+            # A bare 404 has lost the part of the answer that says what was not found.
+            if _status(error) != 409 and error.response.get("Error", {}).get("Code") != "404":
                 raise
         time.sleep(pause)
     return request()

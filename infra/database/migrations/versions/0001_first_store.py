@@ -164,7 +164,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("file_id", "position"),
         sqlite_with_rowid=False,
     )
-    op.create_index("adjustments_by_currency", "adjustments", ["currency", "date"], unique=False)
+    op.create_index("adjustments_by_date", "adjustments", ["date", "currency"], unique=False)
     op.create_table(
         "bonds",
         sa.Column("file_id", sa.Integer(), nullable=False),
@@ -189,7 +189,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("file_id", "position"),
         sqlite_with_rowid=False,
     )
-    op.create_index("bonds_by_currency", "bonds", ["currency", "date"], unique=False)
+    op.create_index("bonds_by_date", "bonds", ["date", "currency"], unique=False)
     op.create_table(
         "curve_points",
         sa.Column("release_id", sa.Integer(), nullable=False),
@@ -265,7 +265,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("file_id", "position"),
         sqlite_with_rowid=False,
     )
-    op.create_index("priced_flows_by_currency", "priced_flows", ["currency", "date"], unique=False)
+    op.create_index("priced_flows_by_date", "priced_flows", ["date", "currency"], unique=False)
     op.create_table(
         "quotes",
         sa.Column("file_id", sa.Integer(), nullable=False),
@@ -283,7 +283,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("file_id", "position"),
         sqlite_with_rowid=False,
     )
-    op.create_index("quotes_by_currency", "quotes", ["currency", "date"], unique=False)
+    op.create_index("quotes_by_date", "quotes", ["date", "currency"], unique=False)
     op.create_table(
         "release_sources",
         sa.Column("release_id", sa.Integer(), nullable=False),
