@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Sequence
-from itertools import chain, repeat
+from itertools import chain, repeat, takewhile
 from operator import itemgetter
 from typing import TypeVar
 
@@ -72,7 +72,7 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Cell
         columns[header.across] = Column(header.across, keys * len(body), corner, headings, header.index + 1)
         cells = [cell_at(row, place) for row in body for place in places]
         stated = {unit_at(place) for place in places if header.across != "indicator"}
-        columns[header.spread] = Column(header.spread, cells, _one_unit(stated, account), headings)
+        columns[header.spread] = Column("the values", cells, _one_unit(stated, account), headings)
     for place, heading in enumerate(header.names):
         if stem_of(heading) in ("unit", "units") and (rates := columns.get("rate_pct")):
             stated = {rates.unit, *map(figures.unit_named, set(_cells(body, place)))}
@@ -114,6 +114,7 @@ class _Shape:
         self.numbers = [place for name, place in places.items() if isinstance(holds[name], Number)]
         self.numbers += header.across_places
         keys = [place for name, place in places.items() if holds[name] in ("date", "tenor") or name == "year"]
+        self.keys = keys
         self.figures = keys + self.numbers
         self.read = [*places.values(), *header.across_places]
 
@@ -132,6 +133,17 @@ class _Shape:
         cells = [cell_at(row, place) for place in self.figures]
         return any(cells) and not any(is_error(cell) or re.search(r"\d", text_of(cell)) for cell in cells)
 
+    def is_labelled(self, row: Cells) -> bool:
+        """Words where a row of data has its date, tenor or year, and at most one cell beside them."""
+        filled = [cell for cell in row if cell != ""]
+        has_words = len(filled) <= 2 and re.fullmatch(r"[^\W\d]{2}\D*", plain(filled[0])) is not None
+        return (
+            has_words
+            and bool(self.keys)
+            and cell_at(row, self.keys[0]) == filled[0]
+            and not self._has_figures(row)[0]
+        )
+
     def is_remark(self, row: Cells) -> bool:
         first = plain(next(cell for cell in row if cell != ""))
         has_figures = self._has_figures(row)
@@ -148,6 +160,11 @@ def _take_remarks(indexes: list[int], shape: _Shape) -> list[int]:
     below: list[int] = []
     while indexes and len(below) < _MOST_NOTES and shape.is_remark(rows[indexes[-1]]):
         below.append(indexes.pop())
+    # Set apart by an empty row, a note may have a figure of its own, as in "Last updated, 1 July 2026".
+    labelled = list(takewhile(lambda index: shape.is_labelled(rows[index]), indexes[:-_MOST_NOTES:-1]))
+    if 0 < len(labelled) < len(indexes) and is_blank(rows[labelled[-1] - 1]):
+        below += labelled
+        del indexes[-len(labelled) :]
     starts = {cell for cell in {rows[index][0] for index in indexes} if text_of(cell).startswith("#")}
     starts.add(heading[0])
     within = {

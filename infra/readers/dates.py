@@ -32,7 +32,9 @@ _MONTHS = {
     if name[:length] != "jui"
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? ")
-_TIME = re.compile(r"(t|,? +)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|ces?t|[-+]\d\d(:?\d\d)?)?$")
+_TIME = re.compile(
+    r"(t|:|,? +)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[a-z]{1,3}t|[-+]\d\d(:?\d\d)?)?$"
+)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ] ?(\d\d?|[^\W\d]+)[-/. ] ?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{4}|\d\d)")
 _DAY_THEN_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-/. ]*([^\W\d]+)[-/., ]*(\d{4}|\d\d)")

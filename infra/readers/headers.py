@@ -109,6 +109,8 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str]) -> Header 
         best = max((header for header in headers if len(header.found) > 1), key=Header.fit, default=None)
         if best and not best.lacks(options):
             return best
+        if best and best.found == {"date", "currency"}:
+            best = headers[0]  # most kinds have these two, and quotes are the likeliest
         partial += [best] if best else []
     return max(partial, key=Header.fit, default=None)
 

@@ -102,7 +102,7 @@ def _find_table(content: bytes, options: Mapping[str, str], account: Account) ->
     table = table or read_table(find_header(sheets, account.name, options), account)
     if others := [repr(sheet.name) for sheet in grid.sheets if sheet.name != table.sheet and sheet.rows]:
         account.note(f"Read the sheet {table.sheet!r}, and not {', '.join(others)}.")
-    read = {stem_of(name): column.heading for name, column in table.columns.items()}
+    read = {stem_of(name): column.heading for name, column in table.columns.items() if not column.headings}
     for heading, name in chosen_columns(options.get("columns", "")).items():
         if stem_of(used := read.get(stem_of(name), heading)) != stem_of(heading):
             account.note(f"--as columns={name}:{heading} is not applied: the column read is {used}.")

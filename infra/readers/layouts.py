@@ -73,7 +73,7 @@ DATE = Field(
     "date",
     "date",
     "asof asofdate quotedate tradedate valuationdate referencedate observationdate pricedate businessdate "
-    "closeofbusinessdate reportingdate curvedate timestamp datetime dates datum",
+    "closeofbusinessdate reportingdate curvedate timestamp datetime dates datum stichtag peildatum",
 )
 _CURRENCY = Field("currency", words.parse_currency, "ccy cur curr currencycode valuta währung devise")
 _ID = Field("id", words.parse_name, "isin cusip bondid bond identifier securityid security instrumentid")
@@ -93,12 +93,19 @@ QUOTES = Layout(
         DATE,
         _CURRENCY,
         Field("instrument", words.parse_instrument, "instrumenttype type product ratetype"),
-        Field("tenor", "tenor", "maturity term tenors maturities years months looptijd laufzeit"),
+        Field(
+            "tenor",
+            "tenor",
+            "maturity term tenors maturities years months timetomaturity yearstomaturity termtomaturity "
+            "looptijd laufzeit restlaufzeit maturité",
+        ),
         Field("source", words.parse_source, optional=True, if_empty=""),
         Field(
             "rate_pct",
             _RATE,
-            "rates quote mid midrate yield value swaprate parrate zerorate spotrate interestrate rente zins",
+            "rates quote mid midrate yield value swaprate parrate zerorate spotrate interestrate "
+            "parswaprate zerocouponrate zerocouponyield zeroyield "
+            "rente swaprente zins zinssatz swapsatz taux",
             if_empty="skip",
         ),
         _optional("compounding", words.parse_compounding),

@@ -52,7 +52,9 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
 
     noun = _MISSING.get(layout.kind, "value")
     if not rows:
-        raise Refusal(f"{account.name} has no {noun} at all: every one is empty or marked as missing.")
+        raise Refusal(
+            f"{account.name} has no {noun} at all: every one is empty, missing or left out.", account.notes
+        )
     if values.missing:
         first = table.row_numbers[min(values.missing)]
         account.note(

@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from . import conventions, dates
-from .cells import UNCALCULATED, BadCell, Cell, Percent, is_error, is_missing, shown
+from .cells import UNCALCULATED, BadCell, Cell, Percent, is_error, is_missing, shown, text_of
 from .figures import CLEAN, UNIT_NAMES, Figure, parse_figure
 from .layouts import MACRO_VALUE, Field, Number
 from .limits import MAX_PROBLEMS
 from .options import supplied_value
 from .table import Account, Column, Table
-from .words import parse_tenor
+from .words import is_under_a_month, parse_tenor
 
 Parser = Callable[[Cell], Any]
 
@@ -23,7 +23,7 @@ class Values:
     """An entry for each of the table's, in every field of its layout."""
 
     columns: dict[str, Sequence[Any]]
-    bad: set[int]  # entries with a problem, which the account has
+    bad: set[int]  # entries that are of no use, for a reason that the account has
     missing: set[int]  # entries without the value that they are there for
 
 
@@ -79,6 +79,12 @@ def _read_column(table: Table, field: Field, parse: Parser, values: Values, acco
                 cell, "is a spreadsheet error; mend the formula, or empty the cell"
             )
 
+    if field.holds == "tenor" and (short := dict.fromkeys(filter(is_under_a_month, complaints))):
+        complaints = {cell: text for cell, text in complaints.items() if cell not in short}
+        values.bad.update(entry for entry, cell in enumerate(column.cells) if cell in short)
+        account.note(
+            f"Left out, as shorter than a month: {', '.join(text_of(cell).upper() for cell in short)}."
+        )
     if complaints:
         entries = [entry for entry, cell in enumerate(column.cells) if cell in complaints]
         values.bad.update(entries)

@@ -14,9 +14,10 @@ T = TypeVar("T")
 _NUMBER = r"(\d{1,4}(?:[.,]\d{1,20})?|[.,]\d{1,20})"
 _TENOR = re.compile(
     rf"(?:{_NUMBER}[ -]?(?:y|yrs?|years?|j|jaar|jahre?|ans?)\.? ?)?"
-    rf"(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?)\.?)?"
+    rf"(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?|maand(?:en)?|monate?|mois)\.?)?"
 )
 _SHORT_TENOR = re.compile(r"\d+ ?(d|days?|w|wks?|weeks?)|[ots]/?n|overnight")
+_UNDER_A_MONTH = re.compile(r"(1?\d|2[0-7]) ?(d|days?)|[123] ?(w|wks?|weeks?)|[ots]/?n|overnight")
 _MONTH_TOLERANCE = 0.05  # a month may be written as 0.08 years
 _LONGEST_NAME = 200
 
@@ -29,7 +30,7 @@ def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
     match = _TENOR.fullmatch(text)
     if not (text and match):
         if _SHORT_TENOR.fullmatch(text):
-            raise BadCell("is in days or weeks; leave it out, since tenors are whole months")
+            raise BadCell("is in days or weeks; write it in whole months, or leave it out")
         raise BadCell("is not a tenor; write it as 3M or 10Y")
     years, months = (float((part or "0").replace(",", ".")) for part in match.groups())
     months += 12 * years
@@ -38,6 +39,11 @@ def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
     if abs(months - round(months)) > _MONTH_TOLERANCE:
         raise BadCell("is not a whole number of months")
     return round(months)
+
+
+def is_under_a_month(cell: Cell) -> bool:
+    """The money market's end of a rate sheet, which no curve here takes."""
+    return _UNDER_A_MONTH.fullmatch(plain(cell)) is not None
 
 
 def looks_like_tenor(cell: Cell) -> bool:
@@ -100,7 +106,11 @@ def _one_of(meanings: Mapping[T, str]) -> Callable[[Cell], T]:
 
 parse_currency = _code("[a-z]{3}", "a currency's three letters, such as EUR", str.upper)
 parse_country = _code("[a-z]{2}", "a country's two letters, such as GR", str.upper)
-parse_source = _code("[a-z0-9_-]{1,40}", "a label of up to 40 letters, digits, '-' and '_'", str.lower)
+parse_source = _code(
+    "[a-z0-9_-]{1,40}",
+    "a label of up to 40 letters, digits, '-' and '_'; rename the column if it is only a remark",
+    str.lower,
+)
 parse_indicator = _one_of(dict.fromkeys(INDICATORS, ""))
 parse_instrument = _one_of(
     dict.fromkeys(INSTRUMENTS, "")

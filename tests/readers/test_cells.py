@@ -119,7 +119,7 @@ def test_forms_of_a_tenor(tenor):
     assert read(one(tenor=tenor)).rows == [swap(1.5, 2.5)]
 
 
-@pytest.mark.parametrize("tenor", ["0", "-1Y", "201Y", "1W", "1.3Y", "Y"])
+@pytest.mark.parametrize("tenor", ["0", "-1Y", "201Y", "52W", "1.3Y", "Y"])
 def test_what_is_not_a_tenor(tenor):
     assert f"row 2, column tenor: {tenor!r}" in refusal(one(tenor=tenor))
 

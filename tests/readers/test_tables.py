@@ -100,8 +100,8 @@ def test_tenors_or_dates_across(text):
 
 
 def test_a_wide_table_names_each_bad_cell_once():
-    assert refusal("date,1W,1Y,2Y\n2026-06-29,2,2,x\n2026-06-31,2,2,2", **EUR_SWAPS).splitlines()[1:] == [
-        "  row 1, column 1W: '1w' is in days or weeks; leave it out, since tenors are whole months",
+    assert refusal("date,52W,1Y,2Y\n2026-06-29,2,2,x\n2026-06-31,2,2,2", **EUR_SWAPS).splitlines()[1:] == [
+        "  row 1, column 52W: '52w' is in days or weeks; write it in whole months, or leave it out",
         "  row 2, column 2Y: 'x' is not a number",
         "  row 3, column date: '2026-06-31' is not a date in the calendar",
     ]
