@@ -2,9 +2,9 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError, model_validator
 
 from .errors import Refusal
 from .months import Month
@@ -31,7 +31,22 @@ class Options(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise Refusal(f"{where} cannot be used:", map(_describe, error.errors())) from None
+            raise Refusal(f"{where} cannot be used:", _problems(error, values)) from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_flags_from_numbers(cls, values: Any) -> Any:
+        """Pydantic would read true as 1 and false as 0. In a rule book, false takes a setting away."""
+        if not isinstance(values, dict) or bool not in map(type, values.values()):
+            return values
+        types = {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
+        kept = {}
+        for key, value in values.items():
+            if not isinstance(value, bool) or key not in types or bool in (types[key], *get_args(types[key])):
+                kept[key] = value
+            elif value:
+                raise ValueError(f"{key} = true: it needs a value, or false to take it away")
+        return kept
 
 
 def refuse_unknown_keys(given: Iterable[str], known: Iterable[str], where: str) -> None:
@@ -43,15 +58,34 @@ def refuse_unknown_keys(given: Iterable[str], known: Iterable[str], where: str) 
             raise Refusal(f"{where}: unknown key {key!r}.{hint} Known keys: {', '.join(known) or 'none'}.")
 
 
-def _describe(error: Mapping[str, Any]) -> str:
-    key = ".".join(str(part) for part in error["loc"])
-    message = error["msg"].removeprefix("Value error, ")
-    if isinstance(inner := error.get("ctx", {}).get("error"), Refusal) and inner.problems:
-        return "\n  ".join(inner.problems)
-    if error["type"] == "missing":
-        return f"{key} is missing, and has no default"
-    if error["type"] == "extra_forbidden":
-        return f"unknown key {key!r}"
-    if isinstance(error["input"], Mapping):
-        return f"{key}: {message}" if key else message
-    return f"{key} = {error['input']}: {message}"
+def _problems(failure: ValidationError, values: Mapping[str, Any]) -> list[str]:
+    """A line for each key, however many forms its value could have taken."""
+    complaints: dict[tuple[str, str], list[str]] = {}
+    for error in failure.errors():
+        key = _key_as_written(error["loc"], values)
+        message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        if isinstance(inner := error.get("ctx", {}).get("error"), Refusal) and inner.problems:
+            subject, message = "", "\n  ".join(inner.problems)
+        elif error["type"] == "missing":
+            key = f"{_key_as_written(error['loc'][:-1], values)}.{error['loc'][-1]}".lstrip(".")
+            subject, message = "", f"{key} is missing, and has no default"
+        elif error["type"] == "extra_forbidden":
+            subject, message = "", f"unknown key {key!r}"
+        elif isinstance(error["input"], Mapping):
+            subject = f"{key}: " if key else ""
+        else:
+            subject = f"{key} = {error['input']}: "
+        complaints.setdefault((key, subject), []).append(message)
+    return [subject + "; or ".join(messages) for (_, subject), messages in complaints.items()]
+
+
+def _key_as_written(location: Iterable[int | str], values: Any) -> str:
+    """Without pydantic's own names for the members of a union."""
+    path = []
+    for part in location:
+        if (isinstance(values, Mapping) and part in values) or (
+            isinstance(values, list) and part in range(len(values))
+        ):
+            path.append(str(part))
+            values = values[part]  # type: ignore[index]
+    return ".".join(path)

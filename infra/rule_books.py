@@ -1,5 +1,6 @@
 """Finding and reading rule books: the built-in ones, and the user's in the home's `series` folder."""
 
+import re
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from ..core import series as series_package
 from ..core.errors import Refusal
 from ..core.series.book import RuleBook
+from ..core.series.rules import SERIES_NAME
 
 BUILT_IN = Path(series_package.__file__).with_name("books")
 COMMON = "common"  # the limits and shock tables that every book starts from
@@ -58,6 +60,11 @@ def _layered(path: Path, home: Path, extending: tuple[Path, ...]) -> RuleBook:
     if path.resolve() in extending:
         raise Refusal(f"{path.name} extends itself, by way of {extending[-1].name}.")
     document = _document(path)
+    if not re.fullmatch(SERIES_NAME, path.stem):
+        raise Refusal(
+            f"{path.name}: a series has the name of its file. Rename it to at most 40 lower-case letters, "
+            "digits, '-' and '_', starting with a letter."
+        )
     if document.setdefault("name", path.stem) != path.stem:
         raise Refusal(
             f"{path.name}: a series has the name of its file, so it cannot be {document['name']!r}."

@@ -10,6 +10,7 @@ from ...core.curves.methods import method_named
 from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
 from ...core.market.data import MarketData
+from ...core.market.rows import Adjustment
 from ...core.months import Month, describe_months
 from ...core.review.findings import Check, Severity
 from ...core.series.book import RuleBook
@@ -69,6 +70,8 @@ def curve(
     if method:
         method_named(method)
         data = read_market(files, as_pairs)
+        if data.of_type(Adjustment) and "input" not in overrides.values():
+            warn("--method leaves the adjustments unread, unless you --set cra_bp=input or va_bp=input.")
         if parameters:  # they hold even where the curve has no usable rate at 150 years
             overrides = {"maturities": "1", **overrides}
         months = standalone_rules(common_book(), method, data, asked, currency, overrides)

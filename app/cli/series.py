@@ -10,7 +10,7 @@ from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
 from ...core.months import Month
 from ...core.series.book import RuleBook
-from ...core.series.rules import CurveRule
+from ...core.series.rules import CurveRule, Fit
 from ...infra.home import configured_home
 from ...infra.rule_books import load_series, load_series_or_file, series_files
 from .common import FormatOption, MonthOption, parse_month, print_table, say
@@ -55,7 +55,6 @@ def _nearest_covered(book: RuleBook, today: Month) -> Month:
 
 def _describe(rule: CurveRule, month: Month) -> dict[str, Cell]:
     ufr, blend = rule.ufr, rule.blend
-    hidden = {"rule", "announced_pct", "announced_in_inputs", "reference", "real_rate"}
     return {
         "curve": rule.currency,
         "method": rule.method,
@@ -65,19 +64,25 @@ def _describe(rule: CurveRule, month: Month) -> dict[str, Cell]:
         "frequency": rule.frequency if rule.instrument in ("swap", "ois") else None,
         "tenors": rule.tenors,
         "parameters": _pairs(rule.parameters),
-        "ufr_rule": f"{ufr.rule} {_pairs(ufr.model_dump(mode='json', exclude=hidden))}".strip()
-        if ufr
-        else None,
+        "ufr_rule": _ufr_rule(rule),
         "announced_ufr_pct": ufr.announced_pct.get(month.year) if ufr else None,
         "cra_bp": rule.cra_bp,
         "currency_adjustment_bp": rule.currency_adjustment_bp,
         "va_bp": rule.va_bp,
         "shocks": rule.shocks.applies_to if rule.shocks else None,
         "blend": f"{blend.weight:.0%} {blend.method} {_pairs(blend.parameters)}" if blend else None,
+        "blend_ufr_rule": _ufr_rule(blend) if blend else None,
         "maturities": rule.maturities,
         "decimals": rule.decimals,
         "provisional": rule.provisional,
     }
+
+
+def _ufr_rule(fit: Fit) -> str | None:
+    if fit.ufr is None:
+        return None
+    hidden = {"rule", "announced_pct", "announced_in_inputs", "reference", "real_rate"}
+    return f"{fit.ufr.rule} {_pairs(fit.ufr.model_dump(mode='json', exclude=hidden))}".strip()
 
 
 def _pairs(values: Mapping[str, Any]) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ...core.errors import MissingInput
 from ...core.exhibits import Table
 from ...core.market.macro import Macro
 from ...core.options import refuse_unknown_keys
@@ -45,6 +46,14 @@ def ufr(
     refuse_unknown_keys(overrides, defaults, f"--set for {rule}")
     values = {**defaults, **overrides}
     chosen = kind.read({**values, "start_year": year, "start_pct": start_pct}, f"The {rule} rule")
-    path = chosen.path(Macro(read_market(files, as_pairs).macro), area.upper())
+    rows, area = read_market(files, as_pairs).macro, area.upper()
+    try:
+        path = chosen.path(Macro(rows), area)
+    except MissingInput as missing:
+        if area in (areas := sorted({row.area for row in rows})):
+            raise
+        raise MissingInput(
+            f"{missing} The files have macro data for: {', '.join(areas) or 'none'}."
+        ) from None
     say("Used " + ", ".join(f"{key}={value}" for key, value in values.items() if value))
     print_table(Table(["year", "benchmark_pct", "ufr_pct", "reason"], path), output)

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import MissingInput, Refusal
-from ..market.instruments import Floats, Instruments
+from ..market.instruments import LONGEST_TENOR_YEARS, Floats, Instruments
 from ..options import Options
 from .bootstrap import bootstrap
 from .curve import Curve
@@ -43,7 +43,7 @@ def fit_constant_forward(
 
 
 class ConstantForwardOptions(Options):
-    last_liquid_point: float | None = Field(None, gt=0)
+    last_liquid_point: float | None = Field(None, gt=0, le=LONGEST_TENOR_YEARS)
     forward_from: float | None = Field(None, ge=0)
 
 

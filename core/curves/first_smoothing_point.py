@@ -14,8 +14,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..errors import MissingInput, Refusal
-from ..market.instruments import Floats, Instruments
+from ..errors import MissingInput, NonPositiveDiscount, Refusal
+from ..market.instruments import LONGEST_TENOR_YEARS, Floats, Instruments
 from ..options import Options
 from .bootstrap import Knots, bootstrap
 from .curve import Curve, ufr_parameters
@@ -26,6 +26,10 @@ from .shocks import MarketShock, at_maturities
 COMMITTEE_POINT = 30.0
 COMMITTEE_ALPHA = 0.02
 COMMITTEE_WEIGHTS = {40.0: 2 / 3, 50.0: 1 / 3}
+
+LOWEST_ALPHA, HIGHEST_ALPHA = 1e-6, 100
+Alpha = Annotated[float, Field(ge=LOWEST_ALPHA, le=HIGHEST_ALPHA)]
+Tenor = Annotated[float, Field(gt=0, le=LONGEST_TENOR_YEARS)]
 
 
 def fit_first_smoothing_point(
@@ -93,12 +97,18 @@ def _llfr(market: Knots, quoted: Instruments, point: float, weights: Mapping[flo
 def _shocked(market: Knots, shock: MarketShock) -> Knots:
     years = np.union1d(market.times[1:], np.arange(1.0, market.times[-1]))
     rates = shock.rates(years, np.expm1(market.at(years) / years))
+    if rates.min() <= -1:
+        raise NonPositiveDiscount(
+            f"The shock takes a rate to {rates.min():.0%}. Check the quotes and factors."
+        )
     return Knots(np.append(0.0, years), np.append(0.0, years * np.log1p(rates)))
 
 
 def _check(days: list[Instruments], point: float, alpha: float, weights: Mapping[float, float]) -> None:
-    if not (point > 0 and 0 < alpha < np.inf):
-        raise Refusal("The first smoothing point and alpha must be above 0.")
+    if not (point > 0 and LOWEST_ALPHA <= alpha <= HIGHEST_ALPHA):
+        raise Refusal(
+            f"The first smoothing point and alpha must be above 0, and alpha at most {HIGHEST_ALPHA}."
+        )
     if not abs(sum(weights.values()) - 1) <= 1e-9 or min(weights.values()) < 0:
         raise Refusal(f"llfr_weights must not be negative and must sum to 1, not {sum(weights.values()):g}.")
     if min(weights) < point:
@@ -115,17 +125,24 @@ def _read_weights(value: Any) -> Any:
     try:
         pairs = [pair.split(":") for pair in value.split(",")] if isinstance(value, str) else value.items()
         return {float(tenor): float(Fraction(str(weight).strip())) for tenor, weight in pairs}
-    except (ValueError, ZeroDivisionError, AttributeError):
+    except (ValueError, ArithmeticError, AttributeError):
         raise ValueError("write tenors and their weights as 40:0.67,50:0.33") from None
 
 
 class FirstSmoothingPointOptions(Options):
-    first_smoothing_point: float | Literal["last-liquid-point"] = COMMITTEE_POINT
-    alpha: float = Field(COMMITTEE_ALPHA, gt=0)
-    llfr_weights: Annotated[dict[float, float], BeforeValidator(_read_weights)] | None = None
+    first_smoothing_point: Tenor | Literal["last-liquid-point"] = COMMITTEE_POINT
+    alpha: Alpha = COMMITTEE_ALPHA
+    llfr_weights: Annotated[dict[Tenor, float], BeforeValidator(_read_weights)] | None = None
     llfr_days: int = Field(1, ge=1, le=23)
     phase_in: bool = False
-    phase_in_alpha: float | None = Field(None, gt=0)
+    phase_in_alpha: Alpha | None = None
+
+    @property
+    def reach(self) -> float:
+        """How far the quotes must go, in years, if that is settled here and not by the listed tenors."""
+        if self.first_smoothing_point == "last-liquid-point":
+            return 0
+        return max(self.llfr_weights or [self.first_smoothing_point])
 
     @model_validator(mode="after")
     def _phase_in_has_an_alpha(self) -> Self:
@@ -146,6 +163,11 @@ def _vary(
     if point == "last-liquid-point":
         point = market.instruments.last_maturity
         weights = weights or {point: 1.0}
+        if max(weights) > point:
+            raise Refusal(
+                f"llfr_weights goes beyond the last liquid point, {point:g} years. Give "
+                "first_smoothing_point in years, and the quotes up to the last weight are read too."
+            )
     alpha = options.phase_in_alpha if options.phase_in and options.phase_in_alpha else options.alpha
     earlier_days = market.earlier_days(options.llfr_days - 1)
     return fit_first_smoothing_point(

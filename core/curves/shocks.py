@@ -11,6 +11,8 @@ from ..market.instruments import Floats
 from ..options import Options
 
 Direction = Literal["up", "down"]
+Size = Annotated[float, Field(ge=0, le=1000)]  # the direction gives the sign
+FloorPct = Annotated[float, Field(gt=-100, le=100)]
 
 
 def at_maturities(rows_pct: Iterable[tuple[float, ...]], years: Floats) -> list[Floats]:
@@ -24,9 +26,9 @@ class PrintedRateShocks(Options):
 
     applies_to: Literal["printed-rates"]
     reference: str
-    factors: list[tuple[float, float, float]] = Field(min_length=1)  # maturity, up and down in per cent
-    least_rise_pct: float
-    decimals: int  # of the rates that they start from, and of the result
+    factors: list[tuple[Size, Size, Size]] = Field(min_length=1)  # maturity, up and down in per cent
+    least_rise_pct: Size
+    decimals: int = Field(ge=2, le=10)  # of the rates that they start from, and of the result
 
     def apply(self, direction: Direction, years: Floats, rates: Floats) -> Floats:
         up, down = at_maturities(self.factors, years)
@@ -41,9 +43,9 @@ class MarketRateShocks(Options):
     applies_to: Literal["market-rates"]
     reference: str
     # maturity, then in per cent: up relative, up absolute, down relative, down absolute
-    factors: list[tuple[float, float, float, float, float]] = Field(min_length=1)
-    floor_pct: dict[int, float] = Field(min_length=1)  # by maturity, for the down curve
-    ufr_bp: float
+    factors: list[tuple[Size, Size, Size, Size, Size]] = Field(min_length=1)
+    floor_pct: dict[int, FloorPct] = Field(min_length=1)  # by maturity, for the down curve
+    ufr_bp: Size
 
 
 Shocks = Annotated[PrintedRateShocks | MarketRateShocks, Field(discriminator="applies_to")]

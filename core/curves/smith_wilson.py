@@ -16,15 +16,18 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import MissingInput, NoConvergence, NonPositiveDiscount, Refusal
-from ..market.instruments import TIME_TOLERANCE_YEARS, Floats, Instruments
+from ..market.instruments import LONGEST_TENOR_YEARS, TIME_TOLERANCE_YEARS, Floats, Instruments
 from ..options import Options
 from .curve import Curve, ufr_parameters
 from .method import Market, Method
 
 LOWEST_ALPHA = 0.05
+LOWEST_GIVEN_ALPHA = 0.0001  # below it, the matrix is all rounding error
 HIGHEST_ALPHA = 20.0
 ALPHA_STEPS_PER_UNIT = 1_000_000  # alpha has six decimals
 CONVERGENCE_TOLERANCE = 0.0001
+LATEST_CONVERGENCE_POINT = 1000
+MOST_PAYMENT_TIMES = 3000  # time and memory grow with their square
 
 
 def fit_smith_wilson(
@@ -47,10 +50,13 @@ def fit_smith_wilson(
         raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
     if convergence_point is None:
         convergence_point = max(last + 40, 60)
-    if not last < convergence_point < np.inf:
-        raise Refusal(f"The convergence point, {convergence_point:g}, must lie beyond {last:g} years.")
-    if alpha is not None and not 0 < alpha <= HIGHEST_ALPHA:
-        raise Refusal(f"Alpha must be above 0 and at most {HIGHEST_ALPHA:g}, not {alpha:g}.")
+    if not last < convergence_point <= LATEST_CONVERGENCE_POINT:
+        raise Refusal(
+            f"The convergence point, {convergence_point:g}, must lie beyond {last:g} years, "
+            f"and within {LATEST_CONVERGENCE_POINT:,}."
+        )
+    if alpha is not None and not LOWEST_GIVEN_ALPHA <= alpha <= HIGHEST_ALPHA:
+        raise Refusal(f"Alpha must be from {LOWEST_GIVEN_ALPHA:g} to {HIGHEST_ALPHA:g}, not {alpha:g}.")
 
     intensity = log1p(ufr)
     calibrate = calibration(liquid, intensity, convergence_point)
@@ -107,6 +113,11 @@ def calibration(
 ) -> Callable[[float], Calibration]:
     """Solve for v as a function of alpha. Whatever does not depend on alpha is done once, here."""
     u = instruments.times
+    if len(u) > MOST_PAYMENT_TIMES:
+        raise Refusal(
+            f"These instruments pay at {len(u):,} different times, over Smith-Wilson's limit of "
+            f"{MOST_PAYMENT_TIMES:,}. Use fewer of them, or a least-squares method."
+        )
     q = instruments.cash_flows * np.exp(-intensity * u)
     mispricing = instruments.prices - q.sum(axis=1)
     t = np.append(u, convergence_point)[:, None]  # the last row serves the convergence test
@@ -184,9 +195,9 @@ def _non_positive(years: float) -> NonPositiveDiscount:
 
 
 class SmithWilsonOptions(Options):
-    last_liquid_point: float | None = Field(None, gt=0)
-    convergence_point: float | None = Field(None, gt=0)
-    alpha: float | None = Field(None, gt=0)
+    last_liquid_point: float | None = Field(None, gt=0, le=LONGEST_TENOR_YEARS)
+    convergence_point: float | None = Field(None, gt=0, le=LATEST_CONVERGENCE_POINT)
+    alpha: float | None = Field(None, ge=LOWEST_GIVEN_ALPHA, le=HIGHEST_ALPHA)
 
 
 def _fit(market: Market, options: SmithWilsonOptions, ufr: float | None) -> Curve:

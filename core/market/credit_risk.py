@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from math import floor
+from typing import Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..errors import MissingInput
 from ..months import Month
@@ -19,9 +20,15 @@ WINDOW_MONTHS = 12
 
 class CraRule(Options):
     share_pct: float = Field(gt=0, le=100)
-    lowest_bp: int
-    highest_bp: int
+    lowest_bp: int = Field(ge=0, le=1000)
+    highest_bp: int = Field(ge=0, le=1000)
     least_days_pct: float = Field(gt=0, le=100)
+
+    @model_validator(mode="after")
+    def _is_a_corridor(self) -> Self:
+        if self.lowest_bp > self.highest_bp:
+            raise ValueError(f"lowest_bp, {self.lowest_bp}, is above highest_bp, {self.highest_bp}")
+        return self
 
 
 @dataclass(frozen=True)
@@ -60,10 +67,14 @@ def derive_cra(
 def _fixings(
     data: MarketData, currency: str, instrument: str, window: list[Month], source: str
 ) -> dict[int, Quote]:
-    return {
-        day.toordinal(): row
-        for month in window
-        for day, rows in data.days(currency, instrument, month, source).items()
-        for row in rows
-        if isinstance(row, Quote) and row.tenor_months == FIXING_TENOR_MONTHS
-    }
+    """By day. Longer swaps from `source` do not hide a month's unlabelled fixings."""
+
+    def of(month: Month, label: str) -> dict[int, Quote]:
+        return {
+            day.toordinal(): row
+            for day, rows in data.days(currency, instrument, month, label).items()
+            for row in rows
+            if isinstance(row, Quote) and row.tenor_months == FIXING_TENOR_MONTHS
+        }
+
+    return {day: row for month in window for day, row in (of(month, source) or of(month, "")).items()}

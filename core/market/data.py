@@ -46,6 +46,10 @@ class MarketData:
         """Each (currency, instrument, source) that has prices."""
         return sorted(self._prices)
 
+    def markets_in(self, currency: str, month: Month) -> list[tuple[str, str]]:
+        """Each (instrument, source) with prices for that currency and month."""
+        return [key[1:] for key in self.markets() if key[0] == currency and month in self._prices[key]]
+
     def months(self, currency: str, instrument: str, source: str = "") -> list[Month]:
         return sorted(
             {month for label in (source, "") for month in self._prices.get((currency, instrument, label), {})}

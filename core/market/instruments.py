@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 
 LONGEST_TENOR_YEARS = 200
 TIME_TOLERANCE_YEARS = 1e-9
+MOST_CASH_FLOW_CELLS = 50_000_000  # 400 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +122,11 @@ def from_payments(
     times, columns = np.unique(np.concatenate(own_times), return_inverse=True)
     if not (times[0] > 0 and times[-1] <= LONGEST_TENOR_YEARS):
         raise Refusal(f"Payment times must be above 0 and at most {LONGEST_TENOR_YEARS} years.")
+    if len(ids) * len(times) > MOST_CASH_FLOW_CELLS:
+        raise Refusal(
+            f"{len(ids):,} instruments by {len(times):,} payment times is over the limit of "
+            f"{MOST_CASH_FLOW_CELLS:,} for one curve. Supply fewer instruments."
+        )
     cash_flows = np.zeros((len(ids), len(times)))
     rows = np.repeat(np.arange(len(ids)), [own.size for own in own_times])
     np.add.at(cash_flows, (rows, columns), np.concatenate(amounts))

@@ -64,7 +64,9 @@ def select_prices(selection: Selection, data: MarketData, month: Month) -> Price
     """The month's latest day that has the last liquid point and lacks few enough other tenors."""
     days = usable_days(selection, data, month)
     if not days:
-        raise MissingInput(f"There are no {selection.describe()} for {month}.")
+        raise MissingInput(
+            f"There are no {selection.describe()} for {month}.{_near_misses(selection, data, month)}"
+        )
     for index in reversed(range(len(days))):
         if is_sufficient(days[index]):
             return replace(days[index], passed_over=tuple(later.day for later in days[index + 1 :]))
@@ -89,6 +91,16 @@ def is_sufficient(prices: Prices) -> bool:
         return True
     few = len(missing) * 100 <= prices.selection.most_missing_pct * (len(missing) + len(prices.rows))
     return few and missing[-1] < prices.quotes[-1].tenor_months
+
+
+def _near_misses(selection: Selection, data: MarketData, month: Month) -> str:
+    """The user may well believe that the quotes are there, under another instrument or source."""
+    others = [
+        instrument + f" (source {source})" * bool(source)
+        for instrument, source in data.markets_in(selection.currency, month)
+        if instrument != selection.instrument or source not in ("", selection.source)
+    ]
+    return f" The rule does not take those that there are: {', '.join(others)}." if others else ""
 
 
 def _of_day(selection: Selection, day: dt.date, rows: list[Priced]) -> Prices:

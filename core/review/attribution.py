@@ -1,11 +1,13 @@
 """Why did it move? Rebuild last month's curve with one thing changed at a time."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from ..errors import Refusal
 from ..market.instruments import Floats
+from ..market.selection import Prices, usable_days
 from ..months import Month
 from ..series.build import BuiltCurve
 from ..series.history import History
@@ -14,6 +16,7 @@ from ..series.variants import make_variants
 from .record import Record
 
 CAUSES = ("market quotes", "CRA and VA", "UFR", "rules")
+VARIANTS = ("base", "va")
 
 
 @dataclass(frozen=True)
@@ -28,51 +31,67 @@ class Move:
 
 def explain_moves(curve: BuiltCurve, last: Record) -> list[Move]:
     """Each part is the difference between two curves as they would be published."""
-    currency, _, country = curve.name.partition("-")
     if last.spot_rates(curve.name) is None:
         return []
-    now, before = curve.ingredients, last.ingredients[currency]
-    old_va_bp = before.adjustments.country_va_bp.get(country, before.adjustments.va_bp)
+    now, before = curve.ingredients, last.ingredients[curve.rule.currency]
+    old_va_bp = before.va_bp_by_curve.get(curve.name)
 
-    new_quotes = _with_new_quotes(before, now, Month.of(curve.date))
+    old_prices, new_prices = _comparable_prices(before, now)
+    new_quotes = replace(before, prices=new_prices, history=History(now.history.data))
     new_adjustments = replace(new_quotes, adjustments=now.adjustments)
     # A UFR that comes or goes with a change of method is part of that change.
     ufrs = tuple((old and new) or old for old, new in zip(before.ufrs, (*now.ufrs, None), strict=False))
+    published = {name: rates for name in VARIANTS if (rates := last.spot_rates(curve.name, name)) is not None}
+    old_quotes = replace(before, prices=old_prices, history=History(last.data))
     stages = [
-        (new_quotes, old_va_bp),
-        (new_adjustments, curve.va_bp),
-        (replace(new_adjustments, ufrs=ufrs), curve.va_bp),
+        published if old_prices == before.prices else _rates(old_quotes, old_va_bp),
+        _rates(new_quotes, old_va_bp),
+        _rates(new_adjustments, curve.va_bp),
+        _rates(replace(new_adjustments, ufrs=ufrs), curve.va_bp),
     ]
-    rates = [_rates(ingredients, va_bp) for ingredients, va_bp in stages]
-
-    moves = []
-    for variant in ("base", "va"):
-        start = last.spot_rates(curve.name, variant)
-        if start is None or variant not in curve.variants:
-            continue
-        path = [start]
-        for stage in rates:
-            path.append(stage.get(variant, path[-1]))
-        path.append(curve.variants[variant].spot_rates)
-        length = min(map(len, path))
-        steps_bp = np.diff([each[:length] for each in path], axis=0) * 10_000
-        parts_bp = dict(zip(CAUSES, np.round(steps_bp, 8) + 0.0, strict=True))
-        moves.append(Move(curve.name, variant, np.round(steps_bp.sum(axis=0), 8) + 0.0, parts_bp))
-    return moves
+    return [
+        _move(curve, variant, published[variant], [stage.get(variant) for stage in stages])
+        for variant in published
+        if variant in curve.variants
+    ]
 
 
-def _with_new_quotes(before: Ingredients, now: Ingredients, month: Month) -> Ingredients:
-    """This month's quotes at last month's tenors. If those are no longer quoted, at this month's."""
-    history = History(now.history.data)
-    try:
-        return replace(before, prices=history.prices(before.rule.selection, month), history=history)
-    except Refusal:
-        return replace(before, prices=now.prices, history=history)
+def _move(curve: BuiltCurve, variant: str, start: Floats, stages: list[Floats | None]) -> Move:
+    """The rules get what the other causes leave, which includes any step that the old rule cannot take."""
+    end = curve.variants[variant].spot_rates
+    length = min(len(start), len(end))
+
+    def change_bp(old: Floats | None, new: Floats | None) -> Floats:
+        if old is None or new is None:
+            return np.zeros(length)
+        return np.round((new[:length] - old[:length]) * 10_000, 8) + 0.0
+
+    total_bp, parts_bp = change_bp(start, end), [change_bp(*step) for step in pairwise(stages)]
+    parts_bp.append(np.round(total_bp - sum(parts_bp), 7) + 0.0)
+    return Move(curve.name, variant, total_bp, dict(zip(CAUSES, parts_bp, strict=True)))
+
+
+def _comparable_prices(before: Ingredients, now: Ingredients) -> tuple[Prices, Prices]:
+    """Both months' prices, such that a change in which ones the rule takes is not put down to the market.
+
+    That is last month's instrument where it is still quoted, at the tenors that both months have.
+    """
+    old, new = before.prices, now.prices
+    if old.selection == new.selection:
+        return old, new
+    days = usable_days(old.selection, now.history.data, Month.of(new.day))
+    new = next((prices for prices in days if prices.day == new.day), new)
+    shared = {quote.tenor_months for quote in old.quotes} & {quote.tenor_months for quote in new.quotes}
+
+    def at_shared(prices: Prices) -> Prices:
+        return replace(prices, rows=tuple(quote for quote in prices.quotes if quote.tenor_months in shared))
+
+    return (at_shared(old), at_shared(new)) if shared else (old, new)
 
 
 def _rates(ingredients: Ingredients, va_bp: float | None) -> dict[str, Floats]:
     try:
         variants = make_variants(ingredients, va_bp, shocked=False)
     except Refusal:
-        return {}  # last month's rule cannot take the new inputs, so the move falls to the change of rule
+        return {}
     return {name: variant.spot_rates for name, variant in variants.items()}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import floor, sqrt
 from typing import Any
 
-from ..market.rows import tenor_label
+from ..market.rows import Bond, Quote
 from ..months import Month
 from ..series.build import BuiltCurve
 from ..series.ingredients import Ingredients
@@ -30,40 +30,60 @@ def check_changes(curves: dict[str, BuiltCurve], currencies: list[str], last: Re
 
 
 def rule_changes(before: CurveRule, now: CurveRule) -> list[str]:
-    """The settings that shape the curve and differ, in words."""
-    old, new = _flat(before.model_dump(mode="json")), _flat(now.model_dump(mode="json"))
-    changed = [key for key in {**old, **new} if old.get(key) != new.get(key)]
-    if "method" in changed:
-        changed = [key for key in changed if not key.startswith("parameters.")]
-    return [
-        f"{key.removeprefix('parameters.')} from {old.get(key, 'none')} to {new.get(key, 'none')}"
-        for key in changed
-    ]
+    """The settings that differ, in words. A check's limit is one, since a looser check lets more through."""
+    return list(_differences(before.model_dump(mode="json"), now.model_dump(mode="json"), ""))
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[str]:
+    for key in {**old, **new}:
+        was, now = old.get(key), new.get(key)
+        # A new year's UFR has a check of its own, and a new method brings its own parameters.
+        if was == now or key in ("announced_pct", "reference", "provisional"):
+            continue
+        if key == "parameters":
+            if old["method"] == new["method"]:
+                yield from _differences(old[key], new[key], prefix)
+        elif key == "shocks" and _in_words(was) == _in_words(now):
+            yield "the shock factors"
+        elif isinstance(was, dict) and isinstance(now, dict) and _are_alike(key, was, now):
+            yield from _differences(was, now, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key} from {_in_words(was)} to {_in_words(now)}"
+
+
+def _are_alike(key: str, was: dict[str, Any], now: dict[str, Any]) -> bool:
+    """Whether two tables are best compared setting by setting."""
+    return key not in ("shocks", "llfr_weights") and was.get("rule") == now.get("rule")
+
+
+def _in_words(value: Any) -> str:
+    match value:
+        case None:
+            return "none"
+        case {"applies_to": _, "reference": reference}:
+            return f"those of {reference}"
+        case {"weight": weight, "method": method}:
+            return f"{weight:.0%} {method}"
+        case {"rule": rule}:
+            return f"the {rule} rule"
+        case dict():
+            return ",".join(f"{key}:{own}" for key, own in value.items())
+    return str(value)
 
 
 def _check_curve(curve: BuiltCurve, before: Ingredients, last: Record) -> Iterator[Finding]:
     name, limits = curve.name, curve.rule.limits
     now, old = _prices(curve.ingredients), _prices(before)
     if shared := now.keys() & old.keys():
-        same_pct = 100 * sum(now[key] == old[key] for key in shared) / len(shared)
+        same_pct = 100 * sum(not now[key].isdisjoint(old[key]) for key in shared) / len(shared)
         message = f"{same_pct:.0f}% of the quotes are unchanged from {last.month}."
         yield against_limit(
             Check.UNCHANGED_QUOTES, WARNING, name, message, same_pct, limits.unchanged_quotes_pct, "%"
         )
-
-    if (old_rates := last.spot_rates(name)) is not None:
-        rates = curve.variants["base"].spot_rates
-        liquid = max(min(len(rates), len(old_rates), floor(curve.base.parameters["last_liquid_point"])), 1)
-        moves_bp = (rates[:liquid] - old_rates[:liquid]) * 10_000
-        at = int(abs(moves_bp).argmax())
-        # Rates wander like a random walk, so a longer wait since the last release allows a larger move.
-        limit_bp = limits.monthly_move_bp * sqrt(Month.of(curve.date).since(last.month))
-        message = (
-            f"The largest move since {last.month} is {moves_bp[at]:+.1f} bp, at {tenor_label(12 * (at + 1))}."
-        )
-        yield against_limit(
-            Check.MONTHLY_MOVE, WARNING, name, message, float(abs(moves_bp[at])), limit_bp, "bp"
-        )
+    yield from _bonds_gone(curve, before, last.month)
+    yield from _va_curves(curve, before, last.month)
+    if moves := list(_monthly_moves(curve, last)):
+        yield next((move for move in moves if move.severity is WARNING), moves[0])
 
     for old_ufr, ufr in zip(before.ufrs, curve.ingredients.ufrs, strict=False):
         if old_ufr and ufr:
@@ -80,25 +100,53 @@ def _check_curve(curve: BuiltCurve, before: Ingredients, last: Record) -> Iterat
     yield against_limit(Check.RULE_CHANGE, WARNING, name, message, len(changes), 0, "settings")
 
 
-def _prices(ingredients: Ingredients) -> dict[Any, Any]:
-    """Each quote by its tenor, or else each priced row by its id, without the date."""
-    if quotes := ingredients.prices.quotes:
-        return {quote.tenor_months: quote.rate_pct for quote in quotes}
-    return {row[2:4]: row[4:] for row in ingredients.prices.rows}
-
-
-def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in settings.items():
-        # A new year's UFR has a check of its own; the others are not part of the method.
-        if value is None or key in ("announced_pct", "reference", "provisional", "limits"):
+def _monthly_moves(curve: BuiltCurve, last: Record) -> Iterator[Finding]:
+    """Of the base curve, and of the one with VA, which shows a slip in the VA."""
+    # Rates wander like a random walk, so a longer wait since the last release allows a larger move.
+    limit_bp = curve.rule.limits.monthly_move_bp * sqrt(Month.of(curve.date).since(last.month))
+    for variant, which in (("base", ""), ("va", " with VA")):
+        if (old_rates := last.spot_rates(curve.name, variant)) is None or variant not in curve.variants:
             continue
-        if key == "shocks":
-            flat[key] = f"those of {value['reference']}"
-        elif key == "blend":
-            flat[key] = f"{value['weight']:.0%} {value['method']}"
-        elif isinstance(value, dict) and key != "llfr_weights":
-            flat |= _flat(value, f"{prefix}{key}.")
-        else:
-            flat[prefix + key] = value
-    return flat
+        rates = curve.variants[variant].spot_rates
+        liquid = max(min(len(rates), len(old_rates), floor(curve.base.parameters["last_liquid_point"])), 1)
+        moves_bp = (rates[:liquid] - old_rates[:liquid]) * 10_000
+        at = int(abs(moves_bp).argmax())
+        message = f"The largest move{which} since {last.month} is {moves_bp[at]:+.1f} bp, at {at + 1}Y."
+        move_bp = float(abs(moves_bp[at]))
+        yield against_limit(Check.MONTHLY_MOVE, WARNING, curve.name, message, move_bp, limit_bp, "bp")
+
+
+def _va_curves(curve: BuiltCurve, before: Ingredients, month: Month) -> Iterator[Finding]:
+    """An empty cell or a forgotten row is all it takes to drop a curve that insurers rely on."""
+    old, new = (_names_with_va(each) for each in (before, curve.ingredients))
+    changes = [f"{name} had a VA in {month}, and has none now." for name in old if name not in new]
+    changes += [f"{name} has a VA now, and had none in {month}." for name in new if name not in old]
+    if old or new:
+        message = " ".join(changes) or f"The same curves have a VA as in {month}."
+        yield against_limit(Check.VA_CURVES, WARNING, curve.name, message, len(changes), 0, "curves")
+
+
+def _names_with_va(ingredients: Ingredients) -> list[str]:
+    vas_bp = ingredients.va_bp_by_curve
+    return [name for name in vas_bp if vas_bp[name] is not None]
+
+
+def _bonds_gone(curve: BuiltCurve, before: Ingredients, month: Month) -> Iterator[Finding]:
+    """A list of bonds has no fixed tenors to miss, so a file that is cut short shows only here."""
+    prices = curve.ingredients.prices
+    if alive := {row.id for row in before.prices.rows if isinstance(row, Bond) and row.maturity > prices.day}:
+        gone = alive - {row.id for row in prices.rows if isinstance(row, Bond)}
+        message = f"{len(gone)} of the {len(alive)} bonds of {month} that have not matured have no price now."
+        gone_pct, limit_pct = 100 * len(gone) / len(alive), curve.rule.limits.missing_tenors_pct
+        yield against_limit(Check.BONDS_GONE, WARNING, curve.name, message, gone_pct, limit_pct, "%")
+
+
+def _prices(ingredients: Ingredients) -> dict[int | str, set[tuple[str, float]]]:
+    """By tenor or id, each form in which a price is given. If any one of them stands still, it is stale."""
+    forms = ("rate_pct", "price", "dirty_price", "clean_price", "yield_pct")
+    return {
+        row.tenor_months if isinstance(row, Quote) else row.id: {
+            (form, value) for form in forms if (value := getattr(row, form, None)) is not None
+        }
+        for row in ingredients.prices.rows
+    }

@@ -1,19 +1,25 @@
 """The checks on a month's own inputs and curves. Their limits come from the rule book."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
+from ..curves.curve import Curve
 from ..errors import MissingInput, NoConvergence, NonPositiveDiscount, Refusal
 from ..market.calendars import Calendar, business_days_left
-from ..market.rows import Quote, tenor_label
+from ..market.rows import Adjustment, Quote, tenor_label
+from ..market.selection import Prices
 from ..series.ingredients import Ingredients
+from ..series.rules import Fit, Limits
 from ..series.variants import Variant
-from ..ufr.rule import percent
+from ..ufr.rule import Reason, percent
 from .findings import Check, Finding, Severity, against_limit
 
 BLOCKING, WARNING = Severity.BLOCKING, Severity.WARNING
+_SMALL_UFR_PCT = 0.1  # any UFR below 10%, written as a decimal
 
 _CHECK_THAT_FAILED = {
     MissingInput: Check.INPUTS,
@@ -41,53 +47,84 @@ def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Ite
             Check.MISSING_TENORS, WARNING, name, message, len(prices.missing_months), 0, "tenors"
         )
     if len(prices.quotes) > 1:
-        yield _outlier(name, prices.quotes, rule.limits.outlier_bp)
+        yield _outlier(name, prices, rule.limits.outlier_bp)
     if len(prices.quotes) > 2:
         yield _kink(name, prices.quotes, rule.limits.kink_bp)
-    if derived := adjustments.derived_cra:
-        message = f"The CRA is {adjustments.cra_bp:g} bp, and the fixings give {derived.cra_bp} bp."
-        yield against_limit(
-            Check.CRA, WARNING, name, message, abs(adjustments.cra_bp - derived.cra_bp), 0, "bp"
-        )
+    yield from _cra(name, ingredients)
     for decision in filter(None, ingredients.ufrs):
         if decision.rule_pct is not None:
             in_force, by_rule = percent(decision.ufr_pct), percent(decision.rule_pct)
             message = f"The UFR in force is {in_force}, and its rule and inputs give {by_rule}."
             gap_bp = float(abs(decision.ufr_pct - decision.rule_pct) * 100)
             yield against_limit(Check.UFR_RULE, BLOCKING, name, message, gap_bp, 0, "bp")
+        if decision.reason is not Reason.AVERAGE and 0 < decision.ufr_pct < _SMALL_UFR_PCT:
+            message = f"A UFR of {percent(decision.ufr_pct)} looks a hundred times too small: 3.3% is 3.3."
+            yield against_limit(Check.UFR_UNIT, WARNING, name, message, 1, 0, "warnings")
     if rule.provisional:
         message = f"The rule is provisional: {rule.provisional}"
         yield against_limit(Check.PROVISIONAL, WARNING, name, message, 1, 0, "rules")
 
 
 def check_curves(name: str, ingredients: Ingredients, variants: dict[str, Variant]) -> Iterator[Finding]:
-    rule, limits = ingredients.rule, ingredients.rule.limits
-    curves = [variant.curve for variant in variants.values() if variant.curve]
-    if all(fit.implementation.exact for fit in rule.fits):
-        errors = [abs(c.price(c.fitted) / c.fitted.prices - 1).max() for c in curves if c.fitted is not None]
-        if errors:
-            message = f"The largest error in an input's price is {max(errors):.0e} of that price."
-            error = float(max(errors))
-            yield against_limit(Check.REPRICING, BLOCKING, name, message, error, limits.repricing_error)
+    """Each curve of a blend answers for itself: a mix of two exact curves need not be exact."""
+    rule, history = ingredients.rule, ingredients.history
+    fitted = [variant.blended or (variant.curve,) for variant in variants.values() if variant.curve]
+    for fit, curves in zip(rule.fits, zip(*fitted, strict=True), strict=True):
+        yield from _check_fit(name, fit, curves, rule.limits)
+    yield _discount_factors(name, variants)
+    if (wanted := max(getattr(fit.options, "llfr_days", 1) for fit in rule.fits)) > 1:
+        short = history.days_short
+        message = f"The LLFR is the mean over {wanted - short} of the month's last {wanted} trading days."
+        yield against_limit(Check.TRADING_DAYS, WARNING, name, message, short, 0, "days missing")
+    # A slip on an earlier day reaches the curve too, through the LLFR or a moving average.
+    earlier = {prices.day: prices for prices in history.given if prices.day != ingredients.prices.day}
+    for day, prices in earlier.items():
+        if len(prices.quotes) > 1:
+            finding = _outlier(name, prices, rule.limits.outlier_bp)
+            if finding.severity is BLOCKING:
+                yield replace(finding, message=f"On {day}, which this curve also reads: {finding.message}")
+
+
+def _check_fit(name: str, fit: Fit, curves: Sequence[Curve], limits: Limits) -> Iterator[Finding]:
+    """`curves` are the variants that one method made, the base first."""
+    if fit.implementation.exact and (
+        errors := [abs(c.price(c.fitted) / c.fitted.prices - 1).max() for c in curves if c.fitted is not None]
+    ):
+        error = float(max(errors))
+        message = f"The largest error in an input's price is {error:.0e} of that price."
+        yield against_limit(Check.REPRICING, BLOCKING, name, message, error, limits.repricing_error)
     if (error_bp := curves[0].parameters.get("fit_error_bp")) is not None:
         message = f"The fit misses the market by {error_bp:.1f} bp (root mean square)."
         yield against_limit(Check.FIT, WARNING, name, message, error_bp, limits.fit_error_bp, "bp")
     for warning in dict.fromkeys(warning for curve in curves for warning in curve.warnings):
         yield against_limit(Check.FIT, WARNING, name, warning, 1, 0, "warnings")
-    if gaps_bp := [
-        c.parameters["convergence_gap_bp"] for c in curves if "convergence_gap_bp" in c.parameters
-    ]:
+    if "convergence_gap_bp" in curves[0].parameters:
+        gap_bp = max(curve.parameters["convergence_gap_bp"] for curve in curves)
         # A rule that fixes alpha has chosen its own speed of convergence.
-        failure = WARNING if "alpha" in rule.parameters else BLOCKING
-        message = f"At the convergence point the forward rate is {max(gaps_bp):.4f} bp from the UFR."
+        failure = WARNING if getattr(fit.options, "alpha", None) else BLOCKING
+        message = f"At the convergence point the forward rate is {gap_bp:.4f} bp from the UFR."
         yield against_limit(
-            Check.CONVERGENCE, failure, name, message, max(gaps_bp), limits.convergence_gap_bp, "bp"
+            Check.CONVERGENCE, failure, name, message, gap_bp, limits.convergence_gap_bp, "bp"
         )
-    yield _discount_factors(name, variants)
-    if (wanted := max(int(fit.parameters.get("llfr_days", 1)) for fit in rule.fits)) > 1:
-        short = ingredients.history.days_short
-        message = f"The LLFR is the mean over {wanted - short} of the month's last {wanted} trading days."
-        yield against_limit(Check.TRADING_DAYS, WARNING, name, message, short, 0, "days missing")
+
+
+def _cra(name: str, ingredients: Ingredients) -> Iterator[Finding]:
+    """The CRA in force, against whatever else says what it should be."""
+    rule, adjustments = ingredients.rule, ingredients.adjustments
+    if rule.cra_bp != "input":
+        return
+    others: list[tuple[str, float]] = [
+        (f"the row for {row.country}, whose CRA is not used, has", row.cra_bp)
+        for row in adjustments.rows
+        if isinstance(row, Adjustment) and row.cra_bp is not None and row.cra_bp != adjustments.cra_bp
+    ]
+    if adjustments.derived_cra:
+        others.append(("the fixings give", adjustments.derived_cra.cra_bp))
+    if rule.instrument == "ois" and adjustments.cra_bp:
+        others.append(("overnight-index swaps get", 0))
+    for other, cra_bp in others:
+        message = f"The CRA is {adjustments.cra_bp:g} bp, and {other} {cra_bp:g} bp."
+        yield against_limit(Check.CRA, WARNING, name, message, abs(adjustments.cra_bp - cra_bp), 0, "bp")
 
 
 def _quote_day(name: str, ingredients: Ingredients, calendar: Calendar) -> Finding:
@@ -106,8 +143,10 @@ def _quote_day(name: str, ingredients: Ingredients, calendar: Calendar) -> Findi
     return against_limit(Check.QUOTE_DAY, WARNING, name, message, early, limit, "business days")
 
 
-def _outlier(name: str, quotes: list[Quote], limit_bp: float) -> Finding:
+@lru_cache(maxsize=1024)  # consecutive months share all but one month of a moving average's window
+def _outlier(name: str, prices: Prices, limit_bp: float) -> Finding:
     """The quote that is furthest from the nearer of its neighbours."""
+    quotes = prices.quotes
     steps_bp = [abs(right.rate_pct - left.rate_pct) * 100 for left, right in pairwise(quotes)]
     distances_bp = [min(pair) for pair in pairwise([steps_bp[0], *steps_bp, steps_bp[-1]])]
     # An outlier next to an end makes that end look as far out, so the inner quotes are judged first.
@@ -143,6 +182,8 @@ def _discount_factors(name: str, variants: dict[str, Variant]) -> Finding:
     factors = np.concatenate([variant.discount_factors for variant in variants.values()])
     not_positive = int((factors < 0.5e-12).sum())
     message = f"The smallest discount factor is {factors.min():.3g}."
+    if not_positive:
+        message += " That prints as zero. Check the inputs, or set fewer maturities."
     return against_limit(Check.DISCOUNT_FACTORS, BLOCKING, name, message, not_positive, 0, "not positive")
 
 

@@ -65,9 +65,7 @@ class RuleBook:
 
     @property
     def series(self) -> Series:
-        return Series.read(
-            {key: value for key, value in self.about.items() if key != "preview_of" or value}, self.file_name
-        )
+        return Series.read(self.about, self.file_name)
 
     @property
     def name(self) -> str:
@@ -115,7 +113,7 @@ class RuleBook:
 
     def check(self) -> None:
         """Resolve every period of every curve, so that a mistake shows on loading and not at a month-end."""
-        _ = self.series
+        coming = self.series.preview_of
         if not self.layers:
             raise Refusal(f"{self.file_name} has no curve. Add a table such as [curves.EUR].")
         for name, tables in self.layers.items():
@@ -123,15 +121,18 @@ class RuleBook:
             starts = {first, *(start for table in tables for start, _ in table.changes)}
             for month in sorted(start for start in starts if first <= start <= (last or start)):
                 self._rule(name, month, {}, None)
+            if coming and first < coming:
+                self._rule(name, first, {}, coming)
 
     def _rule(
         self, name: str, month: Month, overrides: Mapping[str, str], method_of: Month | None
     ) -> CurveRule:
         settings = self.settings_in(month, name)
+        where = f"{self.file_name}: the rule for {name} in {month}"
         if method_of:
             own = {key: settings.get(key, False) for key in _MARKET_KEYS}
             settings = {**self.settings_in(method_of, name), **own}
-        where = f"{self.file_name}: the rule for {name} in {month}"
+            where += f", under the method of {method_of} (preview_of),"
         return self.curve_rule(name, settings, overrides, month, where)
 
     def settings_in(self, month: Month, curve: str | None = None) -> Settings:

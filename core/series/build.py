@@ -107,9 +107,7 @@ def _add_curve(
     try:
         ingredients = gather(rule, month, data, calendar)
         built.findings.extend(check_inputs(name, ingredients, calendar))
-        adjustments = ingredients.adjustments
-        countries = {f"{name}-{country}": va_bp for country, va_bp in adjustments.country_va_bp.items()}
-        for own_name, va_bp in {name: adjustments.va_bp, **countries}.items():
+        for own_name, va_bp in ingredients.va_bp_by_curve.items():
             variants = make_variants(ingredients, va_bp)
             built.findings.extend(check_curves(own_name, ingredients, variants))
             built.curves[own_name] = BuiltCurve(own_name, month.last_day, ingredients, va_bp, variants)

@@ -15,12 +15,16 @@ from ..months import Month, describe_months
 
 
 class History:
-    """Looks up prices, and remembers in `used` each row that it gave out."""
+    """Looks up prices, and remembers in `given` those that it gave out."""
 
     def __init__(self, data: MarketData) -> None:
         self.data = data
-        self.used: set[Priced] = set()
+        self.given: list[Prices] = []
         self.days_short = 0  # how many of the trading days that a method asked for were not there
+
+    @property
+    def used(self) -> set[Priced]:
+        return {row for prices in self.given for row in prices.rows}
 
     def prices(self, selection: Selection, month: Month) -> Prices:
         return self._use(select_prices(selection, self.data, month))
@@ -67,7 +71,7 @@ class History:
         return forwards
 
     def _use(self, prices: Prices) -> Prices:
-        self.used.update(prices.rows)
+        self.given.append(prices)
         return prices
 
 

@@ -1,6 +1,5 @@
 """All that goes into one curve: its rule, and the inputs that the rule picks out for a month."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ..errors import MissingInput, Refusal
@@ -35,6 +34,12 @@ class Ingredients:
     ufrs: tuple[UfrDecision | None, ...]  # one for each of `rule.fits`
     history: History
     macro: Macro
+
+    @property
+    def va_bp_by_curve(self) -> dict[str, float | None]:
+        """The currency's own curve, and then such as EUR-GR for each country with a VA of its own."""
+        currency, countries = self.rule.currency, self.adjustments.country_va_bp
+        return {currency: self.adjustments.va_bp} | {f"{currency}-{own}": countries[own] for own in countries}
 
     @property
     def used_rows(self) -> set[Row]:
@@ -99,14 +104,10 @@ def _cra(
         if stated is None and rule.va_bp == "input":
             raise MissingInput(ask)
         return stated_bp or 0.0, None
-    if stated_bp is not None:
-        with suppress(MissingInput):
-            return stated_bp, derive_cra(
-                rule.cra, data, rule.selection.currency, month, calendar, rule.source
-            )
-        return stated_bp, None
     try:
         derived = derive_cra(rule.cra, data, rule.selection.currency, month, calendar, rule.source)
     except MissingInput as missing:
-        raise MissingInput(f"{ask} No CRA is stated, and none can be derived: {missing}") from None
-    return derived.cra_bp, derived
+        if stated_bp is None:
+            raise MissingInput(f"{ask} No CRA is stated, and none can be derived: {missing}") from None
+        return stated_bp, None
+    return derived.cra_bp if stated_bp is None else stated_bp, derived

@@ -9,12 +9,15 @@ from ..curves.methods import METHODS
 from ..errors import Refusal
 from ..months import Month
 from ..options import refuse_unknown_keys
-from .rules import CurveRule
+from .rules import Blend, CurveRule
 
 Settings = dict[str, Any]
 
 # A method's parameters stand under its name, so that a change of method leaves the other's behind.
 RULE_KEYS = frozenset(CurveRule.model_fields) - {"currency", "parameters"} | frozenset(METHODS)
+_BLEND_KEYS = frozenset(Blend.model_fields) - {"parameters"} | frozenset(METHODS)
+# Their entries make a sum, so new ones cannot be mixed with the old.
+_WHOLE_TABLES = ("llfr_weights", "parts_pct")
 
 
 @dataclass(frozen=True)
@@ -51,14 +54,14 @@ class Periods:
 
 
 def merge(layers: list[Settings]) -> Settings:
-    """Later layers win. Tables merge key by key, but a UFR rule that is named replaces the whole table."""
+    """Later layers win. Tables merge key by key at every depth, but for those that are one value."""
     merged: Settings = {}
     for layer in layers:
         for key, value in layer.items():
             earlier = merged.get(key)
+            # Naming a UFR rule starts afresh, so that no value announced under another rule stays behind.
             if isinstance(value, dict) and isinstance(earlier, dict) and "rule" not in value:
-                years = {**earlier.get("announced_pct", {}), **value.get("announced_pct", {})}
-                value = {**earlier, **value, **({"announced_pct": years} if years else {})}
+                value = value if key in _WHOLE_TABLES else merge([earlier, value])
             merged[key] = value
     return merged
 
@@ -85,6 +88,14 @@ def _dated(
     first, last = (_month(settings.pop(key, None), f"{place}, {key}") for key in ("from", "until"))
     if first and last and last < first:
         raise Refusal(f"{place} ends in {last}, before it starts in {first}.")
+    if isinstance(blend := settings.get("blend"), dict):
+        refuse_unknown_keys(blend, _BLEND_KEYS, f"{place}, blend")
+        settings["blend"] = _fit_settings(dict(blend), f"{place}, blend")
+    return first, last, _fit_settings(settings, place)
+
+
+def _fit_settings(settings: Settings, place: str) -> Settings:
+    """Check each method's table, in force or not, and spell out the years of the announced UFRs."""
     for name in settings.keys() & METHODS.keys():
         if not isinstance(settings[name], dict):
             raise Refusal(f"{place}: {name} must be a table of that method's parameters.")
@@ -92,7 +103,7 @@ def _dated(
     ufr = settings.get("ufr")
     if isinstance(ufr, dict) and "announced_pct" in ufr:
         settings["ufr"] = {**ufr, "announced_pct": _by_year(ufr["announced_pct"], f"{place}, announced_pct")}
-    return first, last, settings
+    return settings
 
 
 def _month(value: Any, place: str) -> Month | None:

@@ -21,6 +21,7 @@ SERIES_NAME = r"^[a-z][a-z0-9_-]{0,39}$"
 CURRENCY = r"^[A-Z]{3}$"
 
 Limit = Annotated[float, Field(ge=0)]
+AdjustmentBp = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 def tenor_months(text: str) -> tuple[int, ...]:
@@ -102,10 +103,10 @@ class CurveRule(Fit):
     frequency: int | None = Field(None, ge=1, le=13)
     tenors: Annotated[str, BeforeValidator(_tenors_text)] | None = None
     country: str | None = Field(None, pattern=r"^[A-Z]{2}$")
-    cra_bp: Annotated[float, Field(ge=-1000, le=1000)] | Literal["input"]
+    cra_bp: AdjustmentBp | Literal["input"]
     cra: CraRule
-    currency_adjustment_bp: float = 0
-    va_bp: Annotated[float, Field(ge=-1000, le=1000)] | Literal["input"] | None = None
+    currency_adjustment_bp: AdjustmentBp = 0
+    va_bp: AdjustmentBp | Literal["input"] | None = None
     shocks: Shocks | None = None
     blend: Blend | None = None
     maturities: int = Field(ge=1, le=LONGEST_TENOR_YEARS)
@@ -125,6 +126,8 @@ class CurveRule(Fit):
             # A last liquid point beyond the listed tenors brings in the quotes up to it.
             reach = round(last_liquid_point * 12)
             tenors = tuple(tenor for tenor in tenors if tenor <= reach) or (reach,)
+        # So do the tenors that a last liquid forward rate is read from.
+        reach = max(reach, *(round(getattr(fit.options, "reach", 0) * 12) for fit in self.fits))
         return Selection(
             currency=self.quotes_of or self.currency,
             instrument=self.instrument,
@@ -142,10 +145,9 @@ class CurveRule(Fit):
             raise ValueError("frequency, the swaps' coupons a year, is missing")
         if self.instrument in (BONDS, PRICED_FLOWS) and (self.cra_bp or self.currency_adjustment_bp):
             raise ValueError("a CRA comes off quoted rates, so with prices cra_bp must be 0")
-        if isinstance(self.shocks, MarketRateShocks) and not all(
-            fit.implementation.vary for fit in self.fits
-        ):
-            raise ValueError(f"{self.method} cannot take shocks to the market's rates: set shocks as well")
+        for fit in self.fits:
+            if isinstance(self.shocks, MarketRateShocks) and not fit.implementation.vary:
+                raise ValueError(f"{fit.method} cannot take shocks to the market's rates: set shocks as well")
         return self
 
 

@@ -25,6 +25,7 @@ class Variant:
     spot_rates: Floats  # as published
     forward_rates: Floats
     curve: Curve | None  # None for a shock to the printed rates
+    blended: tuple[Curve, ...] = ()  # the two curves that `curve` mixes, if it is a blend
 
     @cached_property
     def discount_factors(self) -> Floats:
@@ -49,7 +50,9 @@ def make_variants(
         curve = _blended(curves[0], curves[1], rule.blend.weight) if rule.blend else curves[0]
         rates = curve.spot(years)
         published = rates if rule.decimals == "unrounded" else round_half_away(rates, rule.decimals)
-        return Variant(_above_minus_one(published), _forwards(years, rates), curve)
+        return Variant(
+            _above_minus_one(published), _forwards(years, rates), curve, tuple(curves) if rule.blend else ()
+        )
 
     def varied(va: float, shock: MarketShock | None = None) -> Variant:
         return publish([_vary(*each, market, va, shock) for each in zip(rule.fits, bases, ufrs, strict=True)])
@@ -79,10 +82,10 @@ def _vary(
     # As EIOPA does: add the VA to the unrounded rate of each whole year to the last liquid point, and refit.
     years = np.arange(1.0, max(floor(base.parameters["last_liquid_point"] + 1e-9), 1) + 1)
     rates = zero_rates(years, base.spot(years) + va, date=market.instruments.date)
-    options = fit.options
-    if getattr(options, "last_liquid_point", None):
-        options = options.model_copy(update={"last_liquid_point": float(years[-1])})
-    return method.fit(replace(market, instruments=rates), options, ufr)
+    kept = {"last_liquid_point": float(years[-1])} if getattr(fit.options, "last_liquid_point", None) else {}
+    if hasattr(fit.options, "convergence_point") and "convergence_point" in base.parameters:
+        kept["convergence_point"] = base.parameters["convergence_point"]
+    return method.fit(replace(market, instruments=rates), fit.options.model_copy(update=kept), ufr)
 
 
 def _shock_printed(
@@ -100,7 +103,7 @@ def _blended(first: Curve, second: Curve, weight: float) -> Curve:
         return result
 
     others = {f"blend_{name}": value for name, value in second.parameters.items()}
-    # Only what both curves reprice is repriced by their blend.
+    # What both curves were fitted to. Where they interpolate differently, the blend all but reprices it.
     both = [curve.fitted for curve in (first, second) if curve.fitted is not None]
     fitted = min(both, key=len) if len(both) == 2 else None
     parameters = {**first.parameters, "blend_weight": weight, **others}

@@ -6,11 +6,11 @@ from typing import ClassVar, Literal
 
 from ..errors import MissingInput
 from ..market.macro import Macro
-from .rule import Percent, Reason, Revision, UfrDecision, UfrInputs, UfrRule, percent
+from .rule import Percent, Reason, Revision, UfrDecision, UfrInputs, UfrRule, Year, percent
 
 
 class AnnualRule(UfrRule):
-    start_year: int
+    start_year: Year
     start_pct: Percent | Literal["benchmark", "announced"]
 
     # How many years after its own a revision comes into force.
@@ -30,7 +30,7 @@ class AnnualRule(UfrRule):
     def path(self, macro: Macro, area: str) -> list[Revision]:
         """From the start to the last year with data, by the rule's own years."""
         # A benchmark can be known up to two years beyond the data that it is derived from.
-        years = range(self.start_year + 1, (macro.last_year() or self.start_year) + 3)
+        years = range(self.start_year, (macro.last_year() or self.start_year) + 3)
         known = [year for year in years if self._benchmark_or_none(macro, area, year) is not None]
         path, missing = self._path(macro, area, max(known, default=self.start_year + 1), lambda year: None)
         if missing:
@@ -91,7 +91,9 @@ class AnnualRule(UfrRule):
             return Revision(year, benchmark_pct, benchmark_pct, Reason.START)
         if year == self.start_year and isinstance(self.start_pct, Decimal):
             return Revision(year, self._benchmark_or_none(macro, area, year), self.start_pct, Reason.START)
-        if year <= self.start_year or previous_pct is None:
+        if year == self.start_year:
+            raise MissingInput(f"The UFR rule starts from the value announced for {year + self.lag_years}.")
+        if year < self.start_year or previous_pct is None:
             raise MissingInput(f"The UFR rule has no value for {year - 1 + self.lag_years} to revise.")
         benchmark_pct = self.benchmark(macro, area, year)[0]
         return Revision(year, benchmark_pct, *self.revise(previous_pct, benchmark_pct))

@@ -7,7 +7,7 @@ from pydantic import Field
 from ..errors import MissingInput, Refusal
 from ..market.macro import Macro
 from ..options import Options
-from .rule import percent
+from .rule import Percent, StepBp, Year, percent
 
 # The UFR for a year is worked out early in the year before, from data to the end of the year before that.
 DATA_LAG_YEARS = 2
@@ -15,10 +15,10 @@ DATA_LAG_YEARS = 2
 
 class RealRateRule(Options):
     countries: tuple[str, ...] = Field(("BE", "DE", "FR", "IT", "NL", "GB", "US"), min_length=1)
-    data_from_year: int = 1961
-    rounding_bp: Decimal = Field(Decimal(5), gt=0)
-    first_year: int = 2018
-    before_first_pct: Decimal = Decimal("2.20")
+    data_from_year: Year = 1961
+    rounding_bp: StepBp = Decimal(5)
+    first_year: Year = 2018
+    before_first_pct: Percent = Decimal("2.20")
 
     def expected_pct(
         self, macro: Macro, area: str, year: int, start_year: int

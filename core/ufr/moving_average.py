@@ -6,15 +6,16 @@ from typing import Literal
 
 from pydantic import Field
 
+from ..market.instruments import LONGEST_TENOR_YEARS
 from .rule import Reason, UfrDecision, UfrInputs, UfrRule, percent
 
 
 class MovingAverageRule(UfrRule):
     rule: Literal["moving-average"] = "moving-average"
-    forward_year: int = Field(ge=0)
+    forward_year: int = Field(ge=0, lt=LONGEST_TENOR_YEARS)
     months: int = Field(ge=1, le=1200)
     ends: Literal["this-month", "previous-month"]
-    round_to_pct: Decimal | None = Field(None, gt=0)
+    round_to_pct: Decimal | None = Field(None, ge=Decimal("1e-8"), le=1)
 
     def months_read(self) -> int:
         return self.months - (self.ends == "this-month")
@@ -37,7 +38,8 @@ class MovingAverageRule(UfrRule):
 
     def describe(self) -> str:
         rounding = f"rounded to {self.round_to_pct:f}%" if self.round_to_pct else "not rounded"
+        last = "this month" if self.ends == "this-month" else "the previous month"
         return (
-            f"The UFR is the mean, over {self.months} month-ends up to the {self.ends.replace('-', ' ')}, of "
+            f"The UFR is the mean, over {self.months} month-ends up to {last}, of "
             f"the market's one-year forward rate that starts in year {self.forward_year}. It is {rounding}."
-        ).replace("the this month", "this month")
+        )

@@ -13,6 +13,8 @@ from ..months import Month
 from ..options import Options
 
 Percent = Annotated[Decimal, Field(ge=-10, lt=100)]
+StepBp = Annotated[Decimal, Field(ge=Decimal("0.001"), le=10_000)]
+Year = Annotated[int, Field(ge=1900, le=2399)]
 
 
 class Reason(StrEnum):

@@ -8,12 +8,12 @@ from pydantic import Field
 from ..market.macro import Macro
 from .annual import AnnualRule
 from .expectations import RealRateRule, expected_inflation_pct
-from .rule import Reason, percent
+from .rule import Reason, StepBp, percent
 
 
 class StepRule(AnnualRule):
     rule: Literal["step"] = "step"
-    cap_bp: Decimal = Field(gt=0)
+    cap_bp: StepBp
     real_rate: RealRateRule = Field(default_factory=lambda: RealRateRule.model_validate({}))
 
     def revise(self, previous_pct: Decimal, benchmark_pct: Decimal) -> tuple[Decimal, Reason]:

@@ -8,15 +8,15 @@ from pydantic import Field
 from ..errors import MissingInput, Refusal
 from ..market.macro import Macro
 from .annual import AnnualRule
-from .rule import Reason, percent
+from .rule import Reason, StepBp, percent
 
 GROWTH_YEARS = 20
 
 
 class ThresholdRule(AnnualRule):
     rule: Literal["threshold"] = "threshold"
-    threshold_pct: Decimal = Field(ge=0)
-    cap_bp: Decimal | None = Field(None, gt=0)
+    threshold_pct: Decimal = Field(ge=0, le=1000)
+    cap_bp: StepBp | None = None
 
     lag_years: ClassVar[int] = 1  # LTR(t) needs the GDP of year t
 

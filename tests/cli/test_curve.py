@@ -128,3 +128,15 @@ def test_series(tmp_path):
     assert {row["series"]: row["title"] for row in rows_of(run("series").stdout)}["ours"] == "'=Ours"
     rules = {row["curve"]: row for row in rows_of(run("series", "eiopa", "--month", "2020-06").stdout)}
     assert (len(rules), rules["EUR"]["tenors"], rules["DKK"]["announced_ufr_pct"]) == (33, "1-15 20", "3.75")
+
+
+def test_a_method_says_that_it_leaves_the_adjustments_unread():
+    files = (SAMPLE / "eiopa-quotes.csv", SAMPLE / "eiopa-adjustments.csv")
+    assert "cra_bp=input" in run("curve", *files, "--method", "constant-forward", "--curve", "EUR").stderr
+
+
+def test_ufr_takes_a_start_in_the_last_year_and_names_the_areas_that_it_has():
+    last_year = run("ufr", "step", SAMPLE / "macro.csv", "--area", "EUR", "--start", "2026=3.30")
+    assert last_year.stdout.splitlines()[1:] == ["2026,3.20,3.30,starting value"]
+    slip = run("ufr", "step", SAMPLE / "macro.csv", "--area", "EURO", "--start", "2017=4.2", expect=1)
+    assert "EUR, GBP" in slip.stderr

@@ -6,6 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from longcurve.core import Refusal, fit_smith_wilson, par_swaps, zero_rates
+from longcurve.core.market.instruments import from_payments
 
 SWAPS = par_swaps([1, 2, 5, 10, 20], [0.0259, 0.0261, 0.0263, 0.0283, 0.0305], frequency=1)
 
@@ -97,3 +98,11 @@ def test_a_curve_takes_numbers_and_arrays_and_cannot_be_changed():
 def test_bad_arguments_are_refused(attempt, message):
     with pytest.raises(Refusal, match=message):
         attempt()
+
+
+def test_too_many_payment_times_are_refused_before_they_fill_the_memory():
+    times = np.linspace(0.01, 50, 8000)
+    with pytest.raises(Refusal, match="8,000 different times"):
+        fit_smith_wilson(from_payments(["A"], [1], [(times, times / 1e5)]), 0.033)
+    with pytest.raises(Refusal, match="Supply fewer instruments"):
+        from_payments(list(map(str, times)), np.ones(8000), [(time, 1) for time in times])

@@ -5,6 +5,7 @@ import pytest
 
 from longcurve.core.market.rows import Adjustment, MacroValue, Quote
 from longcurve.core.review.attribution import explain_moves
+from support import SAMPLE
 from support.dossiers import EIOPA, built, read_rows, record
 
 ROWS = read_rows(*EIOPA)
@@ -56,3 +57,29 @@ def test_january_2027_has_a_new_ufr_and_a_new_method():
     move = explain_moves(built("eiopa", "2027-01", rows, "EUR").curves["EUR"], december)[0]
     assert causes(move) == {"UFR", "rules"}
     assert -15 < move.parts_bp["UFR"][149] < -10
+
+
+def test_tenors_that_leave_the_rule_and_the_file_together_are_not_a_move_of_the_market():
+    june = record(built("eiopa", "2026-06", JUNE, "EUR"))
+    rows = [row for row in on(dt.date(2026, 7, 31)) if getattr(row, "tenor_months", 0) <= 120]
+    july = built("eiopa", "2026-07", rows, "EUR", tenors="1-10")
+    assert [causes(move) for move in explain_moves(july.curves["EUR"], june)] == [{"rules"}, {"rules"}]
+
+
+def test_a_change_of_instrument_is_a_change_of_rule_while_the_old_one_is_still_quoted():
+    june, rows = record(built("eiopa", "2026-06", JUNE, "EUR")), on(dt.date(2026, 7, 31))
+    swaps = [row for row in rows if row[1:3] == ("EUR", "swap")]
+    rows += [swap._replace(instrument="ois", rate_pct=swap.rate_pct - 0.2) for swap in swaps]
+    july = built("eiopa", "2026-07", rows, "EUR", instrument="ois")
+    assert causes(explain_moves(july.curves["EUR"], june)[0]) == {"rules"}
+
+
+@pytest.mark.parametrize(
+    ("month", "day"), [("2022-01", dt.date(2022, 1, 31)), ("2023-01", dt.date(2023, 1, 31))]
+)
+def test_a_blend_that_changes_or_ends_is_a_change_of_rule(month, day):
+    quotes = read_rows(SAMPLE / "dnb-quotes.csv")[:17]
+    before = day.replace(year=day.year - 1, month=12)
+    december = record(built("dnb", f"{before:%Y-%m}", on(before, quotes), ufr_pct="2"))
+    january = built("dnb", month, on(day, quotes), **({"ufr_pct": "2"} if month < "2023" else {}))
+    assert causes(explain_moves(january.curves["EUR"], december)[0]) == {"rules"}

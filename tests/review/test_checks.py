@@ -125,3 +125,14 @@ def test_the_checks_against_last_month(quotes, may_was, checks):
         each for each in dossier("eiopa", "2026-06", OTHERS + quotes, may).findings if each.curve == "EUR"
     ]
     assert set(failed(findings)) == {(check, Severity.WARNING) for check in checks}
+
+
+def test_a_ufr_given_as_a_decimal_warns():
+    assert set(june(ROWS, ufr_pct="0.033")) == {(Check.UFR_UNIT, Severity.WARNING)}
+
+
+def test_a_cra_that_is_stated_where_none_belongs_warns():
+    greek = june([*ROWS, Adjustment(JUNE_30, "EUR", "GR", 15, 30)])
+    assert "the row for GR" in greek[Check.CRA, Severity.WARNING].message
+    overnight = june(OTHERS + [quote._replace(instrument="ois") for quote in JUNE], instrument="ois")
+    assert "overnight-index swaps get 0 bp" in overnight[Check.CRA, Severity.WARNING].message

@@ -1,0 +1,90 @@
+"""What appears, goes or changes between one release and the next."""
+
+import datetime as dt
+
+import pytest
+
+from longcurve.core.market.rows import Adjustment, Bond, Quote
+from longcurve.core.months import Month
+from longcurve.core.review.changes import check_changes, rule_changes
+from longcurve.core.review.findings import Check, Severity
+from longcurve.core.series.rules import CurveRule
+from support.dossiers import EIOPA, book, built, read_rows, record
+
+QUOTES = [row for row in read_rows(*EIOPA) if isinstance(row, Quote) and row.currency == "EUR"]
+MAY_29, JUNE_30 = dt.date(2026, 5, 29), dt.date(2026, 6, 30)
+
+
+def warnings(series, rows):
+    may, june = (built(series, month, rows, "EUR") for month in ("2026-05", "2026-06"))
+    findings = check_changes(june.curves, ["EUR"], record(may))
+    return {each.check: each.message for each in findings if each.severity is Severity.WARNING}
+
+
+@pytest.mark.parametrize(
+    ("may", "june", "check", "said"),
+    [
+        ({"": 14}, {"": None}, Check.VA_CURVES, "EUR had a VA in 2026-05, and has none now."),
+        ({"": None}, {"": 0}, Check.VA_CURVES, "EUR has a VA now"),
+        ({"": 14, "GR": 30}, {"": 14}, Check.VA_CURVES, "EUR-GR had a VA"),
+        ({"": 14}, {"": 140}, Check.MONTHLY_MOVE, "The largest move with VA"),
+    ],
+)
+def test_a_va_that_comes_goes_or_leaps(may, june, check, said):
+    rows = [
+        Adjustment(day, "EUR", country, 10, va_bp)
+        for day, vas_bp in ((MAY_29, may), (JUNE_30, june))
+        for country, va_bp in vas_bp.items()
+    ]
+    found = warnings("eiopa", QUOTES + rows)
+    assert list(found) == [check]
+    assert said in found[check]
+
+
+def bonds(day, yield_pct, **more):
+    return [
+        Bond(
+            day,
+            "EUR",
+            f"B{years}",
+            2,
+            dt.date(2026 + years, 8, 15),
+            1,
+            yield_pct=yield_pct + years / 50,
+            **more,
+        )
+        for years in range(1, 16)
+    ]
+
+
+def test_bond_prices_are_stale_whatever_else_changes_in_their_rows():
+    assert not warnings("bund", bonds(MAY_29, 2.5) + bonds(JUNE_30, 2.6))
+    assert list(warnings("bund", bonds(MAY_29, 2.5) + bonds(JUNE_30, 2.5, volume=7))) == [
+        Check.UNCHANGED_QUOTES
+    ]
+
+
+def test_a_list_of_bonds_that_is_cut_short():
+    assert not warnings("bund", bonds(MAY_29, 2.5) + bonds(JUNE_30, 2.6)[:12])
+    assert "4 of the 15" in warnings("bund", bonds(MAY_29, 2.5) + bonds(JUNE_30, 2.6)[:11])[Check.BONDS_GONE]
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "said"),
+    [
+        ("blend.parameters.alpha", 0.03, "blend.alpha from 0.02 to 0.03"),
+        ("blend.ufr.months", 60, "blend.ufr.months from 120 to 60"),
+        ("blend", None, "blend from 50% first-smoothing-point to none"),
+        ("ufr", {"rule": "fixed", "ufr_pct": 2}, "ufr from the moving-average rule to the fixed rule"),
+        ("shocks.ufr_bp", 20, "the shock factors"),
+        ("limits.outlier_bp", 5000, "limits.outlier_bp from 1000.0 to 5000.0"),
+    ],
+)
+def test_every_setting_counts_as_a_change_of_rule(path, value, said):
+    rule = book("dnb").rules_for(Month(2022, 3), overrides={"shocks": "true"}).curves["EUR"]
+    table = settings = rule.model_dump(mode="json")
+    *tables, key = path.split(".")
+    for name in tables:
+        table = table[name]
+    table[key] = value
+    assert rule_changes(rule, CurveRule.model_validate(settings)) == [said]
