@@ -83,7 +83,10 @@ def compare(request: Request, site: ThisSite, asked: Annotated[Pair, Query()]) -
     with site.store.database.read() as connection:
         releases = find_releases(connection, statuses=PUBLIC)
         pair = _pair(connection, asked) if releases else None
-    return page(request, "compare.html", releases=releases, pair=pair, asked=asked, curves=curves)
+        about = [published.series_of(connection, shown.release) for shown in pair or ()]
+    return page(
+        request, "compare.html", releases=releases, pair=pair, about=about, asked=asked, curves=curves
+    )
 
 
 @router.get("/data")

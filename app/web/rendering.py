@@ -76,8 +76,10 @@ def _day(day: dt.date) -> str:
 
 def _size(size_bytes: int) -> str:
     if size_bytes < 1000:
-        return f"{size_bytes} bytes"
-    return f"{size_bytes / 1e3:.0f} kB" if size_bytes < 999_500 else f"{round(size_bytes / 1e6, 1):g} MB"
+        return f"{size_bytes}\xa0bytes"
+    if size_bytes < 999_500:
+        return f"{size_bytes / 1e3:.0f}\xa0kB"
+    return f"{round(size_bytes / 1e6, 1):g}\xa0MB"
 
 
 def _url(path: str, **query: Any) -> str:

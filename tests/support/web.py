@@ -50,6 +50,7 @@ def serving():
     """On the store that the environment names."""
     server = uvicorn.Server(uvicorn.Config(create_app(), log_config=None, access_log=False))
     with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each reply waits 40 ms
         service = Service(f"http://127.0.0.1:{listener.getsockname()[1]}")
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()

@@ -4,7 +4,6 @@ import datetime as dt
 import gzip
 import html
 import http.client
-import io
 import json
 import re
 import shutil
@@ -60,7 +59,8 @@ def stored(site, key):
     return (site.home / "public" / key).read_bytes()
 
 
-def test_the_api_gives_the_latest_revision_with_its_published_digits(site):
+def test_the_api_gives_the_latest_revision_with_its_published_digits(site, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
     official = stored(site, "own/2026-09/r2/curves.csv")
     as_csv, as_json = site.get(f"{CURVES}&format=csv"), site.get(CURVES)
     assert as_csv.content == official
@@ -69,7 +69,7 @@ def test_the_api_gives_the_latest_revision_with_its_published_digits(site):
     assert site.get(f"{CURVES}&month=&curve=&variant=&revision=&as_of=&format=").content == as_json.content
     assert site.get(f"{CURVES}&revision=1&format=csv").content == stored(site, "own/2026-09/r1/curves.csv")
 
-    one = pd.read_csv(io.StringIO(site.get(f"{CURVES}&curve=EUR&variant=base&format=csv").text))
+    one = pd.read_csv(f"{site.service.url}{CURVES}&curve=EUR&variant=base&format=csv")
     assert list(one.maturity) == list(range(1, 101))
 
 

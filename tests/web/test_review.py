@@ -13,6 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from longcurve.core.months import Month
 from longcurve.flows.steps import deadlines
 from longcurve.flows.steps.accounts import Role, add_user
+from longcurve.flows.steps.demo_store import claim_for_demo
 from longcurve.flows.steps.publish import publish
 from longcurve.infra.clock import now
 from longcurve.infra.database import audit, tables
@@ -79,6 +80,13 @@ def test_an_upload_shows_every_problem_or_how_it_was_read(service, local_store):
     back = preparer.get(f"{INPUTS}/{file.sha256}")
     assert (back.content, back.headers["content-type"]) == (bare, "application/octet-stream")
     assert back.headers["content-disposition"] == "attachment; filename*=UTF-8''%3Ci%3Etaux%20%C3%A9.html"
+
+
+def test_an_upload_warns_in_a_demo_store(local_store):
+    claim_for_demo(local_store)
+    add_team(local_store)
+    with serving() as service:
+        assert "This is a demo store" in text_of(upload(service.visitor("preparer"), DNB_QUOTES))
 
 
 def test_an_upload_past_the_limit_is_refused(local_store, monkeypatch):
