@@ -5,6 +5,7 @@ The search runs on the logarithms of the decay times, where the limits are strai
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil, log
 
 import numpy as np
@@ -24,11 +25,13 @@ _GRID_STEP = 0.15
 _HOLLOWS = 12
 _PATIENCE = 10  # give up a start that, at its pace, would need more steps than this to catch the best
 _LEAST_GAIN = 1e-6  # as a share of the cost; Newton's next gain would be about its square
+_LEAST_STEP = 1e-6
 _DIFFERENCE = 1e-3
+_STENCIL = np.array([-_DIFFERENCE, 0, _DIFFERENCE])
 _STEP_SIZES = np.array([1, 0.3, 0.03])[:, None, None, None]
 _NEGLIGIBLE = 1e-22  # a sum of squared rates: 1e-7 bp
 # A limit runs along one of these, so a step that would cross it can slide along it instead.
-_DIRECTIONS = {1: np.array([[1.0]]), 2: np.array([[1.0, 0], [0, 1], [1, 1]])}
+_DIRECTIONS = {1: np.array([[1]]), 2: np.array([[1, 0], [0, 1], [1, 1]])}
 
 
 def decay_range(name: str, value: float | None, within: Range | None, usual: Range) -> Range:
@@ -58,13 +61,13 @@ class DecaySearch:
 
     def inside(self) -> Floats:
         """Decay times well inside their ranges."""
-        low, high = self._limits()
+        low, high = self._limits
         taus: Floats = np.exp(low + (high - low) * np.arange(1, len(low) + 1) / (len(low) + 1))
         return taus
 
     def scan(self, errors: Errors) -> Floats:
         """The grid's best local minima, the best first: a row of decay times for each."""
-        axes = [np.linspace(low, high, ceil((high - low) / _GRID_STEP) + 1) for low, high in self._limits().T]
+        axes = [np.linspace(low, high, ceil((high - low) / _GRID_STEP) + 1) for low, high in self._limits.T]
         grid = np.ix_(*axes)
         cost = _squares(errors([np.exp(axis) for axis in grid]))
         # On a flat curve every decay time fits. Let a point well inside the limits win.
@@ -83,19 +86,18 @@ class DecaySearch:
 
     def polish(self, errors: Errors, starts: Floats) -> Floats:
         """Go downhill from every start at once, and return the best decay times reached."""
-
-        def at(points: Floats) -> Floats:
-            return errors([np.exp(points[..., axis]) for axis in range(len(self.ranges))])
-
-        limits, points = self._limits(), np.log(starts)
+        points = np.log(starts)
         costs, moving = np.empty(len(points)), np.arange(len(points))
         for _ in range(200):
-            costs[moving], steps = _newton_steps(at, points[moving])
+            costs[moving], steps = _newton_steps(errors, points[moving])
+            if abs(steps).max() < _LEAST_STEP:
+                moving = moving[:0]
+                break
             trials = (points[moving] + _STEP_SIZES * steps).reshape(-1, len(moving), len(self.ranges))
-            trials = trials.clip(*limits)
+            trials = trials.clip(*self._limits)
             if len(self.ranges) == 2:
                 trials[..., 1] = np.maximum(trials[..., 1], trials[..., 0] + log(self.least_ratio))
-            trial_costs = _squares(at(trials))
+            trial_costs = _squares(errors(list(np.exp(trials).transpose(2, 0, 1))))
             chosen = trial_costs.argmin(axis=0), np.arange(len(moving))
             gains = costs[moving] - trial_costs[chosen]
             better = gains > _NEGLIGIBLE
@@ -112,6 +114,7 @@ class DecaySearch:
         best: Floats = np.exp(points[costs.argmin()])
         return best
 
+    @cached_property
     def _limits(self) -> Floats:
         """The lowest logarithms in one row and the highest in another, narrowed to what the ratio allows."""
         limits: Floats = np.log(np.array(self.ranges, dtype=float)).T
@@ -122,17 +125,18 @@ class DecaySearch:
         return limits
 
 
-def _newton_steps(at: Callable[[Floats], Floats], points: Floats) -> tuple[Floats, Floats]:
+def _newton_steps(errors: Errors, points: Floats) -> tuple[Floats, Floats]:
     """The cost at each point, and Newton's steps from it: along each direction, and in the plane."""
-    directions = _DIRECTIONS[points.shape[1]][:, None]
-    offsets = np.concatenate([0 * directions[:1], directions, -directions]) * _DIFFERENCE
-    stencil = at(points + offsets)
-    here, ahead, behind = stencil[0], stencil[1 : len(directions) + 1], stencil[len(directions) + 1 :]
+    directions = _DIRECTIONS[points.shape[1]]
+    # A small grid around each point: its rows and columns share their decay times, and so their work.
+    offsets = np.ix_(*[_STENCIL] * points.shape[1])
+    grid = errors([np.exp(axis + offset[..., None]) for axis, offset in zip(points.T, offsets, strict=True)])
+    here, ahead, behind = grid[(1,) * len(offsets)], grid[*(1 + directions.T)], grid[*(1 - directions.T)]
     first, second = (ahead - behind) / (2 * _DIFFERENCE), (ahead - 2 * here + behind) / _DIFFERENCE**2
     slopes, bends = np.vecdot(first, here), np.vecdot(second, here)
     curvatures = _squares(first) + bends
     # Dividing by the size of a curvature, not by the curvature, keeps every step downhill.
-    steps = (-slopes / (abs(curvatures) + _NEGLIGIBLE))[..., None] * directions
+    steps = (-slopes / (abs(curvatures) + _NEGLIGIBLE))[..., None] * directions[:, None]
     if len(directions) > 1:
         cross = np.vecdot(first[0], first[1]) + (bends[2] - bends[0] - bends[1]) / 2
         sizes, axes = np.linalg.eigh(np.array([[curvatures[0], cross], [cross, curvatures[1]]]).T)

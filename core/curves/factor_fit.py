@@ -24,7 +24,7 @@ class Factors(NamedTuple):
 
     def zero_yields(self, times: Floats) -> Floats:
         """Continuous. At time 0 the limit."""
-        yields: Floats = self.betas @ np.array(loadings(np.maximum(times, 1e-12), list(self.taus)))
+        yields: Floats = self.betas @ _loadings(np.maximum(times, 1e-12), self.taus)
         return yields
 
     def rows(self) -> dict[str, float]:
@@ -34,16 +34,21 @@ class Factors(NamedTuple):
         return betas | dict(zip(("tau", "second_tau"), taus, strict=False))
 
 
-def loadings(times: Floats, taus: Sequence[Floats]) -> list[Floats]:
-    """What one unit of each coefficient adds to the zero yields. Times run along a new last axis."""
-    columns = [np.ones(len(times))]
+def _loadings(times: Floats, taus: Floats) -> Floats:
+    """What one unit of each coefficient adds to the zero yields: a row each."""
+    return np.array([np.ones(len(times)), *_decaying_loadings(times, list(taus))])
+
+
+def _decaying_loadings(times: Floats, taus: Sequence[Floats]) -> list[Floats]:
+    """The slope's and each hump's, for arrays of decay times. Times run along a new last axis."""
+    loadings: list[Floats] = []
     for tau in taus:
-        exponent = -times / np.asarray(tau)[..., None]
+        exponent = times * (-1 / tau)[..., None]
         decayed = np.expm1(exponent)
         slope = decayed / exponent
         hump = slope - decayed - 1
-        columns += [slope, hump] if len(columns) == 1 else [hump]
-    return columns
+        loadings += [hump] if loadings else [slope, hump]
+    return loadings
 
 
 def fit_factors(
@@ -57,7 +62,7 @@ def fit_factors(
     scanning_round = 0 if objective.of_zero_rates else 1
     with np.errstate(all="ignore"):
         for round_ in range(60):
-            problem = _linear_problem(objective, yields, level, correction)
+            problem = _LinearProblem(objective, yields, level, correction)
             if not (np.isfinite(problem.target).all() and abs(problem.target).max() < 1e6):
                 break
             if search.unknowns and round_ >= scanning_round:
@@ -74,45 +79,40 @@ def fit_factors(
     )
 
 
-class _LinearProblem(NamedTuple):
-    """Bring (the free factors' zero yields at `times`) @ `exposures` as near as can be to `target`."""
+class _LinearProblem:
+    """The objective to first order around the zero `yields`. For zero rates that is their own errors.
 
-    times: Floats
-    exposures: Floats  # a column per instrument
-    target: Floats
-    level: float | None
+    Bring (the free factors' zero yields at the payment times) @ `exposures` as near as can be to `target`.
+    """
 
-    def columns(self, taus: Sequence[Floats]) -> list[Floats]:
-        free = loadings(self.times, taus)[self.level is not None :]
-        return [
-            (column.reshape(-1, len(self.times)) @ self.exposures).reshape(*column.shape[:-1], -1)
-            for column in free
-        ]
+    def __init__(
+        self, objective: Objective, yields: Floats, level: float | None, correction: Floats | float
+    ) -> None:
+        instruments, self.times, self.level = objective.instruments, objective.instruments.times, level
+        discount = np.exp(-yields * self.times)
+        exposures = (instruments.cash_flows * (discount * self.times)).T * objective.weights
+        overpricing = (instruments.cash_flows @ discount - instruments.prices) * objective.weights
+        self.exposures = exposures  # a column per instrument
+        self.target = (yields + correction - (level or 0)) @ exposures + overpricing
+        # The level does not depend on the decay times, so what a free one explains is taken out once.
+        unit = exposures.sum(axis=0) * (level is None)
+        unit /= np.linalg.norm(unit) or 1
+        self._net_exposures = exposures - np.outer(exposures @ unit, unit)
+        self._net_target: Floats = self.target - (self.target @ unit) * unit
 
     def errors(self, taus: Sequence[Floats]) -> Floats:
         """What the best coefficients leave unexplained, for many decay times at once (Gram-Schmidt)."""
-        left, units = self.target, list[Floats]()
-        for column in self.columns(taus):
-            least = _DEPENDENT**2 * np.vecdot(column, column)
+        left, units = self._net_target, list[Floats]()
+        for loading in _decaying_loadings(self.times, taus):
+            column = loading.reshape(-1, len(self.times)) @ self._net_exposures
+            column = column.reshape(*loading.shape[:-1], -1)
             for unit in units:
                 column = column - unit * np.vecdot(unit, column)[..., None]
-            size = np.vecdot(column, column)
-            units.append(column * ((size > least) / np.sqrt(size + 1e-300))[..., None])
+            units.append(column * ((np.vecdot(column, column) + _DEPENDENT**2) ** -0.5)[..., None])
             left = left - units[-1] * np.vecdot(units[-1], left)[..., None]
         return left
 
     def betas(self, taus: Floats) -> Floats:
-        free = np.linalg.lstsq(np.array(self.columns(list(taus))).T, self.target, rcond=_DEPENDENT)[0]
+        columns = _loadings(self.times, taus)[self.level is not None :] @ self.exposures
+        free = np.linalg.lstsq(columns.T, self.target, rcond=_DEPENDENT)[0]
         return np.array(free if self.level is None else [self.level, *free])
-
-
-def _linear_problem(
-    objective: Objective, yields: Floats, level: float | None, correction: Floats | float
-) -> _LinearProblem:
-    """The objective to first order around the zero `yields`. For zero rates that is their own errors."""
-    instruments, times = objective.instruments, objective.instruments.times
-    discount = np.exp(-yields * times)
-    exposures = (instruments.cash_flows * (discount * times)).T * objective.weights
-    overpricing = (instruments.cash_flows @ discount - instruments.prices) * objective.weights
-    target = (yields + correction - (level or 0)) @ exposures + overpricing
-    return _LinearProblem(times, exposures, target, level)
