@@ -19,12 +19,14 @@ from ..options import Options
 from .bond_buckets import PRICE_CHECK_DAYS, representative_bonds
 from .curve import Curve
 from .method import Market, Method
-from .smith_wilson import HIGHEST_ALPHA, fit_smith_wilson
+from .remarks import Unused, with_unused_noted
+from .smith_wilson import HIGHEST_ALPHA, LATEST_CONVERGENCE_POINT, LOWEST_GIVEN_ALPHA, fit_smith_wilson
 from .ufr_search import Solution, UfrSearch
 
 PAPER_PRIOR_PCT = 4.5
 PAPER_CONFIDENCE = 1000.0
 FEWEST_INSTRUMENTS = 2
+MOST_PAYMENT_TIMES = 1000  # the search takes time with their cube
 LOWEST_UFR, HIGHEST_UFR = -0.1, 0.5
 
 
@@ -91,13 +93,21 @@ def _search(
             f"Too few instruments: a UFR from the market needs at least {FEWEST_INSTRUMENTS} maturities, "
             f"and there is {len(liquid)}."
         )
+    if len(liquid.times) > MOST_PAYMENT_TIMES:
+        raise Refusal(
+            f"These instruments pay at {len(liquid.times):,} different times, over the limit of "
+            f"{MOST_PAYMENT_TIMES:,} for a UFR from the market. Supply fewer, or set last_liquid_point."
+        )
     if np.linalg.matrix_rank(liquid.cash_flows / liquid.prices[:, None]) < len(liquid):
         raise Refusal("These instruments cannot all be repriced: one repeats the others. Leave it out.")
     last = liquid.last_maturity
     if convergence_point is None:
         convergence_point = max(last + 40, 60)
-    if not last < convergence_point < inf:
-        raise Refusal(f"The convergence point, {convergence_point:g}, must lie beyond {last:g} years.")
+    if not last < convergence_point <= LATEST_CONVERGENCE_POINT:
+        raise Refusal(
+            f"The convergence point, {convergence_point:g}, must lie beyond {last:g} years, "
+            f"and within {LATEST_CONVERGENCE_POINT:,}."
+        )
     return UfrSearch(liquid, convergence_point)
 
 
@@ -105,8 +115,8 @@ def _curve(method: str, search: UfrSearch, alpha: float | None) -> Curve:
     for name, rate in (("floor", search.floor or 0.0), ("prior", search.prior)):
         if not LOWEST_UFR <= rate <= HIGHEST_UFR:
             raise Refusal(f"A {name} of {rate * 100:g}% is out of range. In Python it is a decimal: 0.045.")
-    if alpha is not None and not 0 < alpha <= HIGHEST_ALPHA:
-        raise Refusal(f"Alpha must be above 0 and at most {HIGHEST_ALPHA:g}, not {alpha:g}.")
+    if alpha is not None and not LOWEST_GIVEN_ALPHA <= alpha <= HIGHEST_ALPHA:
+        raise Refusal(f"Alpha must be from {LOWEST_GIVEN_ALPHA:g} to {HIGHEST_ALPHA:g}, not {alpha:g}.")
     # A floor only rules alphas out, so the answer without it stands wherever the floor allows it.
     free = replace(search, floor=None).smallest_alpha() if alpha is None else search.solve(alpha)
     found = search.solve(free.alpha) if free else None
@@ -148,6 +158,9 @@ class EndogenousUfrOptions(Options):
     last_liquid_point: float | None = Field(None, gt=0)
     convergence_point: float | None = Field(None, gt=0)
     alpha: float | None = Field(None, gt=0)
+    floor_continuous_pct: Unused = None
+    prior_continuous_pct: Unused = None
+    confidence: Unused = None
 
 
 class PositiveUfrOptions(EndogenousUfrOptions):
@@ -161,20 +174,17 @@ class PriorUfrOptions(PositiveUfrOptions):
 
 def _shared(market: Market, options: EndogenousUfrOptions) -> dict[str, Any]:
     earlier_days = market.earlier_days(PRICE_CHECK_DAYS) if market.instruments.bonds else []
-    return {
-        **options.model_dump(include=set(EndogenousUfrOptions.model_fields)),
-        "earlier_days": earlier_days,
-    }
+    settings = options.model_dump(include={"last_liquid_point", "convergence_point", "alpha"})
+    return {**settings, "earlier_days": earlier_days}
 
 
 def _fit_endogenous(market: Market, options: EndogenousUfrOptions, ufr: float | None) -> Curve:
-    return fit_endogenous_ufr(market.instruments, **_shared(market, options))
+    return with_unused_noted(fit_endogenous_ufr(market.instruments, **_shared(market, options)), options)
 
 
 def _fit_positive(market: Market, options: PositiveUfrOptions, ufr: float | None) -> Curve:
-    return fit_positive_ufr(
-        market.instruments, options.floor_continuous_pct / 100, **_shared(market, options)
-    )
+    floor = options.floor_continuous_pct / 100
+    return with_unused_noted(fit_positive_ufr(market.instruments, floor, **_shared(market, options)), options)
 
 
 def _fit_prior(market: Market, options: PriorUfrOptions, ufr: float | None) -> Curve:

@@ -15,8 +15,15 @@ from ..errors import NonPositiveDiscount, Refusal
 from ..market.instruments import Floats, Instruments
 from ..options import Options
 from .curve import Curve
-from .least_squares import CORPORATE_MATURITIES, Objective, liquid_part, with_extension_checked
+from .least_squares import (
+    CORPORATE_MATURITIES,
+    Objective,
+    extension_fault,
+    liquid_part,
+    with_extension_checked,
+)
 from .method import Market, Method
+from .remarks import Unused, with_unused_noted, with_warnings
 
 DECAY = 0.05
 FEWEST_TERMS, MOST_TERMS = 2, 9
@@ -29,24 +36,33 @@ def fit_exponential_spline(
     last_liquid_point: float | None = None,
     terms: int | None = None,
     decay: float = DECAY,
-    hold_forward: bool = False,
+    hold_forward: bool | None = None,
 ) -> Curve:
     """Unless given, `terms` is chosen by the Bayesian information criterion.
 
-    Simply extended, the spline often turns negative. `hold_forward` goes on from the last liquid point with
-    the forward rate of the year before it instead.
+    Simply extended, the spline often runs away or turns negative. With `hold_forward` the curve goes on from
+    the last liquid point at a constant forward rate. By default it does so, and warns, only where it must.
     """
     liquid, last = liquid_part(instruments, last_liquid_point, CORPORATE_MATURITIES)
     spline = spline_curve(liquid, last, terms, decay)
-    if not hold_forward:
-        return with_extension_checked(spline)
-    held = log(1 + spline.forward(max(last - 1, 0), last))
+    if hold_forward is None and (fault := extension_fault(spline)):
+        warning = (
+            f"{fault} So from {last:g} years this curve holds its forward rate instead. To extend it to a "
+            "UFR, use canadian-ufr."
+        )
+        return _held(with_warnings(spline, warning), last)
+    return with_extension_checked(_held(spline, last) if hold_forward else spline)
+
+
+def _held(spline: Curve, last: float) -> Curve:
+    """Hold the mean forward rate of the liquid part's second half. That of its last year alone swings."""
+    held = log(1 + spline.forward(last / 2, last))
 
     def x(times: Floats) -> Floats:
         return spline.integrated_forward(np.minimum(times, last)) + held * np.maximum(times - last, 0)
 
     parameters = {**spline.parameters, "forward_continuous_pct": held * 100}
-    return with_extension_checked(replace(spline, integrated_forward=x, parameters=parameters))
+    return replace(spline, integrated_forward=x, parameters=parameters)
 
 
 def spline_curve(liquid: Instruments, last_liquid_point: float, terms: int | None, decay: float) -> Curve:
@@ -71,9 +87,8 @@ def spline_curve(liquid: Instruments, last_liquid_point: float, terms: int | Non
         excess: Floats = _further_terms(times, len(further), decay) @ further
         if (excess <= -1).any():
             raise NonPositiveDiscount(
-                f"With {len(further) + 1} terms the spline's discount factor is negative, not positive, at "
-                f"{times[excess <= -1].min():g} years. Set hold_forward=true or fewer terms, or extend it to "
-                "a UFR with the method canadian-ufr."
+                f"With {len(further) + 1} terms the spline's discount factor is negative at "
+                f"{times[excess <= -1].min():g} years, so it has no rate there."
             )
         return decay * times - np.log1p(excess)
 
@@ -103,11 +118,12 @@ class ExponentialSplineOptions(Options):
     last_liquid_point: float | None = Field(None, gt=0)
     terms: int | None = None
     decay: float = DECAY
-    hold_forward: bool = False
+    hold_forward: bool | None = None
+    tau: Unused = None
 
 
 def _fit(market: Market, options: ExponentialSplineOptions, ufr: float | None) -> Curve:
-    return fit_exponential_spline(market.instruments, **options.model_dump())
+    return with_unused_noted(fit_exponential_spline(market.instruments, **options.model_dump()), options)
 
 
 EXPONENTIAL_SPLINE = Method(

@@ -15,27 +15,17 @@ from .decay_search import FREE_TAU_RANGE, DecaySearch
 from .factor_fit import fit_factors
 from .least_squares import Objective, liquid_part
 from .method import Market
+from .month_ends import require_consecutive
 
 FEWEST_MONTHS = 12
 SOUND_MONTHS = 36
 
 
 class FactorHistory:
-    """Consecutive month-ends, oldest first, of bonds or of rates. Undated ones are taken as a month apart."""
+    """Consecutive month-ends, oldest first, of bonds or of rates."""
 
     def __init__(self, month_ends: Sequence[Instruments], last_liquid_point: float | None) -> None:
-        months = [Month.of(day.date) for day in month_ends if day.date]
-        if months != sorted(set(months)):
-            raise Refusal("The history must have one day for each month, oldest first.")
-        if len(month_ends) < FEWEST_MONTHS:
-            raise MissingInput(
-                f"An estimate needs at least {FEWEST_MONTHS} month-ends, not {len(month_ends)}. Supply a "
-                "longer history, or leave out `estimate` to use the paper's values."
-            )
-        if months and (missing := sorted(set(months[0].through(months[-1])) - set(months))):
-            raise MissingInput(
-                f"The history lacks {describe_months(missing)}. Supply the prices, or set a later `from`."
-            )
+        require_consecutive(month_ends, FEWEST_MONTHS, "leave out `estimate` to use the paper's values")
         self._objectives = [_objective(day, last_liquid_point) for day in month_ends]
 
     def median_tau(self, correction: Callable[[Floats], Floats] = np.zeros_like) -> float:

@@ -5,7 +5,6 @@ The short rate and its variance are those at which the model gives the market's 
 
 from collections.abc import Sequence
 from functools import partial
-from math import isfinite
 
 from pydantic import Field
 
@@ -15,7 +14,7 @@ from .curve import Curve
 from .fong_vasicek_estimation import estimate_fong_vasicek
 from .fong_vasicek_model import FongVasicekParameters, implied_states, integrated_forward
 from .method import Market, Method
-from .short_rate import ShortRateOptions, continuous_yields, extended_market, liquid_part
+from .short_rate import ShortRateOptions, continuous_yields, extended_market, liquid_quotes, require_bounded
 
 
 def fit_fong_vasicek(
@@ -26,7 +25,7 @@ def fit_fong_vasicek(
     last_liquid_point: float | None = None,
 ) -> Curve:
     """Without `parameters`, estimate them on `month_ends`."""
-    liquid = liquid_part(instruments, last_liquid_point)
+    liquid = liquid_quotes(instruments, last_liquid_point)
     yields = continuous_yields(liquid)
     warnings: Sequence[str] = ()
     estimated = {}
@@ -52,9 +51,10 @@ def fit_fong_vasicek(
 
 
 def _check(p: FongVasicekParameters) -> None:
-    if not (all(map(isfinite, p)) and p.kappa1 > 0 and min(p.kappa2, p.theta2, p.v) >= 0 and abs(p.rho) <= 1):
+    require_bounded(p)
+    if not (p.kappa1 > 0 and min(p.kappa2, p.theta2, p.v) >= 0 and abs(p.rho) <= 1):
         raise Refusal(
-            "The Fong-Vasicek parameters must be finite, with kappa1 above 0, rho within -1 to 1, and "
+            "The Fong-Vasicek parameters must have kappa1 above 0, rho within -1 to 1, and "
             "kappa2, theta2 and v at least 0."
         )
 

@@ -1,22 +1,24 @@
 """What the least-squares methods share: which instruments count, and how their errors are measured."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import MissingInput, NonPositiveDiscount, Refusal
-from ..market.bonds import FACE_VALUE
+from ..market.bonds import FACE_VALUE, MOST_BONDS
 from ..market.instruments import LONGEST_TENOR_YEARS, TIME_TOLERANCE_YEARS, Floats, Instruments
 from ..market.yields import Yields, yields_to_maturity
 from .curve import Curve
+from .remarks import with_warnings
 
 # Corporate bonds scatter by some 25 bp around any curve. An error far above that is a bad price.
 POOR_FIT_BP = 50.0
 OUTLIER_BP = 200.0
 WILD_FORWARD_BP = 500.0
 HORIZON_YEARS = 150
+MOST_PAYMENT_TIMES = 100_000
 
 
 class BondMaturities(NamedTuple):
@@ -58,6 +60,11 @@ class Objective:
 
     @classmethod
     def of(cls, instruments: Instruments) -> "Objective":
+        if len(instruments) > MOST_BONDS or len(instruments.times) > MOST_PAYMENT_TIMES:
+            raise Refusal(
+                f"{len(instruments):,} instruments with {len(instruments.times):,} payment times are over "
+                f"the limit for one fit: {MOST_BONDS:,} with {MOST_PAYMENT_TIMES:,}. Supply fewer."
+            )
         market = yields_to_maturity(instruments)
         # Bonds share a face value. Anything else comes in any size, so its errors count per unit of price.
         size = FACE_VALUE if instruments.bonds else instruments.prices
@@ -111,23 +118,28 @@ class Objective:
 
 
 def with_extension_checked(curve: Curve) -> Curve:
-    """Warn if the forward rate beyond the last liquid point runs far from the market, and from any UFR."""
+    if fault := extension_fault(curve):
+        return with_warnings(curve, f"{fault} Do not rely on the long rates; fit fewer parameters.")
+    return curve
+
+
+def extension_fault(curve: Curve) -> str | None:
+    """Beyond the last liquid point: no rate at all, or a forward rate far from the market and any UFR."""
     last = curve.parameters["last_liquid_point"]
     years = last + np.arange(max(HORIZON_YEARS - last, 1) + 1)
     try:
         x = curve.integrated_forward(years)
     except NonPositiveDiscount as error:
-        return replace(curve, warnings=(*curve.warnings, str(error)))
+        return str(error)
     forwards = np.diff(x)
     anchors = x[0] / last, curve.parameters.get("ufr_continuous_pct", x[0] / last * 100) / 100
     gaps = np.maximum(forwards - max(anchors), min(anchors) - forwards)
     if gaps.max() <= WILD_FORWARD_BP / 10_000:
-        return curve
-    warning = (
+        return None
+    return (
         f"Beyond the last liquid point the forward rate runs to {forwards[gaps.argmax()]:.1%} (continuous), "
-        "far from the market. Do not rely on the long rates; fit fewer parameters."
+        "far from the market."
     )
-    return replace(curve, warnings=(*curve.warnings, warning))
 
 
 def root_mean_square(values: Floats) -> float:

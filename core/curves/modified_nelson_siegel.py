@@ -21,6 +21,7 @@ from .factor_history import EstimationOptions, FactorHistory
 from .least_squares import Objective, liquid_part
 from .method import Market, Method
 from .nelson_siegel import BOND_TAU, split_list
+from .remarks import Unused, with_unused_noted
 
 MODIFIED_TAU = 1.85
 SHOWN_YEARS = np.array([10.0, 20, 30, 60, 100, 150])  # where the correction is published, to show its growth
@@ -92,6 +93,9 @@ def _curve(
         return (factors.zero_yields(times) - convexity_correction(times, decay, covariance)) * times
 
     errors, warnings = objective.assess(x, last)
+    if warnings and not modified:
+        # It misses the market by its correction on purpose, which says nothing against the quotes.
+        _, warnings = objective.assess(lambda times: factors.zero_yields(times) * times, last)
     shown_bp = (convexity_correction(SHOWN_YEARS, decay, covariance) * 10_000).tolist()
     parameters = {
         "last_liquid_point": last,
@@ -119,17 +123,20 @@ class ConvexityOptions(EstimationOptions):
     last_liquid_point: float | None = Field(None, gt=0)
     tau: float | None = Field(None, gt=0)
     covariance: Annotated[tuple[float, ...], BeforeValidator(split_list)] | None = None
+    terms: Unused = None
+    decay: Unused = None
 
 
 def _method(name: str, title: str, fit_curve: Callable[..., Curve]) -> Method[ConvexityOptions]:
     def fit(market: Market, options: ConvexityOptions, ufr: float | None) -> Curve:
-        return fit_curve(
+        curve = fit_curve(
             market.instruments,
             last_liquid_point=options.last_liquid_point,
             tau=options.tau,
             covariance=options.covariance,
             month_ends=options.month_ends(market),
         )
+        return with_unused_noted(curve, options)
 
     return Method(
         name, title, ConvexityOptions, fit, "none", exact=False, reads_month_ends=ConvexityOptions.estimates

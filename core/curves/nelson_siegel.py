@@ -22,8 +22,9 @@ from .curve import Curve, ufr_parameters
 from .decay_search import FREE_TAU_RANGE, DecaySearch, Range, decay_range
 from .factor_fit import fit_factors
 from .factor_history import EstimationOptions, FactorHistory
-from .least_squares import Objective, liquid_part, with_extension_checked
+from .least_squares import Objective, extension_fault, liquid_part, with_extension_checked
 from .method import Market, Method
+from .remarks import with_warnings
 
 BOND_TAU = 2.59  # the median on German bonds, in Driessen, Nijman and Simon
 
@@ -31,6 +32,9 @@ BOND_TAU = 2.59  # the median on German bonds, in Driessen, Nijman and Simon
 FIXED_LEVEL_TAU_RANGE = (0.1, 10.0)
 FIXED_LEVEL_SVENSSON_RANGES = ((0.1, 5.0), (3.0, 15.0))
 LEAST_TAU_RATIO = 1.5
+# Bonds' prices are noisy, and a slow second hump can gain a trifle on them by running away beyond them.
+STEADY_TAU_RANGE = (0.1, 5.0)
+TRIFLE_BP = 1.0
 
 
 def fit_nelson_siegel(
@@ -55,8 +59,9 @@ def fit_nelson_siegel(
     liquid, last = liquid_part(instruments, last_liquid_point)
     curve = factor_curve(NELSON_SIEGEL.name, liquid, last, DecaySearch((within,)), ufr)
     if history:
-        parameters, warnings = {**curve.parameters, **history.rows}, curve.warnings + history.warnings
-        curve = replace(curve, parameters=parameters, warnings=warnings)
+        curve = with_warnings(
+            replace(curve, parameters={**curve.parameters, **history.rows}), *history.warnings
+        )
     if keep_quotes:
         curve = _after_quotes(curve, liquid, last_liquid_point)
     return with_extension_checked(curve)
@@ -87,6 +92,8 @@ def fit_svensson(
         )
     liquid, last = liquid_part(instruments, last_liquid_point)
     curve = factor_curve(SVENSSON.name, liquid, last, DecaySearch((first, second), least_tau_ratio), ufr)
+    if liquid.bonds and ufr is None and first == second == FREE_TAU_RANGE and second_tau_range is None:
+        curve = _steadied(curve, liquid, last, least_tau_ratio)
     if keep_quotes:
         curve = _after_quotes(curve, liquid, last_liquid_point)
     return with_extension_checked(curve)
@@ -116,6 +123,23 @@ def factor_curve(
     parameters = {**ufr_rows, "last_liquid_point": last_liquid_point, **factors.rows(), **errors}
     on_limits = _on_limits(search, factors.taus.tolist(), level_is_fixed=ufr is not None)
     return Curve(method, x, parameters, liquid, (*on_limits, *poor_fit))
+
+
+def _steadied(best: Curve, bonds: Instruments, last_liquid_point: float, least_tau_ratio: float) -> Curve:
+    """If the best Svensson curve runs away, one with faster decay that fits almost as well and does not."""
+    if not (fault := extension_fault(best)) or STEADY_TAU_RANGE[0] * least_tau_ratio > STEADY_TAU_RANGE[1]:
+        return best
+    search = DecaySearch((STEADY_TAU_RANGE, STEADY_TAU_RANGE), least_tau_ratio)
+    steady = factor_curve(SVENSSON.name, bonds, last_liquid_point, search)
+    loss_bp = steady.parameters["fit_error_bp"] - best.parameters["fit_error_bp"]
+    if loss_bp > TRIFLE_BP or extension_fault(steady):
+        return best
+    return with_warnings(
+        steady,
+        f"The closest fit is of no use. {fault} So this one keeps its decay times within "
+        f"{STEADY_TAU_RANGE[1]:g} years, which adds {loss_bp:.2f} bp to its error. Set second_tau_range to "
+        "choose the limits yourself.",
+    )
 
 
 def _after_quotes(model: Curve, liquid: Instruments, last_liquid_point: float | None) -> Curve:

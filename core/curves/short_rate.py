@@ -8,15 +8,16 @@ from pydantic import Field, model_validator
 
 from ..errors import MissingInput, Refusal
 from ..market.instruments import Floats, Instruments
-from ..months import Month, describe_months
-from ..options import MonthField, Options
+from ..months import Month
 from .bootstrap import bootstrap
 from .curve import Curve
 from .method import Market
+from .month_ends import Window, require_consecutive
 
 MATURITIES = np.array([5.0, 20.0])  # the two whose yields the models are estimated on
 MONTH_YEARS = 1 / 12
 FEWEST_MONTHS = 36
+LARGEST_PARAMETER = 1e6  # of those given; far above any real one, and far below an overflow
 
 
 class Estimate(NamedTuple):
@@ -35,24 +36,18 @@ def continuous_yields(instruments: Instruments, maturities: Floats = MATURITIES)
 
 
 def yield_history(month_ends: Sequence[Instruments]) -> Floats:
-    """A row per month, of the 5- and the 20-year yield. Undated instruments are taken as a month apart."""
+    """A row per month, of the 5- and the 20-year yield."""
     yields = np.array([continuous_yields(day) for day in month_ends])
-    if len(month_ends) < FEWEST_MONTHS:
-        raise MissingInput(
-            f"Estimating the model needs at least {FEWEST_MONTHS} month-ends of swap or zero rates, not "
-            f"{len(month_ends)}. Supply a longer history, or give the parameters."
-        )
-    months = [Month.of(day.date) for day in month_ends if day.date]
-    if months != sorted(set(months)):
-        raise Refusal("The history must have one day for each month, oldest first.")
-    if months and (missing := sorted(set(months[0].through(months[-1])) - set(months))):
-        raise MissingInput(
-            f"The history lacks {describe_months(missing)}. Supply the quotes, or start later with `from`."
-        )
+    require_consecutive(month_ends, FEWEST_MONTHS, "give the model's parameters")
     return yields
 
 
-def liquid_part(instruments: Instruments, last_liquid_point: float | None) -> Instruments:
+def require_bounded(parameters: Sequence[float]) -> None:
+    if not all(abs(value) <= LARGEST_PARAMETER for value in parameters):
+        raise Refusal(f"The parameters must be finite, and at most {LARGEST_PARAMETER:,.0f} in size.")
+
+
+def liquid_quotes(instruments: Instruments, last_liquid_point: float | None) -> Instruments:
     liquid = instruments.up_to(last_liquid_point)
     if liquid.rates is None:
         raise Refusal("The short-rate models need swap or zero rates, not bonds or cash flows.")
@@ -77,16 +72,6 @@ def extended_market(
 
     rows = {**parameters, "last_liquid_point": last, **market.rows(last)}
     return Curve(method, x, rows, liquid, tuple(warnings))
-
-
-class Window(Options):
-    """The months of an estimate; by default all that there are."""
-
-    first: MonthField | None = Field(None, alias="from")
-    until: MonthField | None = None
-
-    def holds(self, month: Month) -> bool:
-        return (self.first or month) <= month <= (self.until or month)
 
 
 class ShortRateOptions(Window):

@@ -4,7 +4,6 @@ The short rate is the one at which the model gives the market's yield at the las
 """
 
 from collections.abc import Sequence
-from math import isfinite
 
 from pydantic import Field
 
@@ -12,7 +11,7 @@ from ..errors import Refusal
 from ..market.instruments import Floats, Instruments
 from .curve import Curve
 from .method import Market, Method
-from .short_rate import ShortRateOptions, continuous_yields, extended_market, liquid_part
+from .short_rate import ShortRateOptions, continuous_yields, extended_market, liquid_quotes, require_bounded
 from .vasicek_estimation import LOWEST_KAPPA, estimate_merton, estimate_vasicek
 from .vasicek_model import VasicekParameters, implied_short_rate, vasicek_yields
 
@@ -25,7 +24,7 @@ def fit_vasicek(
     last_liquid_point: float | None = None,
 ) -> Curve:
     """Without `parameters`, estimate them on `month_ends`, with kappa held at 0 or more."""
-    liquid = liquid_part(instruments, last_liquid_point)
+    liquid = liquid_quotes(instruments, last_liquid_point)
     warnings, estimated = [], {}
     if parameters is None:
         parameters, estimated = estimate_vasicek(month_ends).parameters, {"months_estimated": len(month_ends)}
@@ -35,10 +34,12 @@ def fit_vasicek(
                 "on its bound of 0."
             )
             parameters = estimate_merton(month_ends)
-    elif not (all(map(isfinite, parameters)) and parameters.sigma2 >= 0 and parameters.kappa >= LOWEST_KAPPA):
-        raise Refusal(f"The parameters must be finite, sigma2 at least 0, and kappa at least {LOWEST_KAPPA}.")
-    elif parameters.long_run_rate is None:
-        warnings.append(no_long_run_rate(parameters.kappa))
+    else:
+        require_bounded(parameters)
+        if parameters.sigma2 < 0 or parameters.kappa < LOWEST_KAPPA:
+            raise Refusal(f"The parameter sigma2 must be at least 0, and kappa at least {LOWEST_KAPPA}.")
+        if parameters.long_run_rate is None:
+            warnings.append(no_long_run_rate(parameters.kappa))
 
     short_rate = implied_short_rate(
         parameters, liquid.last_maturity, continuous_yields(liquid, liquid.maturities[-1:])[0]

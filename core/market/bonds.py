@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Refusal
-from .instruments import LONGEST_TENOR_YEARS, Floats, Instruments
+from .instruments import LONGEST_TENOR_YEARS, MOST_CASH_FLOW_CELLS, Floats, Instruments
 from .rows import Bond
 from .yields import yields_to_maturity
 
@@ -22,6 +22,7 @@ DAYS_A_YEAR = 365.25
 FACE_VALUE = 100.0
 EX_COUPON_DAYS = 14  # no settlement lag or ex-dividend period is longer
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
+MOST_BONDS = 10_000  # on one day; memory grows with their number
 
 Integers = NDArray[np.int64]
 
@@ -33,10 +34,20 @@ def bond_instruments(bonds: Sequence[Bond]) -> Instruments:
     live = [bond for bond in listed if bond.maturity > day]
     if not live:
         raise Refusal(f"Every bond priced on {day} has matured, so there is nothing to fit.")
+    if len(live) > MOST_BONDS:
+        raise Refusal(
+            f"There are {len(live):,} bonds on {day}, over the limit of {MOST_BONDS:,} for one curve. "
+            "Supply only those to be fitted."
+        )
     payments = _payments(live)
     amounts = payments.amounts - _coupons_gone(live, payments)
     paid = amounts != 0
     days, columns = np.unique(payments.days[paid], return_inverse=True)
+    if len(live) * len(days) > MOST_CASH_FLOW_CELLS:
+        raise Refusal(
+            f"On {day}, {len(live):,} bonds by {len(days):,} payment days is over the limit of "
+            f"{MOST_CASH_FLOW_CELLS:,} for one curve. Supply only the bonds to be fitted."
+        )
     times = days / DAYS_A_YEAR
     cash_flows = np.zeros((len(live), len(times)))
     cash_flows[payments.owners[paid], columns] = amounts[paid]

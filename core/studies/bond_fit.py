@@ -26,6 +26,7 @@ from ..curves.modified_nelson_siegel import (
     fit_adjusted_nelson_siegel,
     fit_modified_nelson_siegel,
 )
+from ..curves.month_ends import Window
 from ..curves.nelson_siegel import BOND_TAU, fit_nelson_siegel
 from ..errors import MissingInput, Refusal
 from ..exhibits import Cell, Chart, Line, Mark, Table
@@ -34,9 +35,8 @@ from ..market.instruments import TIME_TOLERANCE_YEARS, Instruments
 from ..market.selection import Selection, select_prices, usable_days
 from ..market.yields import yields_to_maturity
 from ..months import Month
-from ..options import MonthField, Options
 from ..series.standalone import find_selections, only_selection
-from .study import Progress, Section, Study
+from .study import Progress, Section, Study, first_few
 
 PLAIN, ADJUSTED, MODIFIED = "nelson-siegel", "adjusted-nelson-siegel", "modified-nelson-siegel"
 TAU_MULTIPLES = (0.5, 1, 2, 10)  # section 3.3
@@ -46,12 +46,9 @@ _CHART_TITLES = [
     "Distortion of the longer bonds",
     "Bias of the longer bonds",
 ]
-_MOST_WARNINGS = 10
 
 
-class BondFitOptions(Options):
-    first: MonthField | None = Field(None, alias="from")
-    until: MonthField | None = None
+class BondFitOptions(Window):
     last_liquid_point: float = Field(GOVERNMENT_MATURITIES.last_liquid_point, gt=0)
     estimate: bool = False
     currency: str | None = None
@@ -110,8 +107,7 @@ def study_bond_fit(data: MarketData, settings: Mapping[str, str], progress: Prog
             warnings += [f"{prices.day}: {warning}" for warning in curves[PLAIN, 1].warnings]
             latest = bonds, {method: curves[method, 1] for method in model.taus}
         progress(done, len(days))
-    if len(warnings) > _MOST_WARNINGS:
-        warnings[_MOST_WARNINGS:] = [f"There are {len(warnings) - _MOST_WARNINGS} more warnings."]
+    warnings = first_few(warnings)
     if not results[PLAIN, 1]:
         raise Refusal("No day's bonds can be fitted:", warnings)
 
@@ -127,8 +123,7 @@ def study_bond_fit(data: MarketData, settings: Mapping[str, str], progress: Prog
 
 
 def _months(selection: Selection, data: MarketData, options: BondFitOptions) -> list[Month]:
-    months = selection.months(data)
-    return [month for month in months if (options.first or month) <= month <= (options.until or month)]
+    return [month for month in selection.months(data) if options.holds(month)]
 
 
 def _model(selection: Selection, data: MarketData, options: BondFitOptions) -> tuple[_Model, list[str]]:

@@ -20,11 +20,10 @@ from ..market.data import MarketData
 from ..market.selection import Prices
 from ..months import Month, describe_months
 from .markets import HistoryOptions
-from .study import Progress, Section, Study
+from .study import Progress, Section, Study, first_few
 
 _METHODS = (ENDOGENOUS_UFR, POSITIVE_UFR, PRIOR_UFR)
 _CONFIDENCE_MULTIPLES = (0.2, 0.5, 1, 2, 10)
-_MOST_WARNINGS = 8
 
 _Curves = dict[str, dict[dt.date, Curve]]  # by method, then by day
 
@@ -45,9 +44,7 @@ def study_endogenous_ufr(data: MarketData, settings: Mapping[str, str], progress
             except Refusal as refusal:
                 failures.setdefault(f"{method.name}: {refusal}", []).append(prices.day)
         progress(index + 1, len(days))
-    warnings = [f"{_describe_days(failed)}, {cause}" for cause, failed in failures.items()]
-    if len(warnings) > _MOST_WARNINGS:
-        warnings[_MOST_WARNINGS:] = [f"There are {len(warnings) - _MOST_WARNINGS} more such warnings."]
+    warnings = first_few([f"{_describe_days(failed)}, {cause}" for cause, failed in failures.items()])
     if not any(curves.values()):
         raise Refusal("No day gives a UFR:", warnings)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from ..curves.short_rate import Window
+from ..curves.month_ends import Window
 from ..errors import MissingInput, Refusal
 from ..market.data import MarketData
 from ..market.instruments import Instruments

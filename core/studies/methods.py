@@ -24,11 +24,12 @@ from ..ufr.decide import decide_ufr
 from ..ufr.rule import UfrRule
 from ..ufr.stated import AnnouncedRule
 from .markets import MarketOptions
-from .side_by_side import YEARS, Entry, Premium, side_by_side
+from .side_by_side import NET_OF_PREMIUM, YEARS, Entry, Premium, side_by_side
 from .study import Progress, Study
 
 # Where the euro's market ends for EIOPA, for Driessen, Nijman and Simon, and for Kasperski.
 COMMON_LAST_LIQUID_POINT = 20.0
+_REPRICING_ERROR = 1e-8  # as a share of the price; past it, a release is blocked too
 _MARKET_ENDS_AT = ("last_liquid_point", "first_smoothing_point")
 _LABELS = {
     "swap": "swaps",
@@ -165,7 +166,11 @@ def _fit(
     options, ufr = _read(method, {**values, **own})
     if method.ufr == "required" and ufr is None:
         raise MissingInput("A UFR has no default: give one with --set ufr_pct=…, or supply macro data.")
-    return method.fit(market, options, ufr)
+    curve = method.fit(market, options, ufr)
+    fitted = curve.fitted
+    if method.exact and fitted and abs(curve.price(fitted) / fitted.prices - 1).max() > _REPRICING_ERROR:
+        raise Refusal("It must reprice every instrument, and cannot: some mature too close together.")
+    return curve
 
 
 def _premium(entries: list[Entry], markets: Mapping[str, Prices]) -> Premium | None:
@@ -186,5 +191,5 @@ def _premium(entries: list[Entry], markets: Mapping[str, Prices]) -> Premium | N
         return np.asarray(times * np.log1p(swap.curve.spot(times) - premium))
 
     net = Curve(swap.method.name, x, {"last_liquid_point": swap.curve.parameters["last_liquid_point"]})
-    entry = Entry.of(swap.method, f"{swap.market} net of premium", net, swap.quoted)
+    entry = Entry.of(swap.method, swap.market + NET_OF_PREMIUM, net, swap.quoted)
     return Premium(premium, int(liquid.sum()), swap, entry, bond)

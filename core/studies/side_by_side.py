@@ -15,6 +15,7 @@ from .study import Section, Study
 
 YEARS = np.arange(1.0, 101)
 LONG_MATURITIES = (30, 60, 100)
+NET_OF_PREMIUM = " net of premium"
 
 
 class Entry(NamedTuple):
@@ -119,7 +120,7 @@ def _summary(entries: Sequence[Entry], ufr_pct: float | None) -> str:
 def _funds(entries: Sequence[Entry], held: dict[str, float], assets: float | None) -> Section:
     several = len({entry.market for entry in entries}) > 1
     charts = []
-    for market in dict.fromkeys(entry.market.removesuffix(" net of premium") for entry in entries):
+    for market in dict.fromkeys(entry.market.removesuffix(NET_OF_PREMIUM) for entry in entries):
         own = [entry for entry in entries if entry.market == market]
         lines = [
             Line(

@@ -8,6 +8,8 @@ from ..exhibits import Chart, Table
 # (steps done, steps in all), called by a study that takes long
 Progress = Callable[[int, int], None]
 
+_MOST_WARNINGS = 10
+
 
 @dataclass(frozen=True)
 class Section:
@@ -23,3 +25,9 @@ class Study:
     table: Table  # the one that the command prints
     sections: Sequence[Section] = ()  # the rest, for the report
     warnings: Sequence[str] = ()
+
+
+def first_few(warnings: list[str]) -> list[str]:
+    """A long history can have a warning for every day."""
+    more = len(warnings) - _MOST_WARNINGS
+    return [*warnings[:_MOST_WARNINGS], f"There are {more} more warnings."] if more > 0 else warnings

@@ -39,7 +39,7 @@ def study_vasicek(data: MarketData, settings: Mapping[str, str], progress: Progr
         f"{parameters.kappa:.3g}, with a standard error of {table['kappa'].standard_error:.2g}. "
     )
     if theta := table.get("theta"):
-        summary += f"The long-run rate is {theta.value:.1%}, with one of {theta.standard_error:.1%}."
+        summary += f"The long-run rate is {theta.value:.1%} (standard error {theta.standard_error:.1%})."
     else:
         summary += "No long-run rate exists."
         warnings.append(no_long_run_rate(parameters.kappa))

@@ -55,13 +55,23 @@ def test_flat_negative_and_inverted_markets_reach_the_ufr(rates, fit):
     assert curve.forward(400, 401) == pytest.approx(UFR, abs=1e-8)
 
 
-def test_a_spline_that_turns_negative_says_so_unless_its_forward_rate_is_held():
+def test_a_spline_that_turns_negative_holds_its_forward_rate_and_says_so():
     bonds = bond_instruments(spline_bonds((-0.5, 3.0, -1.5)))
-    extended, held = fit_exponential_spline(bonds), fit_exponential_spline(bonds, hold_forward=True)
-    assert "negative" in extended.warnings[-1]
+    extended, held = fit_exponential_spline(bonds, hold_forward=False), fit_exponential_spline(bonds)
+    assert "negative at 34 years" in extended.warnings[-1]
     with pytest.raises(NonPositiveDiscount, match="at 34 years"):
         extended.spot(np.arange(1, 151))
-    assert held.forward(10, 150) == pytest.approx(extended.forward(9, 10))
+    assert "negative at 34 years" in held.warnings[-1]
+    assert held.spot([1, 10]) == pytest.approx(extended.spot([1, 10]))
+    assert held.forward(10, 150) == pytest.approx(extended.forward(5, 10))
+    asked = fit_exponential_spline(bonds, hold_forward=True)
+    assert (asked.spot(150), asked.warnings) == (held.spot(150), held.warnings[:-1])
+
+
+def test_the_spline_gives_a_usable_curve_on_every_day_of_the_french_bonds():
+    for day, bonds in reference_bonds("french-bonds-daily").items():
+        rates = fit_exponential_spline(bond_instruments(bonds)).spot(np.arange(1, 151))
+        assert 0.02 < rates.min() < rates.max() < 0.10, day
 
 
 def test_the_path_is_equation_1_and_meets_the_fit_at_the_last_liquid_point():

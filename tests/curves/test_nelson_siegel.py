@@ -125,7 +125,24 @@ def test_every_day_of_the_french_bonds_is_fitted_closely():
         plain, flexible = fit_nelson_siegel(instruments), fit_svensson(instruments)
         assert max(plain.parameters["fit_error_bp"], flexible.parameters["fit_error_bp"]) < 10, day
         assert plain.warnings == (), day
-        assert np.isfinite(flexible.spot(np.arange(1, 151))).all(), day
+        assert 0.02 < flexible.spot(150) < 0.08, day
+
+
+def test_a_svensson_curve_that_runs_away_on_bonds_gives_way_only_to_one_almost_as_close():
+    noisy = bond_instruments(reference_bonds("french-bonds-daily")["2007-06-29"])
+    closest, steady = fit_svensson(noisy, second_tau_range=(0.1, 30)), fit_svensson(noisy)
+    assert closest.spot(150) < -0.9
+    assert "Do not rely" in closest.warnings[-1]
+    assert 0 < steady.parameters["fit_error_bp"] - closest.parameters["fit_error_bp"] < 0.3
+    assert "within 5 years" in steady.warnings[-1]
+
+
+def test_a_runaway_svensson_curve_stands_if_the_bonds_clearly_call_for_it():
+    curve = fit_svensson(
+        as_bonds(partial(svensson_yields, betas=(-0.2, 0.22, 0.15, 0.7), tau=1.5, second_tau=20))
+    )
+    assert curve.parameters["second_tau"] == pytest.approx(20, rel=1e-3)
+    assert "Do not rely" in curve.warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -103,6 +103,7 @@ def test_a_matured_bond_is_listed_and_the_rest_are_sorted():
     ("bonds", "cause"),
     [
         ([], "one or more"),
+        ([BOND._replace(id=str(number)) for number in range(10_001)], "limit of 10,000"),
         ([BOND, BOND._replace(clean_price=98.0)], "(?s)Bond A .* two prices.*99.0, but also 98.0"),
         ([BOND, BOND._replace(id="B", currency="EUR")], "one currency"),
         ([BOND._replace(maturity=dt.date(2020, 1, 1))], "has matured"),

@@ -11,6 +11,7 @@ from longcurve.core.market.rows import MacroValue, Quote
 from longcurve.core.months import Month
 from longcurve.core.studies.methods import study_methods
 from support import SAMPLE
+from support.bond_markets import reference_bonds
 from support.histories import days_of, market_data, quietly
 
 MARCH, DAY = Month(2022, 3), dt.date(2022, 3, 31)
@@ -57,6 +58,13 @@ def test_with_bonds_too_the_swap_curve_is_also_shown_net_of_its_premium():
     # Between its tenors Smith-Wilson is not quite flat.
     assert premiums_pct == pytest.approx([3.0 - 2.6] * 3, abs=0.002)
     assert gross["young_funding_ratio"] == 1 > net["young_funding_ratio"]
+
+
+def test_an_exact_method_that_cannot_reprice_the_bonds_is_skipped():
+    bonds = reference_bonds("german-bonds")["2008-01-30"]
+    study = study_methods(MarketData(bonds), Month(2008, 1), {"ufr_pct": "4.2"}, quietly)
+    assert ("smith-wilson", "bonds") not in records(study)
+    assert any(text.startswith("Skipped smith-wilson") for text in study.warnings)
 
 
 @pytest.mark.parametrize(
