@@ -64,7 +64,7 @@ def curve(
         raise typer.BadParameter("give either --series or --method")
     if method_of and not series:
         raise typer.BadParameter("--method-of goes with --series")
-    asked, other = (parse_month(text) if text else None for text in (month, method_of))
+    asked, other = (None if text is None else parse_month(text) for text in (month, method_of))
     overrides, name = parse_pairs(settings, "--set"), name and name.upper()
     currency = name and name.partition("-")[0]
     if method:
@@ -152,19 +152,18 @@ class _Run:
             say(f"{built.ingredients.prices.day} {built.name}: left out {identifier}: {reason}")
         if self.echo_settings and built.name not in self.said:
             self.said.add(built.name)
-            keys = [*_SETTINGS_IN_PARAMETERS, *built.rule.implementation.options.known_keys()]
-            used = {
-                key: value for key, value in built.rule.options.model_dump(by_alias=True).items() if value
-            }
-            used |= {
-                row.parameter: row.value
-                for row in built.parameters()
-                if row.variant == "base"
-                and (row.parameter in keys or row.parameter.startswith("llfr_weight"))
-            }
-            say(
-                f"{built.name} {Month.of(built.date)} used " + ", ".join(f"{key}={used[key]}" for key in used)
-            )
+            say(f"{built.name} {Month.of(built.date)} used {_settings_used(built)}")
+
+
+def _settings_used(built: BuiltCurve) -> str:
+    """The method's options, with what the fit made of those that were left open."""
+    options = built.rule.options
+    values = {row.parameter: row.value for row in built.parameters() if row.variant == "base"}
+    used = {key: value for key, value in options.model_dump(by_alias=True).items() if value}
+    used |= {key: values[key] for key in (*_SETTINGS_IN_PARAMETERS, *options.known_keys()) if key in values}
+    if weights := [key for key in values if key.startswith("llfr_weight_")]:
+        used["llfr_weights"] = ",".join(f"{key.rpartition('_')[2]}:{values[key]}" for key in weights)
+    return ", ".join(f"{key}={value}" for key, value in used.items())
 
 
 def _print(curves: Iterator[BuiltCurve], parameters: bool, output: Format) -> None:

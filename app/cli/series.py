@@ -22,7 +22,7 @@ def series(
     output: FormatOption = None,
 ) -> None:
     """List the series, or show one's rules for a month (by default this one)."""
-    home, asked = configured_home(), parse_month(month) if month else None
+    home, asked = configured_home(), None if month is None else parse_month(month)
     if name is None:
         books, problems = [], []
         for each in series_files(home):

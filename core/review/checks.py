@@ -92,6 +92,8 @@ def _check_fit(name: str, fit: Fit, curves: Sequence[Curve], limits: Limits) -> 
     ):
         error = float(max(errors))
         message = f"The largest error in an input's price is {error:.0e} of that price."
+        if error > limits.repricing_error:
+            message += " Leave out instruments that nearly repeat others, or use a least-squares method."
         yield against_limit(Check.REPRICING, BLOCKING, name, message, error, limits.repricing_error)
     if (error_bp := curves[0].parameters.get("fit_error_bp")) is not None:
         message = f"The fit misses the market by {error_bp:.1f} bp (root mean square)."

@@ -46,13 +46,15 @@ def make_variants(
     ]
     years = np.arange(1.0, rule.maturities + 1)
 
+    def printed(rates: Floats) -> Floats:
+        return _above_minus_one(
+            rates if rule.decimals == "unrounded" else round_half_away(rates, rule.decimals)
+        )
+
     def publish(curves: list[Curve]) -> Variant:
         curve = _blended(curves[0], curves[1], rule.blend.weight) if rule.blend else curves[0]
         rates = curve.spot(years)
-        published = rates if rule.decimals == "unrounded" else round_half_away(rates, rule.decimals)
-        return Variant(
-            _above_minus_one(published), _forwards(years, rates), curve, tuple(curves) if rule.blend else ()
-        )
+        return Variant(printed(rates), _forwards(years, rates), curve, tuple(curves) if rule.blend else ())
 
     def varied(va: float, shock: MarketShock | None = None) -> Variant:
         return publish([_vary(*each, market, va, shock) for each in zip(rule.fits, bases, ufrs, strict=True)])
@@ -69,7 +71,8 @@ def make_variants(
                 variants[name] = varied(va, MarketShock(rule.shocks, direction))
             elif rule.shocks:
                 unshocked = variants["va" if prefix else "base"]
-                variants[name] = _shock_printed(rule.shocks, direction, years, variants["base"], unshocked)
+                rates = printed(_shock_printed(rule.shocks, direction, years, variants["base"], unshocked))
+                variants[name] = Variant(rates, _forwards(years, rates), None)
     return variants
 
 
@@ -90,11 +93,10 @@ def _vary(
 
 def _shock_printed(
     shocks: PrintedRateShocks, direction: Direction, years: Floats, base: Variant, unshocked: Variant
-) -> Variant:
+) -> Floats:
     """With a VA, the gap between its curve and the base curve is added to the shocked base rate."""
     rates, own = (round_half_away(variant.spot_rates, shocks.decimals) for variant in (base, unshocked))
-    shocked = round_half_away(shocks.apply(direction, years, rates) + own - rates, shocks.decimals)
-    return Variant(_above_minus_one(shocked), _forwards(years, shocked), None)
+    return round_half_away(shocks.apply(direction, years, rates) + own - rates, shocks.decimals)
 
 
 def _blended(first: Curve, second: Curve, weight: float) -> Curve:

@@ -140,3 +140,7 @@ def test_ufr_takes_a_start_in_the_last_year_and_names_the_areas_that_it_has():
     assert last_year.stdout.splitlines()[1:] == ["2026,3.20,3.30,starting value"]
     slip = run("ufr", "step", SAMPLE / "macro.csv", "--area", "EURO", "--start", "2017=4.2", expect=1)
     assert "EUR, GBP" in slip.stderr
+
+
+def test_an_empty_month_is_a_slip_and_not_every_month():
+    run("curve", SAMPLE / "dnb-quotes.csv", "--series", "dnb", "--month", "", expect=2)

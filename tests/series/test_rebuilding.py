@@ -128,3 +128,9 @@ def test_the_curve_with_va_keeps_the_convergence_point_of_a_broken_last_tenor():
     settings = {"instrument": "zero", "tenors": "none", "cra_bp": "0", "va_bp": "20"}
     variants = built("eiopa", "2026-06", zeros, "EUR", **settings).curves["EUR"].variants
     assert variants["va"].curve.parameters["convergence_point"] == 65.5
+
+
+def test_a_shock_s_discount_factors_follow_from_its_rates_as_printed_with_fewer_decimals():
+    for point in built("eiopa", "2026-06", SWAPS, "EUR", cra_bp="10", va_bp="14", decimals="4").points:
+        factor = (1 + float(point.spot_rate)) ** -point.maturity
+        assert float(point.discount_factor) == pytest.approx(factor, abs=1e-12)
