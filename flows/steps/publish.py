@@ -17,8 +17,6 @@ from .public_index import INDEX_KEY, complete_releases, index_json, latest_key, 
 from .records import CURVES, MANIFEST, manifest_differences, read_file
 from .recovery import refuse_for, require_room
 
-__all__ = ["INDEX_KEY", "complete_releases", "index_json", "latest_key", "publish"]
-
 
 def publish(store: Store, release_id: int) -> Release:
     """Acts only on what the database calls approved and due. Anything else is returned as it stands."""
