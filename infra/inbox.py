@@ -29,9 +29,6 @@ class Inbox:
     def __init__(self, storage: Storage, quiet_seconds: float) -> None:
         self.storage, self.quiet_seconds = storage, quiet_seconds
         self._unchanged_since: dict[StoredObject, float] = {}
-        if isinstance(storage, FolderStorage):
-            with suppress(OSError):  # a courtesy: whoever brings a file can make it too
-                Path(storage.location(INBOX.rstrip("/"))).mkdir(parents=True, exist_ok=True)
 
     def finished_files(self) -> list[StoredObject]:
         """Oldest first. Ask again and again: in a folder, a file must be seen to have stopped changing."""
@@ -49,6 +46,12 @@ class Inbox:
                 break  # a newer file must not overtake it, since the later one's rows win
             finished.append(file)
         return finished
+
+
+def make_inbox(storage: Storage) -> None:
+    if isinstance(storage, FolderStorage):
+        with suppress(OSError):  # a courtesy: whoever brings a file can make it too
+            Path(storage.location(INBOX.rstrip("/"))).mkdir(parents=True, exist_ok=True)
 
 
 def is_unchanged(storage: Storage, file: StoredObject) -> bool:

@@ -18,6 +18,7 @@ from ...core.review.release import Status
 from ...flows.runtime import prefect_server
 from ...flows.steps import accounts
 from ...infra.database.releases import find_releases
+from ...infra.inbox import make_inbox
 from ...infra.processes import Child, stop
 from ...infra.service_settings import read_service_settings
 from ...infra.store import Store, open_store
@@ -49,6 +50,7 @@ def serve(
     with ExitStack() as stack:
         listener = None if role is Role.WORKER else stack.enter_context(_listen(host, port))
         with open_store() as store:
+            make_inbox(store.storage)  # before anything answers, or `cp` makes a file of that name
             if listener:
                 _welcome(store, public_url or _address(host, listener))
         server = None if role is Role.WEB else stack.enter_context(prefect_server(store.home))

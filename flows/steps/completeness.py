@@ -26,11 +26,9 @@ def lacks(evaluation: Evaluation) -> list[str]:
         own = [lack] if (lack := _lacking_prices(rules, rule, data)) else []
         if rule.va_bp == "input" and "" not in data.adjustments(name, rules.month):
             own.append("The adjustments (cra_bp and va_bp) are not there.")
-        if gaps := [month for month in _window(rules, rule) if not usable_days(rule.selection, data, month)]:
-            own.append(f"The UFR's moving average lacks the quotes of {describe_months(gaps)}.")
         missing = (Check.INPUTS, Severity.BLOCKING, name)
         found = [f.message for f in evaluation.built.findings if (f.check, f.severity, f.curve) == missing]
-        for lack in own or found:
+        for lack in own or found or _lacking_history(rules, rule, data):
             curves_by_lack[lack].append(name)
     return [f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()]
 
@@ -83,6 +81,12 @@ def _lacking_prices(rules: MonthRules, rule: CurveRule, data: MarketData) -> str
     last = business_days(rules.month, rules.series.calendar)[-1]
     too_few = f" Those of {prices.passed_over[-1]} lack too many tenors." if prices.passed_over else ""
     return f"The {what} reach {prices.day}, and the last business day is {last}.{too_few}"
+
+
+def _lacking_history(rules: MonthRules, rule: CurveRule, data: MarketData) -> list[str]:
+    """The build says this too, unless a bad quote stops it first."""
+    gaps = [month for month in _window(rules, rule) if not usable_days(rule.selection, data, month)]
+    return [f"The UFR's moving average lacks the quotes of {describe_months(gaps)}."] if gaps else []
 
 
 def _is_early(rules: MonthRules, rule: CurveRule, day: dt.date) -> bool:

@@ -70,6 +70,9 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
         workers[0].wait_until(lambda: notices.titles("/"), "the notice of the draft")
         assert listed(store) == [("dnb 2026-10 r1", "in_review")]
 
+        # From here on every event is lost, and the sweep has to do.
+        for trigger in client.post(f"{api}/automations/filter").json():
+            client.delete(f"{api}/automations/{trigger['id']}").raise_for_status()
         at = now() + dt.timedelta(seconds=3)
         approve(store, "dnb", OCTOBER, "supervisor", "Checked.", at=at)
         workers[0].wait_until(lambda: len(notices.titles("/")) > 1, "the notice of the publication")

@@ -13,7 +13,7 @@ from longcurve.infra import inbox as inbox_module
 from longcurve.infra.database import leases
 from longcurve.infra.database.inputs import current_rows, stored_files
 from longcurve.infra.database.work import Kind
-from longcurve.infra.inbox import Inbox
+from longcurve.infra.inbox import Inbox, make_inbox
 from support.releases import supply
 from support.service import HEADER, notice_files, pending, take_inbox
 
@@ -67,6 +67,7 @@ def test_files_are_ingested_or_set_aside(store, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells that a file is open for writing")
 def test_a_file_is_left_until_its_writer_has_finished(local_store, monkeypatch):
+    make_inbox(local_store.storage)
     inbox, folder = Inbox(local_store.storage, quiet_seconds=10), local_store.home / "inbox"
 
     def finished_at(seconds):

@@ -89,6 +89,7 @@ def test_a_dead_process_is_replaced_and_none_outlives_a_killed_parent(tmp_path):
     [port] = free_ports(1)
     with Service(tmp_path, "--port", port) as service:
         service.wait_until(lambda: answers(f"http://127.0.0.1:{port}/healthz"), "the web service")
+        assert (tmp_path / "home" / "inbox").is_dir()
         [web] = [pid for pid, command in service.processes().items() if "web_process" in command]
         os.kill(web, signal.SIGKILL)
         service.wait_until(lambda: "is started again" in service.log, "the restart")
