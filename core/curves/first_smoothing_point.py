@@ -12,7 +12,7 @@ from math import log1p
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..errors import MissingInput, NonPositiveDiscount, Refusal
 from ..market.instruments import LONGEST_TENOR_YEARS, Floats, Instruments
@@ -109,8 +109,7 @@ def _check(days: list[Instruments], point: float, alpha: float, weights: Mapping
         raise Refusal(
             f"The first smoothing point and alpha must be above 0, and alpha at most {HIGHEST_ALPHA}."
         )
-    if not abs(sum(weights.values()) - 1) <= 1e-9 or min(weights.values()) < 0:
-        raise Refusal(f"llfr_weights must not be negative and must sum to 1, not {sum(weights.values()):g}.")
+    _summing_to_one(weights)
     if min(weights) < point:
         raise Refusal(f"llfr_weights has {min(weights):g}, before the first smoothing point of {point:g}.")
     if (longest := min(day.last_maturity for day in days)) < max(weights):
@@ -118,6 +117,12 @@ def _check(days: list[Instruments], point: float, alpha: float, weights: Mapping
             f"The LLFR needs quotes to {max(weights):g} years, and they end at {longest:g}. Supply them, "
             "or set first_smoothing_point and llfr_weights."
         )
+
+
+def _summing_to_one(weights: Mapping[float, float]) -> Mapping[float, float]:
+    if not abs(sum(weights.values()) - 1) <= 1e-9 or min(weights.values()) < 0:
+        raise Refusal(f"llfr_weights must not be negative and must sum to 1, not {sum(weights.values()):g}.")
+    return weights
 
 
 def _read_weights(value: Any) -> Any:
@@ -129,10 +134,13 @@ def _read_weights(value: Any) -> Any:
         raise ValueError("write tenors and their weights as 40:0.67,50:0.33") from None
 
 
+Weights = Annotated[dict[Tenor, float], BeforeValidator(_read_weights), AfterValidator(_summing_to_one)]
+
+
 class FirstSmoothingPointOptions(Options):
     first_smoothing_point: Tenor | Literal["last-liquid-point"] = COMMITTEE_POINT
     alpha: Alpha = COMMITTEE_ALPHA
-    llfr_weights: Annotated[dict[Tenor, float], BeforeValidator(_read_weights)] | None = None
+    llfr_weights: Weights | None = None
     llfr_days: int = Field(1, ge=1, le=23)
     phase_in: bool = False
     phase_in_alpha: Alpha | None = None

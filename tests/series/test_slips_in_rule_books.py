@@ -41,6 +41,7 @@ def own(tmp_path):
             'rules = { until = "2026-12", blend = { weight = 0.5, method = "constant-forward" } }',
             "(preview_of), cannot be used:\n  constant-forward cannot take shocks",
         ),
+        ("rules.first-smoothing-point.llfr_weights = { 20 = 0.9 }", "must sum to 1, not 0.9"),
         ("preview_of = []", "'[]' is not a month"),
     ],
 )
