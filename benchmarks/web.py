@@ -1,8 +1,8 @@
 """The web service under load while releases build, and the cost of one curve as the releases pile up.
 
 The load comes from a process of its own: 50 clients on kept-alive connections to one uvicorn process on
-127.0.0.1. The constant is that server's icon, under the same load and beside the same builds. It comes from
-memory with no routing and no database, so it is a harder yardstick than /healthz.
+127.0.0.1. That server returns two constants, under the same load and beside the same builds: /healthz is an
+ordinary route, and the icon, which comes from memory without any routing, is the harder yardstick.
 """
 
 import asyncio
@@ -43,10 +43,11 @@ from longcurve.infra.store import Store, open_store
 CLIENTS, SECONDS = 50, 30
 RELEASES = 30
 PUBLISHED, BUILDING = Month(2026, 5), Month(2026, 6)
-CONSTANT = "a constant"
+CONSTANTS = ("/healthz", "the icon")
 # Each address, and the encoding that its clients accept.
 LOADS = {
-    CONSTANT: ("/static/icon.svg", "identity"),
+    "/healthz": ("/healthz", "identity"),
+    "the icon": ("/static/icon.svg", "identity"),
     "one curve as JSON": ("/api/v1/curves?series=eiopa&curve=EUR&variant=base", "identity"),
     "the report": (f"/files/eiopa/{PUBLISHED}/r1/report.pdf", "identity"),
     "curves.csv, gzipped": (f"/files/eiopa/{PUBLISHED}/r1/curves.csv", "gzip"),
@@ -81,7 +82,8 @@ def _under_load(home: str, seconds: float) -> None:
                 assert sample.content == Path(home, address.replace("/files", "public")).read_bytes()
             counts = clients.submit(_load, port, address, encoding, size_bytes, seconds).result()
             rates[name] = counts["replies"] / seconds
-            share = f", {rates[name] / rates[CONSTANT]:.2f} of the constant's rate" * (name != CONSTANT)
+            beside = () if name in CONSTANTS else CONSTANTS
+            share = "".join(f", {rates[name] / rates[constant]:.2f} of {constant}" for constant in beside)
             print(
                 f"{CLIENTS} clients, {name} ({size_bytes:,} bytes): {rates[name]:,.0f} replies a second"
                 f"{share}, {counts['errors']} errors",
