@@ -2,6 +2,9 @@
 
 Both start from the same rows, build the same schedules, and minimise the same price errors over duration.
 Both search the decay times, and give the spline nine terms. QuantLib keeps its default optimiser.
+
+The gain depends on the day. With only 22 bonds, as on the German file's other day (2005-11-15), QuantLib
+stops early: Longcurve is then about 15 times faster for Nelson-Siegel, and 5 for Svensson.
 """
 
 import os

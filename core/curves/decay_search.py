@@ -103,8 +103,12 @@ class DecaySearch:
             better = gains > _NEGLIGIBLE
             points[moving[better]] = trials[chosen][better]
             costs[moving[better]] = trial_costs[chosen][better]
-            behind = costs[moving] - costs.min()
-            moving = moving[gains > _LEAST_GAIN * costs[moving] + behind / _PATIENCE + _NEGLIGIBLE]
+            leader = costs.argmin()
+            behind = costs[moving] - costs[leader]
+            gaining = gains > _LEAST_GAIN * costs[moving] + behind / _PATIENCE + _NEGLIGIBLE
+            # A start that has come closer to the leader than the grid can tell apart is in the same hollow.
+            apart = abs(points[moving] - points[leader]).max(axis=1) > _GRID_STEP
+            moving = moving[gaining & (apart | (moving == leader))]
             if not moving.size:
                 break
         if costs.argmin() in moving:

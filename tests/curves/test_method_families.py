@@ -3,7 +3,14 @@
 import numpy as np
 import pytest
 
-from longcurve.core import Refusal, fit_endogenous_ufr, fit_svensson, from_payments, zero_rates
+from longcurve.core import (
+    Refusal,
+    fit_adjusted_nelson_siegel,
+    fit_endogenous_ufr,
+    fit_svensson,
+    from_payments,
+    zero_rates,
+)
 from longcurve.core.curves.method import Market
 from longcurve.core.curves.methods import METHODS
 
@@ -50,3 +57,9 @@ def test_parameters_that_would_overflow_are_refused(name):
     given = {key: 0.5 if key == "rho" else 1e300 for key in method.options().model_parameters()}
     with pytest.raises(Refusal, match="at most 1,000,000"):
         method.fit(MARKET, method.options.read(given, name), None)
+
+
+def test_the_adjusted_curves_own_correction_is_not_blamed_on_a_quote():
+    curve = fit_adjusted_nelson_siegel(zero_rates([1, 5, 10, 30, 50], [0.03] * 5))
+    assert curve.parameters["max_fit_error_bp"] > 200
+    assert curve.warnings == ()

@@ -81,12 +81,12 @@ def test_rising_inverted_and_negative_curves_are_all_fitted(level, slope, hump, 
 
 def least_error_on_a_fine_grid(quotes, level):
     times, yields = quotes.maturities, np.log1p(quotes.rates) - level
-    costs = []
-    for tau in np.geomspace(0.1, 5, 50):
-        for second_tau in np.geomspace(max(3, 1.5 * tau), 15, 25):
-            columns = np.array([svensson_yields(times, unit, tau, second_tau) for unit in np.eye(4)[1:]]).T
-            costs.append(np.linalg.norm(columns @ np.linalg.lstsq(columns, yields)[0] - yields))
-    return min(costs)
+    pairs = [
+        (tau, other) for tau in np.geomspace(0.1, 5, 50) for other in np.geomspace(max(3, 1.5 * tau), 15, 25)
+    ]
+    taus = np.array(pairs).T[:, :, None]
+    columns = np.stack([svensson_yields(times, unit, *taus) for unit in np.eye(4)[1:]], axis=2)
+    return np.linalg.norm(np.matvec(columns, np.linalg.pinv(columns) @ yields) - yields, axis=1).min()
 
 
 def test_the_fit_is_at_least_as_good_as_any_on_a_fine_grid():
