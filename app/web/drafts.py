@@ -50,12 +50,12 @@ def draft_page(request: Request, site: ThisSite, draft: Draft, curve: str = "") 
 
 
 @router.get("/charts/{name}.svg", dependencies=[Depends(turn_to_draw, scope="function")])
-def chart(site: ThisSite, draft: Draft, name: str, curve: str) -> Response:
+def chart(request: Request, site: ThisSite, draft: Draft, name: str, curve: str) -> Response:
     dossier = site.dossier(draft.id)
     require_among(curve, dossier.built.curves, draft, "curve")
     charts = draft_charts(dossier, dossier.built.curves[curve])
     require_among(name, charts, draft, "chart")
-    return chart_reply(charts[name], stacked=True)
+    return chart_reply(request, charts[name], stacked=True)
 
 
 @router.get("/files/{name}")

@@ -99,19 +99,19 @@ def data(request: Request, site: ThisSite) -> Response:
 
 
 @router.get("/charts/curve.svg", dependencies=[Depends(turn_to_draw, scope="function")])
-def curve_chart(site: ThisSite, release: str, curve: str, variant: str) -> Response:
+def curve_chart(request: Request, site: ThisSite, release: str, curve: str, variant: str) -> Response:
     with site.store.database.read() as connection:
         shown = curves.shown_curve(connection, release_at(connection, release), curve, variant)
-    return chart_reply(curves.curve_chart(shown))
+    return chart_reply(request, curves.curve_chart(shown))
 
 
 @router.get("/charts/compare-{rate}.svg", dependencies=[Depends(turn_to_draw, scope="function")])
 def comparison_chart(
-    site: ThisSite, rate: Literal["spot", "forward"], asked: Annotated[Pair, Query()]
+    request: Request, site: ThisSite, rate: Literal["spot", "forward"], asked: Annotated[Pair, Query()]
 ) -> Response:
     with site.store.database.read() as connection:
         pair = _pair(connection, asked)
-    return chart_reply(curves.comparison_chart(*pair, f"{rate}_rate"))
+    return chart_reply(request, curves.comparison_chart(*pair, f"{rate}_rate"))
 
 
 @router.get("/static/{name}")

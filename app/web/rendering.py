@@ -20,6 +20,7 @@ from ...infra.documents import typeset
 from ...infra.documents.exhibits import VARIANT_NAMES
 from ...infra.storage.base import content_type
 
+PHONE_CHART_INCHES = 3.6
 STATIC_TYPES = {"site.css": "text/css", "icon.svg": "image/svg+xml"}
 FOR_EVER = {"Cache-Control": "public, max-age=31536000, immutable"}
 _STATUS_NAMES = {"in_review": "In review", "approved": "Approved, on its way out"}
@@ -38,10 +39,14 @@ def render(request: Request, template: str, **context: Any) -> str:
     return _templates().get_template(template).render(common | context)
 
 
-def chart_reply(chart: Chart, *, stacked: bool = False) -> Response:
-    from ...infra.documents.charts import chart_svg  # matplotlib is slow to load
+def chart_reply(request: Request, chart: Chart, *, stacked: bool = False) -> Response:
+    """With `narrow` in the query it is drawn for a phone, where a shrunken one could not be read."""
+    from ...infra.documents.charts import WIDTH_INCHES, chart_svg  # matplotlib is slow to load
 
-    return Response(chart_svg(chart, titled=False, stacked=stacked), media_type="image/svg+xml")
+    width_inches = PHONE_CHART_INCHES if "narrow" in request.query_params else WIDTH_INCHES
+    return Response(
+        chart_svg(chart, titled=False, stacked=stacked, width_inches=width_inches), media_type="image/svg+xml"
+    )
 
 
 def file_reply(name: str, content: bytes, saved_as: str, headers: dict[str, str] | None = None) -> Response:

@@ -64,16 +64,23 @@ _STYLE: dict[str, Any] = {
 _DRAWING = threading.Lock()
 
 
-def chart_svg(chart: Chart, *, titled: bool = True, stacked: bool = False, height_inches: float = 2.9) -> str:
+def chart_svg(
+    chart: Chart,
+    *,
+    titled: bool = True,
+    stacked: bool = False,
+    height_inches: float = 2.9,
+    width_inches: float = WIDTH_INCHES,
+) -> str:
     """An `<svg>` element. Bars stand side by side unless `stacked`.
 
     A dashed line whose label begins with an earlier line's label takes that line's colour, so that
     "Spot" and "Spot, May 2026" read as a pair.
     """
     with _drawing():
-        columns = _legend_columns(_labels(chart))
+        columns = _legend_columns(_labels(chart), width_inches)
         legend_inches = 0.17 * (ceil(len(chart.lines) / columns) - 1)
-        figure = Figure((WIDTH_INCHES, height_inches + max(legend_inches, 0)), layout="constrained")
+        figure = Figure((width_inches, height_inches + max(legend_inches, 0)), layout="constrained")
         axes = figure.add_subplot()
         handles = _plot(axes, chart, stacked)
         # Upright names take their room from the figure's height, and not from the plot's.
@@ -215,11 +222,11 @@ def _mark(axes: Axes, mark: Mark) -> None:
             axes.annotate(label, (1, mark.y), (3, 0), ("axes fraction", "data"), va="center", **text)
 
 
-def _legend_columns(labels: list[str]) -> int:
+def _legend_columns(labels: list[str], width_inches: float) -> int:
     """As many as fit the width. A legend fills one column after another."""
     for columns in range(len(labels), 1, -1):
         widths = [max(map(len, column)) + 9 for column in np.array_split(labels, columns)]
-        if sum(widths) <= _LEGEND_CHARACTERS:
+        if sum(widths) <= _LEGEND_CHARACTERS * width_inches / WIDTH_INCHES:
             return columns
     return 1
 
