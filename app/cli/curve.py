@@ -1,6 +1,7 @@
 """`longcurve curve`: curves from files, storing nothing."""
 
 import sys
+import time
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -40,6 +41,7 @@ from .files import read_market
 # Echoed for --method, whether they were set or defaulted.
 _SETTINGS_IN_PARAMETERS = ("cra_bp", "frequency", "ufr_pct")
 _MOST_REASONS = 12
+_PROGRESS_SECONDS = 3
 
 
 def curve(
@@ -111,7 +113,11 @@ class _Run:
         self.said: set[str] = set()
 
     def curves(self, months: Iterator[MonthRules]) -> Iterator[BuiltCurve]:
+        last_word = time.monotonic()
         for rules in months:
+            if time.monotonic() - last_word > _PROGRESS_SECONDS:
+                say(f"Building {rules.month}")
+                last_word = time.monotonic()
             built, failed = build_month(rules, self.data), set()
             for finding in built.findings:
                 if finding.severity is Severity.PASSED:

@@ -32,6 +32,13 @@ COMMANDS = {
 def main() -> None:
     # Before NumPy loads: its threads only slow down matrices as small as ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        _run()
+    except KeyboardInterrupt:  # Typer sees to one that comes after the imports
+        sys.exit(130)
+
+
+def _run() -> None:
     import typer
 
     from ...core.errors import Refusal

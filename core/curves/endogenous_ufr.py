@@ -20,7 +20,7 @@ from .bond_buckets import PRICE_CHECK_DAYS, representative_bonds
 from .curve import Curve
 from .method import Market, Method
 from .remarks import Unused, with_unused_noted
-from .smith_wilson import HIGHEST_ALPHA, LATEST_CONVERGENCE_POINT, LOWEST_GIVEN_ALPHA, fit_smith_wilson
+from .smith_wilson import HIGHEST_ALPHA, LOWEST_GIVEN_ALPHA, convergence_point_after, fit_smith_wilson
 from .ufr_search import Solution, UfrSearch
 
 PAPER_PRIOR_PCT = 4.5
@@ -100,15 +100,7 @@ def _search(
         )
     if np.linalg.matrix_rank(liquid.cash_flows / liquid.prices[:, None]) < len(liquid):
         raise Refusal("These instruments cannot all be repriced: one repeats the others. Leave it out.")
-    last = liquid.last_maturity
-    if convergence_point is None:
-        convergence_point = max(last + 40, 60)
-    if not last < convergence_point <= LATEST_CONVERGENCE_POINT:
-        raise Refusal(
-            f"The convergence point, {convergence_point:g}, must lie beyond {last:g} years, "
-            f"and within {LATEST_CONVERGENCE_POINT:,}."
-        )
-    return UfrSearch(liquid, convergence_point)
+    return UfrSearch(liquid, convergence_point_after(liquid.last_maturity, convergence_point))
 
 
 def _curve(method: str, search: UfrSearch, alpha: float | None) -> Curve:

@@ -48,13 +48,7 @@ def fit_smith_wilson(
     last = liquid.last_maturity
     if liquid.rates is not None and last_liquid_point and last < last_liquid_point - TIME_TOLERANCE_YEARS:
         raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
-    if convergence_point is None:
-        convergence_point = max(last + 40, 60)
-    if not last < convergence_point <= LATEST_CONVERGENCE_POINT:
-        raise Refusal(
-            f"The convergence point, {convergence_point:g}, must lie beyond {last:g} years, "
-            f"and within {LATEST_CONVERGENCE_POINT:,}."
-        )
+    convergence_point = convergence_point_after(last, convergence_point)
     if alpha is not None and not LOWEST_GIVEN_ALPHA <= alpha <= HIGHEST_ALPHA:
         raise Refusal(f"Alpha must be from {LOWEST_GIVEN_ALPHA:g} to {HIGHEST_ALPHA:g}, not {alpha:g}.")
 
@@ -73,6 +67,17 @@ def fit_smith_wilson(
     }
     x = wilson_integrated_forward(liquid.times, found.qb, found.alpha, intensity)
     return Curve(SMITH_WILSON.name, x, parameters, liquid)
+
+
+def convergence_point_after(last: float, convergence_point: float | None) -> float:
+    if convergence_point is None:
+        convergence_point = max(last + 40, 60)
+    if not last < convergence_point <= LATEST_CONVERGENCE_POINT:
+        raise Refusal(
+            f"The convergence point, {convergence_point:g}, must lie beyond {last:g} years, "
+            f"and within {LATEST_CONVERGENCE_POINT:,}."
+        )
+    return convergence_point
 
 
 class Calibration(NamedTuple):
