@@ -1,5 +1,6 @@
 """Noticing what is new, in the inbox, the rule books and the database, and telling Prefect of it."""
 
+import time
 from contextlib import suppress
 
 import sqlalchemy as sa
@@ -13,20 +14,25 @@ from ..infra.store import Store
 from .service import TRIGGERED, event_name, event_resource
 from .steps.deadlines import own_rule_files
 
+# Prefect may drop an event, and a repeat is harmless. Work that has failed is left to the sweep.
+REPEAT_SECONDS = 10
+
 
 class Dispatcher:
     def __init__(self, store: Store, settings: ServiceSettings, client: SyncPrefectClient) -> None:
         self.store, self.settings, self.client = store, settings, client
-        self._emitted: set[int] = set()
+        self._emitted_at: dict[int, float] = {}
         self._series_state: object = None
 
     def dispatch(self) -> None:
-        """Emit one event for each kind of work that has something new."""
+        """Emit one event for each kind of work that has something new, or something still not done."""
         self._notice_changed_series()
         pending = [item for job in TRIGGERED.values() for item in job.pending(self.store)]
+        moment = time.monotonic()
         new: dict[Kind, list[int]] = {}
         for item in pending:
-            if item.id not in self._emitted:
+            last = self._emitted_at.get(item.id)
+            if last is None or (not item.failure and moment - last > REPEAT_SECONDS):
                 new.setdefault(item.kind, []).append(item.id)
         resource = Resource({"prefect.resource.id": event_resource(self.settings)})
         events = [
@@ -36,7 +42,8 @@ class Dispatcher:
         if events:
             # Not `emit_event`, which does not say if the server was down.
             self.client.request("POST", "/events", json=[event.model_dump(mode="json") for event in events])
-        self._emitted = {item.id for item in pending}
+        earlier = {item.id: self._emitted_at.get(item.id, moment) for item in pending}
+        self._emitted_at = earlier | {number: moment for ids in new.values() for number in ids}
 
     def _notice_changed_series(self) -> None:
         """A changed rule book, or a first release, can make months due without any new input."""

@@ -43,6 +43,7 @@ def test_from_the_inbox_to_the_world(local_store, tmp_path):
         ) as service,
     ):
         service.wait_until(lambda: answers(f"http://127.0.0.1:{port}/healthz"), "the web service")
+        service.wait_for_flows()
         service.wait_until(lambda: notices.titles("/"), "the notice of the draft")
         assert "longcurve user add NAME --role supervisor" in service.log
         assert f"http://127.0.0.1:{port}/review" in service.log
@@ -55,11 +56,13 @@ def test_from_the_inbox_to_the_world(local_store, tmp_path):
 
         api = re.search(r"Starting Prefect at (\S+)", service.log)[1]
         for flow, name in (("ingest", "file-arrived"), ("build", "month-complete"), ("publish", "approved")):
-            service.wait_until(lambda flow=flow: completed_runs(api, flow) == 1, f"the first {flow} run")
+            runs = service.wait_until(lambda flow=flow: completed_runs(api, flow), f"the first {flow} run")
             [event] = service.wait_until(lambda name=name: events(api, name), "the event to be stored")[:1]
             again = {**event, "id": str(uuid.uuid4()), "occurred": iso(now())}
             client.post(f"{api}/events", json=[event, again]).raise_for_status()
-            service.wait_until(lambda flow=flow: completed_runs(api, flow) > 1, f"another {flow} run")
+            service.wait_until(
+                lambda flow=flow, runs=runs: completed_runs(api, flow) > runs, f"another {flow} run"
+            )
 
         monthly = client.get(f"{api}/deployments/name/monthly-publication/longcurve").json()
         assert monthly["schedules"][0]["schedule"]["cron"] == "0 7 * * *"
