@@ -19,7 +19,7 @@ from longcurve.infra.store import open_store
 from support import ROOT
 from support.releases import DNB_QUOTES, OCTOBER, listed
 from support.servers import free_ports
-from support.service import Service, notice_server
+from support.service import Service, ask_prefect, notice_server
 
 BUCKET = "deployed"
 
@@ -71,8 +71,8 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
         assert listed(store) == [("dnb 2026-10 r1", "in_review")]
 
         # From here on every event is lost, and the sweep has to do.
-        for trigger in client.post(f"{api}/automations/filter").json():
-            client.delete(f"{api}/automations/{trigger['id']}").raise_for_status()
+        for trigger in ask_prefect("POST", f"{api}/automations/filter").json():
+            ask_prefect("DELETE", f"{api}/automations/{trigger['id']}")
         at = now() + dt.timedelta(seconds=3)
         approve(store, "dnb", OCTOBER, "supervisor", "Checked.", at=at)
         workers[0].wait_until(lambda: len(notices.titles("/")) > 1, "the notice of the publication")

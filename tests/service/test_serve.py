@@ -15,7 +15,7 @@ from longcurve.infra.database import audit
 from support import run
 from support.releases import DNB_QUOTES, OCTOBER, listed
 from support.servers import free_ports, wait_until
-from support.service import Service, notice_server, pending
+from support.service import Service, ask_prefect, notice_server, pending
 
 client = httpx.Client(trust_env=False, timeout=60)
 
@@ -27,7 +27,7 @@ def answers(url):
 
 def completed_runs(api, flow):
     query = {"flows": {"name": {"any_": [flow]}}, "flow_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
-    return client.post(f"{api}/flow_runs/count", json=query).json()
+    return ask_prefect("POST", f"{api}/flow_runs/count", query).json()
 
 
 def test_from_the_inbox_to_the_world(local_store, tmp_path):
@@ -59,15 +59,15 @@ def test_from_the_inbox_to_the_world(local_store, tmp_path):
             runs = service.wait_until(lambda flow=flow: completed_runs(api, flow), f"the first {flow} run")
             [event] = service.wait_until(lambda name=name: events(api, name), "the event to be stored")[:1]
             again = {**event, "id": str(uuid.uuid4()), "occurred": iso(now())}
-            client.post(f"{api}/events", json=[event, again]).raise_for_status()
+            ask_prefect("POST", f"{api}/events", [event, again])
             service.wait_until(
                 lambda flow=flow, runs=runs: completed_runs(api, flow) > runs, f"another {flow} run"
             )
 
-        monthly = client.get(f"{api}/deployments/name/monthly-publication/longcurve").json()
+        monthly = ask_prefect("GET", f"{api}/deployments/name/monthly-publication/longcurve").json()
         assert monthly["schedules"][0]["schedule"]["cron"] == "0 7 * * *"
-        client.post(
-            f"{api}/deployments/{monthly['id']}/create_flow_run", json={"state": {"type": "SCHEDULED"}}
+        ask_prefect(
+            "POST", f"{api}/deployments/{monthly['id']}/create_flow_run", {"state": {"type": "SCHEDULED"}}
         )
         service.wait_until(lambda: completed_runs(api, "monthly-publication"), "the monthly run")
         service.wait_until(lambda: not pending(store), "all work to be done")
@@ -85,7 +85,7 @@ def test_from_the_inbox_to_the_world(local_store, tmp_path):
 
 def events(api, name):
     query = {"filter": {"event": {"name": [f"longcurve.{name}"]}}}
-    return client.post(f"{api}/events/filter", json=query).json()["events"]
+    return ask_prefect("POST", f"{api}/events/filter", query).json()["events"]
 
 
 def test_a_dead_process_is_replaced_and_none_outlives_a_killed_parent(tmp_path):

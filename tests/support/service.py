@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import httpx
+
 from longcurve.flows.steps import jobs
 from longcurve.flows.steps.attempts import work_off
 from longcurve.flows.steps.inbox import record_arrivals
@@ -56,6 +58,16 @@ def sweep(store):
 def write_book(store, name, text):
     (store.home / "series").mkdir(parents=True, exist_ok=True)
     (store.home / "series" / f"{name}.toml").write_text(text)
+
+
+def ask_prefect(method, url, body=None):
+    """Its server answers 503 while its SQLite file is busy, and expects to be asked again."""
+
+    def answer():
+        reply = httpx.request(method, url, json=body, trust_env=False, timeout=60)
+        return reply.status_code != 503 and reply
+
+    return wait_until(answer, "Prefect").raise_for_status()
 
 
 @contextmanager
