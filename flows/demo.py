@@ -2,25 +2,39 @@
 
 from pathlib import Path
 
-from prefect import flow
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
 
+from ..core.months import Month
 from ..core.review.release import Release, Status
-from .tasks import approve_draft, build_draft, ingest_file, publish_release
+from ..infra.readers import read_bytes
+from ..infra.store import open_store
+from .steps.build import build
+from .steps.decide import approve
+from .steps.demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
+from .steps.ingest import ingest, read_arrivals
+from .steps.publish import publish
 
-PREPARER, SUPERVISOR = "demo-preparer", "demo-supervisor"
 NOTE = "Approved by the demo itself. No person has reviewed this release."
+
+ingest_task = task(cache_policy=NO_CACHE)(ingest)
+build_task = task(cache_policy=NO_CACHE)(build)
+approve_task = task(cache_policy=NO_CACHE)(approve)
+publish_task = task(cache_policy=NO_CACHE)(publish)
 
 
 @flow(name="demo-ingest")
 def ingest_samples(files: list[tuple[Path, dict[str, str]]]) -> None:
-    for path, options in files:
-        ingest_file(path, options, PREPARER)
+    with open_store() as store:
+        for path, options in files:
+            ingest_task(store, read_arrivals([(path.name, read_bytes(path))], options), DEMO_PREPARER)
 
 
 @flow(name="demo-release", flow_run_name="{series} {month}")
 def release_sample(series: str, month: str, approved: bool) -> Release:
-    release = build_draft(series, month, PREPARER).release
-    # The demo signs for its own data only.
-    if approved and release.status is Status.IN_REVIEW and release.contributors == [PREPARER]:
-        release = approve_draft(series, month, SUPERVISOR, NOTE, release.digest)
-    return publish_release(release.id) if release.status is Status.APPROVED else release
+    with open_store() as store:
+        release = build_task(store, series, Month.parse(month), DEMO_PREPARER, automatic=True).release
+        # The demo signs for its own data only.
+        if approved and release.status is Status.IN_REVIEW and release.contributors == [DEMO_PREPARER]:
+            release = approve_task(store, series, release.month, DEMO_SUPERVISOR, NOTE, release.digest)
+        return publish_task(store, release.id) if release.status is Status.APPROVED else release

@@ -9,10 +9,10 @@ from prefect.events import Event, Resource
 
 from ..infra.database.tables import releases
 from ..infra.database.work import Kind, add_work
+from ..infra.rule_books import own_rule_files
 from ..infra.service_settings import ServiceSettings
 from ..infra.store import Store
 from .service import TRIGGERED, event_name, event_resource
-from .steps.deadlines import own_rule_files
 
 # Prefect may drop an event, and a repeat is harmless. Work that has failed is left to the sweep.
 REPEAT_SECONDS = 10

@@ -16,7 +16,7 @@ from ..core.errors import Refusal
 from ..infra.database.leases import give_up_leases
 from ..infra.documents.pdf import require_typesetter
 from ..infra.inbox import Inbox
-from ..infra.service_settings import read_service_settings
+from ..infra.service_settings import ServiceSettings
 from ..infra.storage.folder import FolderStorage
 from ..infra.store import Store
 from .dispatch import Dispatcher
@@ -35,7 +35,7 @@ stopping = threading.Event()
 
 def main() -> None:
     _log_to_standard_error()
-    settings, store = read_service_settings(), Store()
+    settings, store = ServiceSettings.read(), Store()
     inbox = Inbox(store.storage, settings.inbox_quiet_seconds)
     pause = POLL_SECONDS if isinstance(store.storage, FolderStorage) else S3_POLL_SECONDS
     _keep("Watching the inbox", lambda: record_arrivals(store, inbox.finished_files()), pause)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..core.errors import Unavailable
 from .digests import sha256
-from .service_settings import read_service_settings
+from .service_settings import ServiceSettings
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,6 @@ class Recipient:
 
 def recipients() -> dict[str, Recipient]:
     """By a digest of the URL, which can be stored."""
-    urls = re.split(r"\s+|,(?=\w+://)", read_service_settings().notice_urls.get_secret_value())
+    urls = re.split(r"\s+|,(?=\w+://)", ServiceSettings.read().notice_urls.get_secret_value())
     numbered = enumerate(filter(None, (url.rstrip(",") for url in urls)), 1)
     return {sha256(url)[:8]: Recipient(number, url) for number, url in numbered}

@@ -22,12 +22,16 @@ def common_book() -> RuleBook:
 
 
 def series_files(home: Path) -> dict[str, Path]:
-    """Every series by name, which is the name of its file."""
-    built_in = {path.stem: path for path in sorted(BUILT_IN.glob("*.toml")) if path.stem != COMMON}
-    own = {path.stem: path for path in sorted((home / "series").glob("[!.]*.toml"))}
-    for name in own.keys() & built_in.keys():
-        raise Refusal(f'{own[name]} has the name of a built-in series. Rename it, with extends = "{name}".')
-    return built_in | own
+    """Every series by name, which is the name of its file. A user's file may amend a built-in one."""
+    return _built_in_files() | {path.stem: path for path in own_rule_files(home)}
+
+
+def own_rule_files(home: Path) -> list[Path]:
+    return sorted((home / "series").glob("[!.]*.toml"))
+
+
+def _built_in_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(BUILT_IN.glob("*.toml")) if path.stem != COMMON}
 
 
 def load_series(name: str, home: Path) -> RuleBook:
@@ -70,7 +74,12 @@ def _layered(path: Path, home: Path, extending: tuple[Path, ...]) -> RuleBook:
             f"{path.name}: a series has the name of its file, so it cannot be {document['name']!r}."
         )
     parent = common_book()
-    if (name := document.get("extends")) is not None:
+    name, built_in = document.get("extends"), _built_in_files().get(path.stem)
+    if built_in and name == path.stem:
+        parent = _built_in(built_in)
+    elif built_in and path.parent == home / "series":
+        raise Refusal(f'{path} has the name of a built-in series: rename it, or set extends = "{path.stem}".')
+    elif name is not None:
         beside = path.with_name(f"{Path(str(name)).name}.toml")
         source = series_files(home).get(str(name)) or (beside if beside.is_file() else None)
         if source is None:

@@ -20,9 +20,9 @@ from ...flows.steps import accounts
 from ...infra.database.releases import find_releases
 from ...infra.inbox import make_inbox
 from ...infra.processes import Child, stop
-from ...infra.service_settings import read_service_settings
+from ...infra.service_settings import ServiceSettings
 from ...infra.store import Store, open_store
-from ..web.settings import read_web_settings
+from ..web.settings import WebSettings
 from .common import say, warn
 
 RESTART_SECONDS = 10  # the least time between two starts of a process
@@ -45,8 +45,8 @@ def serve(
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, lambda *_: stopping.set())
-    read_service_settings()  # a wrong setting is refused here, and not in each child
-    public_url = read_web_settings().public_url
+    ServiceSettings.read()  # a wrong setting is refused here, and not in each child
+    public_url = WebSettings.read().public_url
     with ExitStack() as stack:
         listener = None if role is Role.WORKER else stack.enter_context(_listen(host, port))
         with open_store() as store:

@@ -15,13 +15,13 @@ from . import api, downloads, monitoring, public_pages, review, sign_in
 from .errors import error_reply
 from .headers import SecurityHeaders
 from .reply_cache import ReplyCache
-from .settings import read_web_settings
+from .settings import WebSettings
 from .site import Site
 
 
 def create_app() -> FastAPI:
     """A factory for uvicorn. The store is the one that the environment's settings name."""
-    settings, store = read_web_settings(), Store()
+    settings, store = WebSettings.read(), Store()
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:

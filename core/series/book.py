@@ -55,11 +55,10 @@ class RuleBook:
         inherited = {key: value for key, value in self.about.items() if key != "name"}
         if isinstance(inherited.get("follows"), str):
             # A user's variant must not pass for the official series that it starts from.
-            inherited["title"] = f"{inherited.get('title')} ({about.get('name')})"
-            if document.keys() & {"rules", "curves", "shocks"} and not inherited["follows"].endswith(
-                _AMENDED
-            ):
-                inherited["follows"] += _AMENDED
+            if about.get("name") != self.name:
+                inherited["title"] = f"{inherited.get('title')} ({about.get('name')})"
+            if document.keys() & {"rules", "curves", "shocks"}:
+                inherited["follows"] = inherited["follows"].removesuffix(_AMENDED) + _AMENDED
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
         return RuleBook({**inherited, **about}, shocks, (*self.rules, rules), layers, spans, file_name)
 

@@ -12,9 +12,10 @@ from ...infra.clock import now
 from ...infra.database.releases import findings_of, get_release
 from ...infra.database.work import Item, Kind, add_work, finish_work
 from ...infra.notices import recipients
-from ...infra.service_settings import read_service_settings
+from ...infra.service_settings import ServiceSettings
 from ...infra.store import Store
-from .deadlines import DEMO_PREPARER, DEMO_SUPERVISOR, deadline_of, rule_books, series_and_month
+from .deadlines import deadline_of, rule_books, series_and_month
+from .demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
 
 STALE_AFTER = dt.timedelta(days=3)  # longer than a weekend
 log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ def announce(store: Store, item: Item) -> None:
     if notice is None:
         return
     title, text, path = notice
-    if public_url := read_service_settings().public_url:
+    if public_url := ServiceSettings.read().public_url:
         text += f"\n{public_url.rstrip('/')}{path}"
     with store.database.write() as connection:
         for digest in recipients():

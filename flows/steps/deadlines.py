@@ -15,11 +15,10 @@ from ...infra.clock import now
 from ...infra.database.facts import Fact, get_fact
 from ...infra.database.tables import releases
 from ...infra.database.work import Kind, work_since
-from ...infra.rule_books import BUILT_IN, COMMON, load_file, series_files
-from ...infra.service_settings import read_service_settings
+from ...infra.rule_books import load_file, series_files
+from ...infra.service_settings import ServiceSettings
 from ...infra.store import Store
-
-DEMO_PREPARER, DEMO_SUPERVISOR = "demo-preparer", "demo-supervisor"
+from .demo_store import DEMO_PREPARER
 
 
 class Late(NamedTuple):
@@ -44,7 +43,7 @@ def late_releases(store: Store, today: dt.date | None = None) -> list[Late]:
 
 def covered_series(connection: sa.Connection) -> list[str]:
     """Those that the operator lists, or else every one that has published outside the demo."""
-    if (listed := read_service_settings().listed_series) is not None:
+    if (listed := ServiceSettings.read().listed_series) is not None:
         return listed
     query = sa.select(releases.c.series).where(releases.c.status == Status.PUBLISHED.value)
     if get_fact(connection, Fact.DEMO):
@@ -66,20 +65,13 @@ def deadline_of(book: RuleBook, month: Month) -> dt.date:
 def rule_books(home: Path, names: list[str] | None = None) -> tuple[dict[str, RuleBook], dict[str, str]]:
     """Those that load, and what is wrong with each of the rest."""
     books, broken = {}, {}
-    paths = [path for path in sorted(BUILT_IN.glob("*.toml")) if path.stem != COMMON]
-    for path in [*paths, *own_rule_files(home)]:
-        if names is None or path.stem in names:
+    for name, path in series_files(home).items():
+        if names is None or name in names:
             try:
-                if path.stem in books:
-                    series_files(home)  # refuses the clash of names
-                books[path.stem] = load_file(path, home)
+                books[name] = load_file(path, home)
             except Refusal as refusal:
-                broken[path.stem] = str(refusal)
+                broken[name] = str(refusal)
     return books, broken
-
-
-def own_rule_files(home: Path) -> list[Path]:
-    return sorted((home / "series").glob("[!.]*.toml"))
 
 
 def series_and_month(subject: str) -> tuple[str, Month]:

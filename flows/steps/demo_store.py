@@ -5,6 +5,8 @@ from ...infra.database import audit
 from ...infra.database.facts import Fact, get_fact, set_fact
 from ...infra.store import Store
 
+DEMO_PREPARER, DEMO_SUPERVISOR = "demo-preparer", "demo-supervisor"
+
 
 def claim_for_demo(store: Store) -> None:
     """Mark an empty store as a demo. Any other that is not one already is refused."""

@@ -189,11 +189,20 @@ def test_a_mistake_is_refused_on_loading_with_its_place(own, text, message):
         book(own(text))
 
 
-def test_a_users_book_cannot_pass_for_a_built_in_one(tmp_path):
+def test_a_users_book_may_amend_a_built_in_one_but_not_pass_for_it(tmp_path):
     (tmp_path / "series").mkdir()
+    amendment = 'extends = "eiopa"\n[curves.EUR]\nufr.announced_pct = { 2027 = 3.15 }'
+    (tmp_path / "series" / "eiopa.toml").write_text(amendment)
+    (tmp_path / "series" / "euro.toml").write_text(EURO_ONLY)
+    for name in ("eiopa", "euro"):
+        amended = load_series(name, tmp_path)
+        assert amended.rules_for(Month(2027, 1)).curves["EUR"].ufr.announced_pct[2027] == Decimal("3.15")
+    assert load_series("eiopa", tmp_path).series.title == book("eiopa").series.title
+
     (tmp_path / "series" / "eiopa.toml").write_text('extends = "dnb"')
     with pytest.raises(Refusal, match="name of a built-in series"):
         load_series("eiopa", tmp_path)
+    assert load_series("dnb", tmp_path).name == "dnb"
 
 
 def test_a_users_variant_does_not_pass_for_the_official_series(own):
