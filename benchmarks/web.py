@@ -10,6 +10,7 @@ import multiprocessing
 import os
 import re
 import socket
+import sqlite3
 import statistics
 import subprocess
 import sys
@@ -18,7 +19,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from multiprocessing.synchronize import Event
 from pathlib import Path
 
@@ -182,18 +183,29 @@ def _load(port: int, address: str, encoding: str, size_bytes: int, seconds: floa
 
 def _query_costs(store: Store, release_id: int) -> None:
     """The route itself, so without the cache, in processor time. The earlier months are copies of one."""
-    site, query = Site(store, WebSettings()), CurvesQuery(series="eiopa", curve="EUR", variant="base")
-    stored = 1
-    for count in (RELEASES, 10 * RELEASES):
+    query = CurvesQuery(series="eiopa", curve="EUR", variant="base")
+
+    def pile_up(first: int, count: int) -> None:
         with store.database.write() as connection:
-            for back in range(stored, count):
+            for back in range(first, count):
                 _copy(connection, release_id, PUBLISHED.plus(-back))
-        stored, costs_ms = count, []
-        for _ in range(300):
-            start = time.process_time()
-            get_curves(site, query)
-            costs_ms.append((time.process_time() - start) * 1000)
-        print(f"one curve among {count} releases, uncached: {statistics.median(costs_ms):.2f} ms", flush=True)
+
+    pile_up(1, RELEASES)
+    smaller = store.home / "smaller"
+    smaller.mkdir()
+    with closing(sqlite3.connect(store.home / "longcurve.db")) as database:
+        database.execute("VACUUM INTO ?", [str(smaller / "longcurve.db")])
+    pile_up(RELEASES, 10 * RELEASES)
+    with open_store(_settings(str(smaller))) as small:
+        sites = {RELEASES: Site(small, WebSettings()), 10 * RELEASES: Site(store, WebSettings())}
+        costs_ms: dict[int, list[float]] = {count: [] for count in sites}
+        for _ in range(300):  # in turns, so that both meet the same machine
+            for count, site in sites.items():
+                start = time.process_time()
+                get_curves(site, query)
+                costs_ms[count].append((time.process_time() - start) * 1000)
+    for count, own_ms in costs_ms.items():
+        print(f"one curve among {count} releases, uncached: {statistics.median(own_ms):.2f} ms", flush=True)
 
 
 def _copy(connection: sa.Connection, release_id: int, month: Month) -> None:

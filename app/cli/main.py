@@ -1,5 +1,6 @@
 """The entry point. It imports only the module of the command that is asked for, to start quickly."""
 
+import gc
 import importlib
 import os
 import sys
@@ -32,6 +33,7 @@ COMMANDS = {
 def main() -> None:
     # Before NumPy loads: its threads only slow down matrices as small as ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # finding none reads every package's metadata
     try:
         _run()
     except KeyboardInterrupt:  # Typer sees to one that comes after the imports
@@ -39,6 +41,8 @@ def main() -> None:
 
 
 def _run() -> None:
+    # What the imports make lives to the end, so searching it for garbage is a tenth of a short run wasted.
+    gc.disable()
     import typer
 
     from ...core.errors import Refusal
@@ -57,6 +61,8 @@ def _run() -> None:
             app.add_typer(command, name=name)
         else:
             app.command(name)(command)
+    gc.freeze()
+    gc.enable()
     try:
         app(prog_name="longcurve")
     except (Refusal, OSError) as refusal:

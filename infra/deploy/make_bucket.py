@@ -9,8 +9,14 @@ from pathlib import Path
 
 import boto3
 
-bucket, client = sys.argv[1], boto3.client("s3")
-if bucket not in [each["Name"] for each in client.list_buckets().get("Buckets", [])]:
-    client.create_bucket(Bucket=bucket)
-policy = Path(__file__).with_name("bucket-policy.json").read_text()
-client.put_bucket_policy(Bucket=bucket, Policy=policy.replace(":::longcurve/", f":::{bucket}/"))
+
+def make_bucket(bucket: str) -> None:
+    client = boto3.client("s3")
+    if bucket not in [each["Name"] for each in client.list_buckets().get("Buckets", [])]:
+        client.create_bucket(Bucket=bucket)
+    policy = Path(__file__).with_name("bucket-policy.json").read_text()
+    client.put_bucket_policy(Bucket=bucket, Policy=policy.replace(":::longcurve/", f":::{bucket}/"))
+
+
+if __name__ == "__main__":
+    make_bucket(sys.argv[1])
