@@ -13,7 +13,12 @@ EIOPA = [SAMPLE / "eiopa-quotes.csv", SAMPLE / "eiopa-adjustments.csv", SAMPLE /
 def measure():
     """(work, our seconds, peer, its seconds); the last two are None where there is no peer."""
     with tempfile.TemporaryDirectory() as folder:
-        return [*_one_month(Path(folder)), *_history(Path(folder)), _release(Path(folder))]
+        return [
+            *_one_month(Path(folder)),
+            *_history(Path(folder)),
+            *_growth(Path(folder)),
+            _release(Path(folder)),
+        ]
 
 
 def _agrees(curves, published):
@@ -52,9 +57,28 @@ def _history(folder):
     return [(f"`curve`, 94 months, every variant ({peak_mb:.0f} MB)", seconds, None, None)]
 
 
+def _with_home(home):
+    others = {name: value for name, value in os.environ.items() if not name.startswith("LONGCURVE_")}
+    return {**others, "LONGCURVE_HOME": str(home)}
+
+
+def _growth(folder):
+    """The reference history once, ten times and thirty times, each copy under a source of its own."""
+    if not REFERENCE.exists():
+        return
+    header, *lines = (REFERENCE / "eiopa" / "quotes.csv").read_text().splitlines()
+    for copies in (1, 10, 30):
+        with (folder / "history.csv").open("w") as file:
+            file.write(f"{header},source\n")
+            file.writelines(f"{line},copy{copy}\n" for copy in range(copies) for line in lines)
+        command = [LONGCURVE, "ingest", folder / "history.csv", "--by", "preparer"]
+        seconds, peak_mb = whole_process(command, folder / "said.csv", _with_home(folder / f"home{copies}"))
+        assert f",{copies * len(lines)}," in (folder / "said.csv").read_text()
+        yield f"`ingest`, {copies * len(lines):,} real quotes ({peak_mb:.0f} MB)", seconds, None, None
+
+
 def _release(folder):
-    env = {name: value for name, value in os.environ.items() if not name.startswith("LONGCURVE_")}
-    env["LONGCURVE_HOME"] = str(folder / "home")
+    env = _with_home(folder / "home")
     whole_process([LONGCURVE, "ingest", *EIOPA, "--by", "preparer"], env=env)
     whole_process([LONGCURVE, "build", "eiopa", "2026-05", "--by", "preparer"], env=env)
     whole_process(
