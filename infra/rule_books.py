@@ -44,7 +44,7 @@ def load_series(name: str, home: Path) -> RuleBook:
 
 
 def load_series_or_file(name: str, home: Path) -> RuleBook:
-    return load_file(Path(name), home) if name.endswith(".toml") else load_series(name, home)
+    return load_file(Path(name), home) if name.lower().endswith(".toml") else load_series(name, home)
 
 
 def load_file(path: Path, home: Path) -> RuleBook:

@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import io
 import os
 import sys
 
@@ -34,6 +35,8 @@ def main() -> None:
     # Before NumPy loads: its threads only slow down matrices as small as ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # finding none reads every package's metadata
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # data, whatever the locale
     try:
         _run()
     except KeyboardInterrupt:  # Typer sees to one that comes after the imports

@@ -4,13 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import isfinite, log1p
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import Refusal
 from ..market.instruments import Floats, Instruments
+
+if TYPE_CHECKING:
+    import pandas
 
 # The spot rate at time 0 is a limit; half a minute is near enough to it.
 _INSTANT_YEARS = 1e-6
@@ -51,6 +54,18 @@ class Curve:
         if not (last > first).all():
             raise Refusal("A forward period must end after it starts.")
         return self._finite(np.expm1, (self._x(last) - self._x(first)) / (last - first))
+
+    def to_frame(self, last_maturity: int = 150) -> "pandas.DataFrame":
+        """Unrounded rates for each whole year, in the columns of curves.csv."""
+        import pandas  # slow to load, and no command needs it
+
+        years = np.arange(1, last_maturity + 1)
+        columns = {
+            "spot_rate": self.spot(years),
+            "forward_rate": self.forward(years - 1, years),
+            "discount_factor": self.discount(years),
+        }
+        return pandas.DataFrame(columns, index=pandas.Index(years, name="maturity"))
 
     def price(self, instruments: Instruments) -> Floats:
         prices: Floats = instruments.cash_flows @ self.discount(instruments.times)

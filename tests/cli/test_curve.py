@@ -122,6 +122,12 @@ def test_ufr():
     )
 
 
+def test_output_is_utf8_in_any_locale(tmp_path):
+    (tmp_path / "home" / "series").mkdir(parents=True)
+    (tmp_path / "home" / "series" / "ours.toml").write_text('extends = "dnb"\ntitle = "Ünsere"', "utf-8")
+    assert "Ünsere" in run("series", env={"PYTHONIOENCODING": "ascii"}, encoding="utf-8").stdout
+
+
 def test_series(tmp_path):
     (tmp_path / "home" / "series").mkdir(parents=True)
     (tmp_path / "home" / "series" / "ours.toml").write_text('extends = "dnb"\ntitle = "=Ours"')

@@ -73,6 +73,9 @@ def test_a_curve_takes_numbers_and_arrays_and_cannot_be_changed():
     assert curve.spot(np.ones((2, 3))).shape == (2, 3)
     assert (curve.discount(0), curve.spot(1)) == (1, pytest.approx(0.0259))
     assert curve.forward(30, 31) == pytest.approx(curve.discount(30) / curve.discount(31) - 1)
+    assert curve.to_frame(40).loc[31].tolist() == pytest.approx(
+        [curve.spot(31), curve.forward(30, 31), curve.discount(31)]
+    )
     with pytest.raises(TypeError):
         curve.parameters["alpha"] = 1
 
