@@ -19,7 +19,7 @@ from support.stores import APPROVE, BUILD, INGEST, actions, assert_sound, visibl
 def small_disk(folder):
     folder.mkdir()
     command = ["mount", "-t", "tmpfs", "-o", "size=32m", "tmpfs", folder]
-    if subprocess.run(command, capture_output=True, check=False).returncode:
+    if not shutil.which("mount") or subprocess.run(command, capture_output=True, check=False).returncode:
         pytest.skip("a tmpfs cannot be mounted here")
     try:
         yield folder

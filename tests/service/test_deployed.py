@@ -42,6 +42,7 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
     monkeypatch.setenv("LONGCURVE_STORAGE_URL", f"s3://{BUCKET}")
     monkeypatch.setenv("AWS_ENDPOINT_URL", s3.endpoint)
     monkeypatch.setenv("LONGCURVE_SWEEP_SECONDS", "5")
+    monkeypatch.setenv("LONGCURVE_SCHEDULE", "0 7 29 2 *")  # or a run at 07:00 UTC would add a late notice
     subprocess.run([sys.executable, ROOT / "infra" / "deploy" / "make_bucket.py", BUCKET], check=True)
     web_port, prefect_port = free_ports(2)
     with ExitStack() as stack:

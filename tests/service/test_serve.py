@@ -51,7 +51,7 @@ def test_from_the_inbox_to_the_world(local_store, tmp_path):
         assert store.storage.list("inbox/") == []
 
         approve(store, "dnb", OCTOBER, "supervisor", "Checked.")
-        service.wait_until(lambda: len(notices.titles("/")) == 2, "the notice of the publication")
+        service.wait_until(lambda: len(notices.titles("/")) >= 2, "the notice of the publication")
         assert answers(f"http://127.0.0.1:{port}/files/dnb/latest.csv")
 
         api = re.search(r"Starting Prefect at (\S+)", service.log)[1]
