@@ -3,7 +3,6 @@
 import fcntl
 import os
 import re
-import shutil
 import signal
 import sys
 import zipfile
@@ -11,7 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
-from ..core.errors import Unavailable
 from .storage import Storage, StoredObject
 from .storage.folder import FolderStorage
 
@@ -56,29 +54,6 @@ def make_inbox(storage: Storage) -> None:
 
 def is_unchanged(storage: Storage, file: StoredObject) -> bool:
     return file in storage.list(file.key[: file.key.rindex("/") + 1])
-
-
-def move(storage: Storage, key: str, new_key: str) -> None:
-    """Without reading it into memory, since it may be huge."""
-    if isinstance(storage, FolderStorage):
-        target = Path(storage.location(new_key))
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(storage.location(key), target)
-        except OSError as error:
-            raise Unavailable(f"{storage.location(key)} cannot be moved: {error.strerror}.") from error
-        return
-    from botocore.exceptions import BotoCoreError, ClientError
-
-    from .storage.s3 import S3Storage
-
-    assert isinstance(storage, S3Storage)
-    try:
-        source = {"Bucket": storage.bucket, "Key": storage.prefix + key}
-        storage.client.copy(source, storage.bucket, storage.prefix + new_key)  # type: ignore[arg-type]
-    except (BotoCoreError, ClientError) as error:
-        raise Unavailable(f"{storage.location(key)} cannot be moved: {error}.") from error
-    storage.delete(key)
 
 
 def _is_open_for_writing(path: Path) -> bool:

@@ -20,7 +20,7 @@ from ...infra.database.inbox import (
 )
 from ...infra.database.work import Item, Kind, add_work, pending_work
 from ...infra.digests import sha256
-from ...infra.inbox import INBOX, is_unchanged, move
+from ...infra.inbox import INBOX, is_unchanged
 from ...infra.readers.limits import MAX_FILE_BYTES, check_limit
 from ...infra.storage import StoredObject
 from ...infra.store import Store
@@ -136,6 +136,6 @@ def _set_aside(store: Store, file: StoredObject, name: str, why: str, item: Item
             log.warning("Set aside %s: %s", name, why)
         note_set_aside(connection, noted)
     try:
-        move(store.storage, file.key, noted.key)
+        store.storage.move(file.key, noted.key)
     except Unavailable as error:
         raise Refusal(f"{name} cannot be read, and is still in the inbox. {error}") from error

@@ -40,6 +40,10 @@ class Storage(ABC):
         """An absent object is no error."""
 
     @abstractmethod
+    def move(self, key: str, new_key: str) -> None:
+        """Without reading it into memory, since it may be huge."""
+
+    @abstractmethod
     def list(self, prefix: str) -> list[StoredObject]:
         """Everything under a prefix that ends with `/`, in order of key."""
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import errno
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -44,6 +45,11 @@ class FolderStorage(Storage):
     def delete(self, key: str) -> None:
         with self._failing_clearly(key):
             self._path(key).unlink(missing_ok=True)
+
+    def move(self, key: str, new_key: str) -> None:
+        with self._failing_clearly(key):
+            self._path(new_key).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(self._path(key), self._path(new_key))
 
     def list(self, prefix: str) -> list[StoredObject]:
         found = []

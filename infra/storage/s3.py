@@ -71,6 +71,12 @@ class S3Storage(Storage):
         with self._failing_clearly(key):
             self.client.delete_object(**self._address(key))
 
+    def move(self, key: str, new_key: str) -> None:
+        with self._failing_clearly(key):
+            source: Any = self._address(key)
+            self.client.copy(source, **self._address(new_key))
+        self.delete(key)
+
     def list(self, prefix: str) -> list[StoredObject]:
         pages = self.client.get_paginator("list_objects_v2").paginate(
             Bucket=self.bucket, Prefix=self.prefix + prefix
