@@ -15,7 +15,7 @@ import numpy as np
 import typer
 
 from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
+from ...core.exhibits import Cell, Table, spreadsheet_text
 from ...core.months import Month
 
 
@@ -147,9 +147,7 @@ def _text(cell: Cell) -> str:
 
 
 def _csv_text(cell: Cell) -> str:
-    """A spreadsheet would run text that starts like a formula."""
-    text = _text(cell)
-    return f"'{text}" if not _is_number(cell) and text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    return _text(cell) if _is_number(cell) else spreadsheet_text(_text(cell))
 
 
 def _json_value(cell: Cell) -> object:

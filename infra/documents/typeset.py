@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from ...core.exhibits import Cell, Table
+from ...core.exhibits import Cell, Table, spreadsheet_text
 from ...core.months import Month
 
 ABSENT = "–"
@@ -124,14 +124,11 @@ def printed_table(table: Table) -> PrintedTable:
 
 
 def table_csv(table: Table) -> bytes:
-    """For an attachment. A spreadsheet would run text that starts like a formula, so that is quoted."""
+    """For an attachment."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in (table.columns, *table.rows):
-        writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
-            for cell in row
-        )
+        writer.writerow(spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue().encode()
 
 
