@@ -1,8 +1,6 @@
 """From a template to a PDF. Equal content gives equal bytes, and nothing is fetched or dated."""
 
 import datetime as dt
-import gc
-import hashlib
 import io
 import threading
 from collections.abc import Mapping, Sequence
@@ -14,6 +12,8 @@ import jinja2
 
 from ...core.errors import Refusal
 from ...core.exhibits import Chart, Table
+from ..collector import collector_paused
+from ..digests import sha256
 from . import charts, typeset
 
 INSTALL_LINE = (
@@ -34,15 +34,9 @@ class Attachment(NamedTuple):
 
 def render_pdf(template: str, context: Mapping[str, Any], attachments: Sequence[Attachment] = ()) -> bytes:
     """A template of templates/report as PDF/A-3b, the archive format that allows attachments."""
-    with _TYPESETTING:
-        # Layout makes millions of objects that all live to the end; searching them costs a third of the time.
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return _typeset(_weasyprint(), templates().get_template(template).render(context), attachments)
-        finally:
-            if collecting:
-                gc.enable()
+    # Layout makes millions of objects that all live to the end; searching them costs a third of the time.
+    with _TYPESETTING, collector_paused():
+        return _typeset(_weasyprint(), templates().get_template(template).render(context), attachments)
 
 
 def require_typesetter() -> None:
@@ -89,7 +83,7 @@ def _typeset(weasyprint: ModuleType, html: str, attachments: Sequence[Attachment
         for attachment in attachments
     ]
     document = weasyprint.HTML(string=html, url_fetcher=weasyprint.URLFetcher(allowed_protocols={"data"}))
-    identifier = hashlib.sha256(html.encode()).hexdigest()[:32].encode()
+    identifier = sha256(html)[:32].encode()
     pdf: bytes = document.write_pdf(attachments=files, pdf_variant="pdf/a-3b", pdf_identifier=identifier)
     return pdf
 

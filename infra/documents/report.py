@@ -1,9 +1,8 @@
 """A release's report.pdf."""
 
-import hashlib
-
 from ...core.review.dossier import Dossier
 from ...core.series.figures import curves_csv, parameters_csv
+from ..digests import sha256
 from . import exhibits, exhibits_inputs, exhibits_method, exhibits_moves, exhibits_review, exhibits_ufr
 from .pdf import Attachment, render_pdf
 from .typeset import table_csv
@@ -24,7 +23,7 @@ def release_report(dossier: Dossier) -> bytes:
     context = {
         "dossier": dossier,
         "publisher": dossier.provenance.publisher,
-        "digests": {file.name: hashlib.sha256(file.content).hexdigest() for file in attachments[:2]},
+        "digests": {file.name: sha256(file.content) for file in attachments[:2]},
         "exhibits": exhibits,
         "inputs": exhibits_inputs,
         "methods": exhibits_method,

@@ -1,14 +1,13 @@
 """From a file to its cells, the table among them, the values in that, and the rows that they make."""
 
-import gc
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import Refusal
+from ..collector import collector_paused
 from .body import read_table
 from .cells import Sheet, counted
 from .doubts import unit_warnings
@@ -64,19 +63,7 @@ def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputF
     return files
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows form no cycles, and searching a million of them for one takes a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()  # rows form no cycles, and searching a million for one takes a third of the time
 def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
     """`options` are the `--as` pairs. A file with any problem is refused whole."""
     options = checked_options(options)
