@@ -56,7 +56,8 @@ def nearest_curve(connection: sa.Connection, release: Release, curve: str, varia
     """For a form, which offers the curves of the release that was chosen before this one."""
     choices = curves_of(connection, release)
     curve = curve if curve in choices else _default_curve(choices)
-    return shown_curve(connection, release, curve, variant if variant in choices[curve] else "")
+    variant = variant if variant in choices[curve] else "base"
+    return ShownCurve(release, curve, variant, points_of(connection, release, curve, variant), choices)
 
 
 def _default_curve(choices: dict[str, dict[str, int]]) -> str:

@@ -134,7 +134,10 @@ def fund_values(spot_rates: Floats | None) -> dict[str, Valuation]:
 
 
 def fund_changes_pct(now: Floats, before: Floats | None) -> dict[str, float]:
-    new, old = fund_values(now), fund_values(before)
+    return _changes_pct(fund_values(now), fund_values(before))
+
+
+def _changes_pct(new: dict[str, Valuation], old: dict[str, Valuation]) -> dict[str, float]:
     return {
         name: (new[name].present_value / old[name].present_value - 1) * 100 for name in new if name in old
     }
@@ -148,9 +151,9 @@ def funds_table(dossier: Dossier) -> Grouped | None:
     rows: list[list[Cell]] = []
     for curve in currency_curves(dossier):
         rates, old_rates = curve.variants["base"].spot_rates, last.spot_rates(curve.name) if last else None
-        before, changes_pct = fund_values(old_rates), fund_changes_pct(rates, old_rates)
-        cells = []
-        for name, fund in fund_values(rates).items():
+        funds, before = fund_values(rates), fund_values(old_rates)
+        changes_pct, cells = _changes_pct(funds, before), []
+        for name, fund in funds.items():
             value, duration = number(fund.present_value, 2), number(fund.duration, 1)
             if last:
                 old_value = number(before[name].present_value if before else None, 2)
