@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from .errors import Refusal
 
+MONTH_PATTERN = "[12][0-9]{3}-(?:0[1-9]|1[0-2])"
+
 
 class Month(NamedTuple):
     year: int
@@ -14,10 +16,9 @@ class Month(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Month":
-        match = re.fullmatch(r"([12][0-9]{3})-(0[1-9]|1[0-2])", text)
-        if match is None:
+        if re.fullmatch(MONTH_PATTERN, text) is None:
             raise Refusal(f"{text!r} is not a month. Write it as 2026-06.")
-        return cls(int(match[1]), int(match[2]))
+        return cls(int(text[:4]), int(text[5:]))
 
     @classmethod
     def of(cls, day: dt.date) -> "Month":

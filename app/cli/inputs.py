@@ -16,6 +16,7 @@ from ...infra.digests import sha256
 from ...infra.readers import read_bytes
 from ...infra.store import open_store
 from .common import AsOption, ByOption, Files, FormatOption, parse_pairs, print_table, say, warn, who
+from .files import remark_on
 
 
 def ingest(
@@ -31,11 +32,8 @@ def ingest(
     options = parse_pairs(as_pairs, "--as")
     arrivals = step.read_arrivals([(path.name, read_bytes(path)) for path in files], options)
     gc.freeze()  # or the collector goes through a million rows again and again
-    for read in (arrival.read for arrival in arrivals):
-        for note in read.notes:
-            say(f"{read.name}: {note}")
-        for warning in read.warnings:
-            warn(f"{read.name}: {warning}")
+    for arrival in arrivals:
+        remark_on(arrival.read)
     if dry_run:
         understood: list[list[Cell]] = [
             [each.read.name, each.read.kind, len(each.read.rows), line]

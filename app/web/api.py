@@ -194,7 +194,7 @@ def _entry(release: Release) -> ReleaseEntry:
             "status": release.status.value,
             "published_at": iso(release.published_at),
             "path": release.path,
-            "supersedes": release.revision - 1 or None,
+            "supersedes": release.supersedes,
         }
     )
 

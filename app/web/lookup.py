@@ -6,15 +6,14 @@ from collections.abc import Collection
 
 import sqlalchemy as sa
 
-from ...core.months import Month
+from ...core.months import MONTH_PATTERN, Month
 from ...core.review.release import Release
 from ...core.series.rules import SERIES_NAME
 from ...infra.clock import iso
 from ...infra.database.published import find_published
 from .errors import NotFound
 
-MONTH = "[12][0-9]{3}-(?:0[1-9]|1[0-2])"
-_RELEASE_PATH = re.compile(f"([^/]+)(?:/({MONTH})(?:/r([1-9][0-9]{{0,5}}))?)?")
+_RELEASE_PATH = re.compile(f"([^/]+)(?:/({MONTH_PATTERN})(?:/r([1-9][0-9]{{0,5}}))?)?")
 
 
 def published_release(

@@ -76,6 +76,11 @@ class Release:
         """Under public/."""
         return f"{self.series}/{self.month}/r{self.revision}"
 
+    @property
+    def supersedes(self) -> int | None:
+        """The revision that it corrects."""
+        return self.revision - 1 or None
+
     def public_key(self, name: str) -> str:
         return f"public/{self.path}/{name}"
 

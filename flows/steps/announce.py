@@ -31,7 +31,7 @@ def announce(store: Store, item: Item) -> None:
         return
     title, text, path = notice
     if public_url := ServiceSettings.read().public_url:
-        text += f"\n{public_url.rstrip('/')}{path}"
+        text += f"\n{public_url}{path}"
     with store.database.write() as connection:
         for digest in recipients():
             add_work(connection, Kind.NOTICE, json.dumps([digest, title, text]))

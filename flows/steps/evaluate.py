@@ -36,6 +36,9 @@ class Evaluation:
         unmoved = inputs_version(connection) == self.inputs_version
         return unmoved or load_rows(connection, self.built.rules) == self.origins
 
+    def has_inputs_of(self, release: Release) -> bool:
+        return sha256(snapshot(self.built.used_rows)) == release.inputs_sha256
+
 
 def evaluate(store: Store, rules: MonthRules) -> Evaluation:
     with store.database.read() as connection:
@@ -63,7 +66,7 @@ def evaluate(store: Store, rules: MonthRules) -> Evaluation:
 def inputs_have_changed(store: Store, release: Release) -> bool:
     """Whether its rules would use other rows today than the ones that it was built from."""
     rules, _ = rules_and_data(read_sources(store, release))
-    return sha256(snapshot(evaluate(store, rules).built.used_rows)) != release.inputs_sha256
+    return not evaluate(store, rules).has_inputs_of(release)
 
 
 def load_rows(connection: sa.Connection, rules: MonthRules) -> dict[Row, int]:

@@ -16,7 +16,7 @@ from .publish import publish
 from .survey import survey
 
 PREPARER = "longcurve-service"
-_rendering = threading.Lock()  # matplotlib and WeasyPrint are not made for threads
+_rendering = threading.Lock()  # one draft at a time, though the build flow and the sweep may both be running
 
 
 def _inbox_is_taken(store: Store, _item: Item) -> bool:

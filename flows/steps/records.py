@@ -37,7 +37,7 @@ def manifest_fields(release: Release) -> dict[str, Any]:
         "series": release.series,
         "month": str(release.month),
         "revision": release.revision,
-        "supersedes": release.revision - 1 or None,
+        "supersedes": release.supersedes,
         "publisher": release.publisher,
         "prepared_by": release.prepared_by,
         "approved_by": release.decided_by,

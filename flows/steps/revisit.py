@@ -7,7 +7,6 @@ from ...core.review.record import Record
 from ...core.review.release import DRAFTS, Release, Status
 from ...core.series.build import build_month
 from ...core.series.rules import MonthRules
-from ...infra.database.row_codec import snapshot
 from ...infra.database.surveys import Touched, Waiting
 from ...infra.digests import sha256
 from ...infra.store import Store
@@ -20,7 +19,7 @@ from .records import read_record, read_sources
 def revisit(store: Store, release: Release, rules: MonthRules) -> bool | Waiting | Touched:
     """Whether to build the month again, or else what to tell the supervisor. `release` is its newest."""
     evaluation = evaluate(store, rules)
-    same_inputs = sha256(snapshot(evaluation.built.used_rows)) == release.inputs_sha256
+    same_inputs = evaluation.has_inputs_of(release)
     if release.status in DRAFTS:
         return _is_stale(store, release, evaluation, same_inputs and has_rules(release, rules))
     if same_inputs:
