@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from ..errors import MissingInput, Refusal
+from ..errors import Refusal
 from ..market.instruments import LONGEST_TENOR_YEARS, Floats, Instruments
 from ..options import Options
 from .bootstrap import bootstrap
@@ -20,10 +20,8 @@ def fit_constant_forward(
 
     `forward_from` is DNB's 30 years unless given; where the market ends sooner, the last tenor but one.
     """
-    liquid = instruments.up_to(last_liquid_point)
+    liquid = instruments.ending_at(last_liquid_point)
     market, last = bootstrap(liquid), liquid.last_maturity
-    if last_liquid_point is not None and last < last_liquid_point:
-        raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
     if forward_from is None:
         forward_from = DNB_FORWARD_FROM if last > DNB_FORWARD_FROM else float(market.times[-2])
     if not 0 <= forward_from < last:

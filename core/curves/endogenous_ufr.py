@@ -20,7 +20,7 @@ from .bond_buckets import PRICE_CHECK_DAYS, representative_bonds
 from .curve import Curve
 from .method import Market, Method
 from .remarks import Unused, with_unused_noted
-from .smith_wilson import HIGHEST_ALPHA, LOWEST_GIVEN_ALPHA, convergence_point_after, fit_smith_wilson
+from .smith_wilson import HIGHEST_ALPHA, check_given_alpha, convergence_point_after, fit_smith_wilson
 from .ufr_search import Solution, UfrSearch
 
 PAPER_PRIOR_PCT = 4.5
@@ -107,8 +107,7 @@ def _curve(method: str, search: UfrSearch, alpha: float | None) -> Curve:
     for name, rate in (("floor", search.floor or 0.0), ("prior", search.prior)):
         if not LOWEST_UFR <= rate <= HIGHEST_UFR:
             raise Refusal(f"A {name} of {rate * 100:g}% is out of range. In Python it is a decimal: 0.045.")
-    if alpha is not None and not LOWEST_GIVEN_ALPHA <= alpha <= HIGHEST_ALPHA:
-        raise Refusal(f"Alpha must be from {LOWEST_GIVEN_ALPHA:g} to {HIGHEST_ALPHA:g}, not {alpha:g}.")
+    check_given_alpha(alpha)
     # A floor only rules alphas out, so the answer without it stands wherever the floor allows it.
     free = replace(search, floor=None).smallest_alpha() if alpha is None else search.solve(alpha)
     found = search.solve(free.alpha) if free else None

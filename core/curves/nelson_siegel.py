@@ -14,8 +14,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from ..errors import MissingInput, Refusal
-from ..market.instruments import TIME_TOLERANCE_YEARS, Floats, Instruments
+from ..errors import Refusal
+from ..market.instruments import Floats, Instruments
 from ..options import Options
 from .bootstrap import bootstrap
 from .curve import Curve, ufr_parameters
@@ -145,9 +145,7 @@ def _steadied(best: Curve, bonds: Instruments, last_liquid_point: float, least_t
 def _after_quotes(model: Curve, liquid: Instruments, last_liquid_point: float | None) -> Curve:
     if liquid.rates is None:
         raise Refusal("keep_quotes needs swap or zero rates; bonds and cash flows give no quoted curve.")
-    market, last = bootstrap(liquid), liquid.last_maturity
-    if last_liquid_point and last < last_liquid_point - TIME_TOLERANCE_YEARS:
-        raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
+    market, last = bootstrap(liquid.ending_at(last_liquid_point)), liquid.last_maturity
     model_at_last = model.continuous_spot(last) * last
 
     def x(times: Floats) -> Floats:

@@ -48,11 +48,9 @@ def require_bounded(parameters: Sequence[float]) -> None:
 
 
 def liquid_quotes(instruments: Instruments, last_liquid_point: float | None) -> Instruments:
-    liquid = instruments.up_to(last_liquid_point)
+    liquid = instruments.ending_at(last_liquid_point)
     if liquid.rates is None:
         raise Refusal("The short-rate models need swap or zero rates, not bonds or cash flows.")
-    if last_liquid_point is not None and liquid.last_maturity < last_liquid_point:
-        raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
     return liquid
 
 

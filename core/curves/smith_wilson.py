@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..errors import MissingInput, NoConvergence, NonPositiveDiscount, Refusal
-from ..market.instruments import LONGEST_TENOR_YEARS, TIME_TOLERANCE_YEARS, Floats, Instruments
+from ..errors import NoConvergence, NonPositiveDiscount, Refusal
+from ..market.instruments import LONGEST_TENOR_YEARS, Floats, Instruments
 from ..options import Options
 from .curve import Curve, ufr_parameters
 from .method import Market, Method
@@ -44,13 +44,10 @@ def fit_smith_wilson(
     the last instrument but not before 60.
     """
     ufr_rows = ufr_parameters(ufr)
-    liquid = instruments.up_to(last_liquid_point)
+    liquid = instruments.ending_at(last_liquid_point)
     last = liquid.last_maturity
-    if liquid.rates is not None and last_liquid_point and last < last_liquid_point - TIME_TOLERANCE_YEARS:
-        raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
     convergence_point = convergence_point_after(last, convergence_point)
-    if alpha is not None and not LOWEST_GIVEN_ALPHA <= alpha <= HIGHEST_ALPHA:
-        raise Refusal(f"Alpha must be from {LOWEST_GIVEN_ALPHA:g} to {HIGHEST_ALPHA:g}, not {alpha:g}.")
+    check_given_alpha(alpha)
 
     intensity = log1p(ufr)
     calibrate = calibration(liquid, intensity, convergence_point)
@@ -67,6 +64,11 @@ def fit_smith_wilson(
     }
     x = wilson_integrated_forward(liquid.times, found.qb, found.alpha, intensity)
     return Curve(SMITH_WILSON.name, x, parameters, liquid)
+
+
+def check_given_alpha(alpha: float | None) -> None:
+    if alpha is not None and not LOWEST_GIVEN_ALPHA <= alpha <= HIGHEST_ALPHA:
+        raise Refusal(f"Alpha must be from {LOWEST_GIVEN_ALPHA:g} to {HIGHEST_ALPHA:g}, not {alpha:g}.")
 
 
 def convergence_point_after(last: float, convergence_point: float | None) -> float:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import Refusal
+from ..errors import MissingInput, Refusal
 from .rows import Bond, PricedFlow
 
 Floats = NDArray[np.float64]
@@ -76,6 +76,13 @@ class Instruments:
                 f"the shortest has {self.maturities[0]:g}."
             )
         return self.keep(liquid)
+
+    def ending_at(self, last_liquid_point: float | None) -> "Instruments":
+        """As `up_to`, but quoted rates must reach that point: a curve would bend early without a word."""
+        liquid = self.up_to(last_liquid_point)
+        if self.rates is not None and liquid.last_maturity < (last_liquid_point or 0) - TIME_TOLERANCE_YEARS:
+            raise MissingInput(f"There is no quote at the last liquid point, {last_liquid_point:g} years.")
+        return liquid
 
 
 def zero_rates(tenors: ArrayLike, rates: ArrayLike, *, date: dt.date | None = None) -> Instruments:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal
 
+from ...core.market.instruments import LONGEST_TENOR_YEARS
 from ...core.market.rows import KEY_LENGTH, Adjustment, Bond, MacroValue, Payment, PricedFlow, Quote
 from . import words
 from .cells import BadCell, Cell, plain, text_of
 from .figures import unit_named
-from .limits import MAX_TENOR_YEARS
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ DATE = Field(
 )
 _CURRENCY = Field("currency", words.parse_currency, "ccy cur curr currencycode valuta währung devise")
 _ID = Field("id", words.parse_name, "isin cusip bondid bond identifier securityid security instrumentid")
-_TIME = Field("time", Number(0, MAX_TENOR_YEARS), "t year years term maturity paymenttime")
+_TIME = Field("time", Number(0, LONGEST_TENOR_YEARS), "t year years term maturity paymenttime")
 _AMOUNT = Field("amount", Number(-_HUGE, _HUGE), "cashflow cashflows payment payments cf liability benefits")
 
 
@@ -152,7 +152,7 @@ PRICED_FLOWS = Layout(
         DATE,
         _CURRENCY,
         _ID,
-        replace(_TIME, holds=Number(0, MAX_TENOR_YEARS, above_low=True)),
+        replace(_TIME, holds=Number(0, LONGEST_TENOR_YEARS, above_low=True)),
         Field("price", Number(0, _HUGE, above_low=True), "dirtyprice"),
         _AMOUNT,
     ),

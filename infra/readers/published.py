@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...core.comparison import CurveKey, PublishedCurve
 from ...core.errors import Refusal
+from ...core.market.instruments import LONGEST_TENOR_YEARS
 from ..documents import workbook_layout as eiopa
 from . import dates
 from .cells import Cell, Cells, Sheet, cell_at, column_letters, is_blank, is_missing, plain, text_of
@@ -14,7 +15,6 @@ from .grid import read_grid
 from .headers import searched_rows
 from .inputs import read_bytes
 from .layouts import DATE, Field, Layout, Number
-from .limits import MAX_TENOR_YEARS
 from .options import checked_options
 from .table import Account, Column, Table
 from .values import read_values
@@ -37,7 +37,7 @@ _FIELDS = (
     DATE,
     Field("curve", parse_name),
     Field("variant", parse_name),
-    Field("maturity", Number(0, MAX_TENOR_YEARS, above_low=True)),
+    Field("maturity", Number(0, LONGEST_TENOR_YEARS, above_low=True)),
     Field("spot_rate", Number(-90, 100, "pct")),
 )
 _LAYOUT = Layout("curves", PublishedCurve, 4, _FIELDS)

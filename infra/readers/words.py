@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
+from ...core.market.instruments import LONGEST_TENOR_YEARS
 from ...core.market.rows import INDICATORS, INSTRUMENTS
 from .cells import BadCell, Cell, plain, text_of
 from .dates import FIRST_YEAR, LAST_YEAR
-from .limits import MAX_TENOR_YEARS
 
 T = TypeVar("T")
 
@@ -34,8 +34,8 @@ def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
         raise BadCell("is not a tenor; write it as 3M or 10Y")
     years, months = (float((part or "0").replace(",", ".")) for part in match.groups())
     months += 12 * years
-    if not 1 <= round(months) <= 12 * MAX_TENOR_YEARS:
-        raise BadCell(f"is not a tenor from 1 month to {MAX_TENOR_YEARS} years")
+    if not 1 <= round(months) <= 12 * LONGEST_TENOR_YEARS:
+        raise BadCell(f"is not a tenor from 1 month to {LONGEST_TENOR_YEARS} years")
     if abs(months - round(months)) > _MONTH_TOLERANCE:
         raise BadCell("is not a whole number of months")
     return round(months)
