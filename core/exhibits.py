@@ -41,8 +41,3 @@ class Chart:
     y_label: str
     lines: Sequence[Line]
     marks: Sequence[Mark] = ()
-
-
-def spreadsheet_text(text: str) -> str:
-    """For a CSV file: a spreadsheet would run text that starts like a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -15,8 +15,9 @@ import numpy as np
 import typer
 
 from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table, spreadsheet_text
+from ...core.exhibits import Cell, Table
 from ...core.months import Month
+from ...core.text import spreadsheet_text
 
 
 class Format(StrEnum):

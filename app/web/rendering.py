@@ -13,6 +13,7 @@ from fastapi.responses import HTMLResponse, Response
 from ...core.exhibits import Chart, Table
 from ...core.months import Month
 from ...core.review.release import Release
+from ...core.text import printable
 from ...core.ufr.rule import percent
 from ...infra.clock import iso
 from ...infra.digests import sha256
@@ -91,10 +92,6 @@ def _url(path: str, **query: Any) -> str:
     return f"{path}?{urlencode(query, safe='/')}"
 
 
-def _xml_text(text: str) -> str:
-    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
-
-
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -123,7 +120,7 @@ def _templates() -> jinja2.Environment:
         size=_size,
         status_name=lambda status: _STATUS_NAMES.get(status, typeset.sentence_case(status)),
         variant_name=variant_name,
-        xml_text=_xml_text,
+        xml_text=lambda text: printable(text, " ", lines=True),
     )
     environment.tests["table"] = lambda value: isinstance(value, Table)
     return environment

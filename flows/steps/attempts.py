@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...core.errors import Refusal, Unavailable
+from ...core.text import printable
 from ...infra.database.leases import lease
 from ...infra.database.work import Item, Kind, finish_work, pending_work, record_failure
 from ...infra.store import Store
@@ -52,18 +53,14 @@ def work_off(store: Store, job: Job, step: Callable[[Store, Item], None] | None 
     return failed
 
 
-def printable(text: str) -> str:
-    """File names come from outside, and may hold what neither a database nor a terminal takes."""
-    return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
-
-
 def _attempt(store: Store, step: Callable[[Store, Item], None], items: list[Item]) -> Exception | None:
     item = items[0]
     try:
         step(store, item)
     except Exception as error:  # a fault in one piece of work must not stop the rest
         is_expected = isinstance(error, Refusal)
-        why = printable(str(error) if is_expected else f"{item.kind} {item.subject} failed: {error!r}")
+        why = str(error) if is_expected else f"{item.kind} {item.subject} failed: {error!r}"
+        why = printable(why, "?", lines=True)  # it may quote the name of a file
         if why != item.failure:
             log.warning("%s It will be tried again.", why, exc_info=not is_expected)
             with store.database.write() as connection:

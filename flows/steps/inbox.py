@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 
 from ...core.errors import Refusal, Unavailable
+from ...core.text import printable
 from ...infra.clock import now
 from ...infra.database import audit
 from ...infra.database.inbox import (
@@ -24,7 +25,6 @@ from ...infra.inbox import INBOX, is_unchanged
 from ...infra.readers.limits import MAX_FILE_BYTES, check_limit
 from ...infra.storage import StoredObject
 from ...infra.store import Store
-from .attempts import printable
 from .ingest import Arrival, ingest, read_arrivals
 
 SUPPLIER = "inbox"
@@ -52,7 +52,7 @@ def take_file(store: Store, item: Item) -> None:
     """A file that has changed since it was noticed is left, and is noticed again once it is finished."""
     key, size, modified = json.loads(item.subject)
     file = StoredObject(key, size, dt.datetime.fromisoformat(modified))
-    name = printable(key.removeprefix(INBOX))
+    name = printable(key.removeprefix(INBOX), "?")
     if not is_unchanged(store.storage, file):
         with store.database.write() as connection:
             set_taken_digest(connection, name, None)
@@ -63,7 +63,7 @@ def take_file(store: Store, item: Item) -> None:
         raise
     except Exception as error:  # whatever a file does to the reader, the next file must get its turn
         why = str(error) if isinstance(error, Refusal) else f"{name} could not be read: {error!r}"
-        _set_aside(store, file, name, printable(why), item)
+        _set_aside(store, file, name, printable(why, "?", lines=True), item)
         return
     if arrival and is_unchanged(store.storage, file):
         _ingest_and_remove(store, file, name, arrival)

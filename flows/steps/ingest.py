@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from ...core.errors import Refusal
 from ...core.review.release import SHORTEST_DIGEST, checked_name, checked_note, same_person
+from ...core.text import printable
 from ...infra.clock import now
 from ...infra.database import audit
 from ...infra.database.inputs import (
@@ -150,4 +151,4 @@ def _files_called(files: list[StoredFile], reference: str) -> list[StoredFile]:
 def _plain_name(name: str) -> str:
     """Without its folders, which are the sender's business, and without characters that are not text."""
     last = name.replace("\\", "/").rpartition("/")[2]
-    return "".join(char if char.isprintable() else "?" for char in last)[:200] or "unnamed"
+    return printable(last, "?")[:200] or "unnamed"

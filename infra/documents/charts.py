@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...core.exhibits import Chart, Line, Mark
+from ...core.text import printable
 from .svg import lean_svg
 
 WIDTH_INCHES = 6.7  # the text width of a report
@@ -237,7 +238,7 @@ def _labels(chart: Chart) -> list[str]:
 
 def _clean(text: str) -> str:
     """XML cannot hold control characters."""
-    return "".join(char if char.isprintable() else " " for char in text)
+    return printable(text, " ")
 
 
 def _svg(figure: Figure, title: str) -> str:

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from ...core.exhibits import Cell, Table, spreadsheet_text
+from ...core.exhibits import Cell, Table
 from ...core.months import Month
+from ...core.text import spreadsheet_text
 
 ABSENT = "–"
 _MINUS, _DIGIT_SPACE, _POINT_SPACE = "−", "\u2007", "\u2008"
