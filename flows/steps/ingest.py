@@ -22,7 +22,7 @@ from ...infra.database.row_codec import plain_batches, rows_digest
 from ...infra.database.tables import input_files
 from ...infra.database.work import Kind, add_work
 from ...infra.digests import canonical_json, sha256
-from ...infra.readers import InputFile, read_input
+from ...infra.readers import InputFile, read_each, read_input
 from ...infra.store import Store
 
 
@@ -45,20 +45,14 @@ class Ingested:
 
 def read_arrivals(files: Sequence[tuple[str, bytes]], options: Mapping[str, str]) -> list[Arrival]:
     """Read (name, content) pairs. If any is bad, all are refused, with every problem."""
-    arrivals, refusals = [], []
-    for name, content in files:
-        try:
-            read = read_input(content, _plain_name(name), options)
-            if read.kind == "liabilities":
-                raise Refusal(f"{read.name} holds liabilities, which are not stored. Use `longcurve value`.")
-            arrivals.append(Arrival(content, options, read))
-        except Refusal as refusal:
-            refusals.append(refusal)
-    if len(refusals) == 1:
-        raise refusals[0]
-    if refusals:
-        raise Refusal(f"{len(refusals)} files cannot be read:", map(str, refusals))
-    return arrivals
+
+    def arrival(name: str, content: bytes) -> Arrival:
+        read = read_input(content, _plain_name(name), options)
+        if read.kind == "liabilities":
+            raise Refusal(f"{read.name} holds liabilities, which are not stored. Use `longcurve value`.")
+        return Arrival(content, options, read)
+
+    return read_each(files, lambda file: arrival(*file))
 
 
 def ingest(store: Store, arrivals: Sequence[Arrival], by: str) -> list[Ingested]:

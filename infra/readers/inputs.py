@@ -1,10 +1,10 @@
 """From a file to its cells, the table among them, the values in that, and the rows that they make."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ...core.errors import Refusal
 from ..collector import collector_paused
@@ -19,6 +19,9 @@ from .options import checked_options, chosen_columns
 from .publishers import US_GDP, publishers_table, yearly_gdp
 from .records import read_rows
 from .table import Account, Table
+
+FileT = TypeVar("FileT")
+ResultT = TypeVar("ResultT")
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputFile]:
-    """Every file, or a refusal with the problems of them all."""
     options = checked_options(options)
-    files, refusals = [], []
-    for path in paths:
+    return read_each(paths, lambda path: read_input(read_bytes(path), str(path), options))
+
+
+def read_each(files: Iterable[FileT], read: Callable[[FileT], ResultT]) -> list[ResultT]:
+    """Every file, or a refusal with the problems of them all."""
+    results, refusals = [], []
+    for file in files:
         try:
-            files.append(read_input(read_bytes(path), str(path), options))
+            results.append(read(file))
         except Refusal as refusal:
             refusals.append(refusal.with_traceback(None))
     if len(refusals) > 1:
@@ -60,7 +67,7 @@ def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputF
         raise Refusal(f"{len(refusals)} files cannot be used.", [line for some in lines for line in some])
     if refusals:
         raise refusals[0]
-    return files
+    return results
 
 
 @collector_paused()  # rows form no cycles, and searching a million for one takes a third of the time
