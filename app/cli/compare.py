@@ -27,7 +27,7 @@ def compare(
     if not 0 <= tolerance_bp < inf:
         raise typer.BadParameter("it must be a number, 0 or more", param_hint="--tolerance-bp")
     given = parse_pairs(reading, "--as")
-    our_curves, their_curves = read_published(ours, given), read_published(theirs, given)
+    our_curves, their_curves = read_published(ours, given, say), read_published(theirs, given, say)
     differences, only_ours, only_theirs, partly = compare_curves(our_curves, their_curves)
     if not differences:
         raise Refusal(

@@ -13,7 +13,7 @@ from ...core.liabilities import MODEL_FUNDS, Valuation, curve_from_spot_rates, v
 from ...core.market.rows import Payment
 from ...infra.readers import read_paths
 from ...infra.readers.published import read_published
-from .common import AsOption, FormatOption, parse_pairs, print_table
+from .common import AsOption, FormatOption, parse_pairs, print_table, say
 from .files import remark_on
 
 
@@ -35,7 +35,7 @@ def value(
         raise typer.BadParameter("it must be a number, 0 or more", param_hint="--assets")
     given = parse_pairs(as_pairs, "--as")
     payments = _payments(liabilities, given)
-    published = read_published(curves, given)
+    published = read_published(curves, given, say)
     wanted = [each for each in published if name is None or each.curve.upper() == name.upper()]
     if not wanted:
         held = ", ".join(sorted({each.curve for each in published})) or "none"

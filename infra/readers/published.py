@@ -1,7 +1,7 @@
 """Published spot rates: a curves.csv, or a workbook in EIOPA's layout, theirs or ours."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,10 +43,13 @@ _FIELDS = (
 _LAYOUT = Layout("curves", PublishedCurve, 4, _FIELDS)
 
 
-def read_published(path: Path, options: Mapping[str, str] | None = None) -> list[PublishedCurve]:
-    """Every curve of the file, in its order. `options` are the `--as` pairs."""
+def read_published(
+    path: Path, options: Mapping[str, str] | None = None, tell: Callable[[str], None] = lambda remark: None
+) -> list[PublishedCurve]:
+    """Every curve of the file, in its order. `options` are the `--as` pairs; `tell` hears of any guess."""
     options, account = checked_options(options or {}), Account(str(path))
-    sheets = read_grid(read_bytes(path), account.name, options).sheets
+    grid = read_grid(read_bytes(path), account.name, options)
+    sheets = grid.sheets
     named = {sheet.name: sheet for sheet in sheets}
     in_eiopa_layout = eiopa.SHEETS["base"] in named
     entries = list(_workbook(named, options, account) if in_eiopa_layout else _table(sheets, account))
@@ -67,6 +70,8 @@ def read_published(path: Path, options: Mapping[str, str] | None = None) -> list
         if found.setdefault((date, curve, variant), {}).setdefault(maturity, rate) != rate:
             account.problem(row, f"{date} {curve} {variant} already has another rate at {maturity:g} years")
     account.refuse_problems()
+    for remark in (*grid.notes, *account.notes, *account.warnings):
+        tell(f"{path}: {remark}")
     return [
         PublishedCurve(*key, tuple(sorted(rates)), tuple(rates[maturity] for maturity in sorted(rates)))
         for key, rates in found.items()

@@ -124,3 +124,10 @@ def test_compare_refuses_files_with_nothing_in_common(tmp_path):
     june, may = saved(tmp_path, CSV), saved(tmp_path, CSV.replace("06-30", "05-31"), "may.csv")
     assert "may.csv has 2026-05: EUR base" in run("compare", june, may, expect=1).stderr
     run("compare", june, june, "--tolerance-bp", "nan", expect=2)
+
+
+def test_a_guessed_code_page_is_named_as_for_any_other_file(tmp_path):
+    path = saved(tmp_path, CSV.replace("base", "modèle").encode("cp1252"))
+    payments = saved(tmp_path, "time,amount\n1,100\n", "fund.csv")
+    assert "read as cp1252" in run("compare", path, path).stderr
+    assert "read as cp1252" in run("value", payments, "--curves", path).stderr
