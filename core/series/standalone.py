@@ -18,6 +18,7 @@ def find_selections(
     data: MarketData, currency: str | None = None, instrument: str | None = None, source: str | None = None
 ) -> list[Selection]:
     """Every set of prices in the data that could make a curve, narrowed as asked. Swaps pay yearly."""
+    currency = currency and currency.upper()
     found = [Selection(*market) for market in data.markets() if market[1] != "ibor"]
     found = [selection for selection in found if selection.months(data)]
     wanted = [

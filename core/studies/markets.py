@@ -22,7 +22,7 @@ class MarketOptions(Options):
     cra_bp: float = Field(0, ge=-1000, le=1000)  # comes off quoted rates only
 
     def selections(self, data: MarketData) -> list[Selection]:
-        found = find_selections(data, self.currency and self.currency.upper(), self.instrument, self.source)
+        found = find_selections(data, self.currency, self.instrument, self.source)
         return [replace(selection, frequency=self.frequency) for selection in found]
 
 

@@ -117,3 +117,7 @@ def test_the_effect_on_liabilities_is_the_papers_table_1(paper, model, ltr_pct, 
 def test_what_cannot_be_studied_is_refused(rows, settings, cause):
     with pytest.raises(Refusal, match=cause):
         run_study(rows, **settings)
+
+
+def test_the_currency_may_be_in_lower_case():
+    assert run_study(flat_markets(), currency="usd").table == run_study(flat_markets()).table
