@@ -10,6 +10,7 @@ from ...core.exhibits import Cell, Table
 from ...core.review.release import Status
 from ...flows.steps import ingest as step
 from ...flows.steps.decide import withdrawn_inputs
+from ...flows.steps.demo_store import DEMO_WARNING
 from ...infra.database.inputs import stored_files
 from ...infra.database.releases import find_releases
 from ...infra.digests import sha256
@@ -45,7 +46,7 @@ def ingest(
         return
     with open_store() as store:
         if store.is_demo:
-            warn("This is a demo store, with sample data in it. For real work, set another LONGCURVE_HOME.")
+            warn(DEMO_WARNING)
         results = step.ingest(store, arrivals, who(by))
     rows: list[list[Cell]] = [
         [

@@ -6,6 +6,7 @@ from ...infra.database.facts import Fact, get_fact, set_fact
 from ...infra.store import Store
 
 DEMO_PREPARER, DEMO_SUPERVISOR = "demo-preparer", "demo-supervisor"
+DEMO_WARNING = "This is a demo store, with sample data in it. For real work, set another LONGCURVE_HOME."
 
 
 def claim_for_demo(store: Store) -> None:

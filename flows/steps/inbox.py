@@ -25,6 +25,7 @@ from ...infra.inbox import INBOX, is_unchanged
 from ...infra.readers.limits import MAX_FILE_BYTES, check_limit
 from ...infra.storage import StoredObject
 from ...infra.store import Store
+from .demo_store import DEMO_WARNING
 from .ingest import Arrival, ingest, read_arrivals
 
 SUPPLIER = "inbox"
@@ -111,6 +112,8 @@ def _ingest_and_remove(store: Store, file: StoredObject, name: str, arrival: Arr
     if not is_taken:
         [done] = ingest(store, [arrival], SUPPLIER)
         log.info("Ingested %s: %d new rows, %d superseding", name, done.new_rows, done.superseding_rows)
+        if store.is_demo:
+            log.warning(DEMO_WARNING)
         with store.database.write() as connection:
             set_taken_digest(connection, name, digest)
             forget_set_aside(connection, name)

@@ -9,6 +9,7 @@ from longcurve.flows.steps import inbox as inbox_steps
 from longcurve.flows.steps import jobs
 from longcurve.flows.steps.agenda import agenda
 from longcurve.flows.steps.attempts import work_off
+from longcurve.flows.steps.demo_store import claim_for_demo
 from longcurve.infra import inbox as inbox_module
 from longcurve.infra.database import leases
 from longcurve.infra.database.inputs import current_rows, stored_files
@@ -159,3 +160,11 @@ def test_work_is_left_to_its_holder_until_the_lease_runs_out(store, monkeypatch)
         monkeypatch.setattr(leases, "now", lambda: later)
         work_off(store, jobs.INGEST)
     assert (pending(store, Kind.FILE_ARRIVED), len(current(store))) == ([], 1)
+
+
+def test_a_file_for_a_demo_store_gets_a_warning(local_store, caplog):
+    claim_for_demo(local_store)
+    local_store.storage.write("inbox/quotes.csv", quote(3))
+    notice_files(local_store)
+    assert take_inbox(local_store) == []
+    assert "This is a demo store" in caplog.text
