@@ -19,7 +19,7 @@ from longcurve.infra.store import open_store
 from support import ROOT
 from support.releases import DNB_QUOTES, OCTOBER, listed
 from support.servers import free_ports
-from support.service import Service, ask_prefect, notice_server
+from support.service import Service, ask_prefect, notice_server, pending
 
 BUCKET = "deployed"
 
@@ -92,6 +92,8 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
         for key in ("inbox/quotes.csv", "public/index.json"):
             assert client.put(f"{bucket}/{key}", content=b"x").status_code == 403
 
+        # A worker that stops between sending a notice and recording that would have the other send it again.
+        workers[0].wait_until(lambda: not pending(store), "all work to be done")
         for service in (*workers, web):
             assert service.stop(signal.SIGTERM) == 0
             assert service.processes() == {}
