@@ -3,8 +3,7 @@
 Both start from the same rows, build the same schedules, and minimise the same price errors over duration.
 Both search the decay times, and give the spline nine terms. QuantLib keeps its default optimiser.
 
-The gain depends on the day. With only 22 bonds, as on the German file's other day (2005-11-15), QuantLib
-stops early: Longcurve is then about 15 times faster for Nelson-Siegel, and 5 for Svensson.
+The gain depends on how soon its search stops, so each result also says how much larger its errors are.
 """
 
 import os
@@ -35,8 +34,8 @@ from longcurve.core.curves.least_squares import Objective, liquid_part
 from longcurve.infra.readers import read_paths
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference" / "bonds"
-# The latest day of each is fitted.
-FILES = {"German": "german-bonds.csv", "US Treasury": "treasury-bonds.csv"}
+# Each file, and how many of its latest days are fitted.
+FILES = {"German": ("german-bonds.csv", 2), "US Treasury": ("treasury-bonds.csv", 1)}
 LAST_LIQUID_POINT = 20
 
 # (name, our fit, QuantLib's fitting method for given weights)
@@ -55,7 +54,12 @@ def measure() -> list[tuple[str, float, str, float]]:
     """(work, our seconds, peer, its seconds) for each fit. Empty without the reference data."""
     if not REFERENCE.exists():
         return []
-    return [row for market, name in FILES.items() for row in _compare(market, _latest_day(REFERENCE / name))]
+    return [
+        row
+        for market, (name, count) in FILES.items()
+        for bonds in _latest_days(REFERENCE / name, count)
+        for row in _compare(market, bonds)
+    ]
 
 
 def _compare(market: str, bonds: list[Bond]) -> list[tuple[str, float, str, float]]:
@@ -68,15 +72,16 @@ def _compare(market: str, bonds: list[Bond]) -> list[tuple[str, float, str, floa
         our_cost, their_cost = _cost(liquid, ours().discount), _cost(liquid, theirs().discount)
         if our_cost > their_cost * (1 + 1e-9):
             raise AssertionError(f"{name}: our fit is worse, {our_cost:.4g} against {their_cost:.4g}.")
-        work = f"{name} on {len(liquid)} {market} bonds"
-        results.append((work, _seconds(ours, 30), f"QuantLib {ql.__version__}", _seconds(theirs, 2)))
+        work = f"{name} on {len(liquid)} {market} bonds of {liquid.date}"
+        peer = f"QuantLib {ql.__version__}, with {(their_cost / our_cost) ** 0.5:.2f} times the error"
+        results.append((work, _seconds(ours, 30), peer, _seconds(theirs, 2)))
     return results
 
 
-def _latest_day(path: Path) -> list[Bond]:
+def _latest_days(path: Path, count: int) -> list[list[Bond]]:
     bonds = read_paths([path], {})[0].rows
-    day = max(bond.date for bond in bonds)
-    return [bond for bond in bonds if bond.date == day]
+    days = sorted({bond.date for bond in bonds})[-count:]
+    return [[bond for bond in bonds if bond.date == day] for day in days]
 
 
 def _our_fit(bonds: tuple[Bond, ...], fit: Callable[..., Curve]) -> Curve:
