@@ -1,5 +1,6 @@
 """The keys that have signed this store's manifests."""
 
+import datetime as dt
 import json
 from typing import Any
 
@@ -51,7 +52,10 @@ def trusted_manifest(text: bytes, keys: dict[str, str]) -> dict[str, Any] | None
 def register_key(connection: sa.Connection, key: Ed25519PublicKey, by: str) -> None:
     key_id = signing.key_id(key)
     if key_id not in known_keys(connection):
-        values = {"key_id": key_id, "public_pem": signing.public_pem(key), "first_used_at": now()}
+        # The time orders the keys, so a machine with a slow clock must not put the new one before the old.
+        latest = connection.scalar(sa.select(sa.func.max(signing_keys.c.first_used_at)))
+        moment = max(now(), latest + dt.timedelta(microseconds=1)) if latest else now()
+        values = {"key_id": key_id, "public_pem": signing.public_pem(key), "first_used_at": moment}
         connection.execute(signing_keys.insert().values(values))
         audit.record(connection, by, "took key into use", key_id)
 

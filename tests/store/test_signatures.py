@@ -1,5 +1,6 @@
 """Checking a download offline, and the life of the signing key."""
 
+import datetime as dt
 import json
 import shutil
 import stat
@@ -8,7 +9,9 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from longcurve.core.errors import Refusal
+from longcurve.flows.steps import keys
 from longcurve.infra import signing
+from longcurve.infra.clock import now
 from support import rows_of
 from support.processes import longcurve
 from support.releases import OCTOBER, draft, published, sign_off, supply
@@ -104,3 +107,11 @@ def test_a_lost_or_retired_key_is_not_replaced_or_used_silently(local_store, tmp
     saved(path, "not a key")
     with pytest.raises(Refusal, match="not an Ed25519 private key"):
         sign_off(local_store, OCTOBER)
+
+
+def test_a_rotation_holds_though_its_machine_has_a_slow_clock(local_store, monkeypatch):
+    keys.rotate_key(local_store, "operator")
+    monkeypatch.setattr(keys, "now", lambda: now() - dt.timedelta(hours=1))
+    new = keys.rotate_key(local_store, "operator")
+    with local_store.database.read() as connection:
+        assert keys.current_key(local_store, connection).public_key() == new
