@@ -10,6 +10,7 @@ import pytest
 from readers.saving import HEADER, read, refusal, saved
 
 from longcurve.core.errors import Refusal
+from longcurve.core.market.instruments import LONGEST_TENOR_YEARS
 from longcurve.infra.readers import limits, read_bytes
 from longcurve.infra.readers.options import KEYS
 from support import ROOT
@@ -89,3 +90,4 @@ def test_the_manual_has_every_option_and_limit():
     values = [value for name, value in vars(limits).items() if name.startswith("MAX_")]
     assert [key for key in KEYS if f"`{key}`" not in manual] == []
     assert [n for n in values if f"{n:,}" not in manual and f"{n // MEGABYTE:,} MB" not in manual] == []
+    assert f"at most {LONGEST_TENOR_YEARS} years" in manual
