@@ -71,6 +71,10 @@ class Curve:
         prices: Floats = instruments.cash_flows @ self.discount(instruments.times)
         return prices
 
+    def repricing_error(self, instruments: Instruments) -> float:
+        """The largest error in an instrument's price, as a fraction of that price."""
+        return float(abs(self.price(instruments) / instruments.prices - 1).max())
+
     def _x(self, years: Floats) -> Floats:
         return self.integrated_forward(years.ravel()).reshape(years.shape)
 

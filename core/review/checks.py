@@ -88,9 +88,9 @@ def check_curves(name: str, ingredients: Ingredients, variants: dict[str, Varian
 def _check_fit(name: str, fit: Fit, curves: Sequence[Curve], limits: Limits) -> Iterator[Finding]:
     """`curves` are the variants that one method made, the base first."""
     if fit.implementation.exact and (
-        errors := [abs(c.price(c.fitted) / c.fitted.prices - 1).max() for c in curves if c.fitted is not None]
+        errors := [c.repricing_error(c.fitted) for c in curves if c.fitted is not None]
     ):
-        error = float(max(errors))
+        error = max(errors)
         message = f"The largest error in an input's price is {error:.0e} of that price."
         if error > limits.repricing_error:
             message += " Leave out instruments that nearly repeat others, or use a least-squares method."

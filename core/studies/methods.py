@@ -168,7 +168,7 @@ def _fit(
         raise MissingInput("A UFR has no default: give one with --set ufr_pct=…, or supply macro data.")
     curve = method.fit(market, options, ufr)
     fitted = curve.fitted
-    if method.exact and fitted and abs(curve.price(fitted) / fitted.prices - 1).max() > _REPRICING_ERROR:
+    if method.exact and fitted and curve.repricing_error(fitted) > _REPRICING_ERROR:
         raise Refusal("It must reprice every instrument, and cannot: some mature too close together.")
     return curve
 
