@@ -9,13 +9,13 @@
 {% for release in releases %}
 <entry>
   <id>{{ identifier(release.digest).urn }}</id>
-  <title>{{ titles[release.series] | xml_text }}, {{ release | release_name }}{{ " (correction)" if release.revision > 1 }}</title>
+  <title>{{ titles[release.series] | xml_text }}, {{ release | release_name }}{{ " (correction)" if release.supersedes }}</title>
   <published>{{ release.published_at | iso }}</published>
   <updated>{{ release.published_at | iso }}</updated>
   <category term="{{ release.series }}"/>
   <link rel="alternate" type="text/html" href="{{ origin }}/series/{{ release.path }}"/>
   <link rel="enclosure" type="text/csv" length="{{ release.files['curves.csv'].bytes }}" href="{{ origin }}/files/{{ release.path }}/curves.csv"/>
-  <summary type="text">{{ release }}{{ " supersedes revision %d" % (release.revision - 1) if release.revision > 1 else " is published" }}.
+  <summary type="text">{{ release }}{{ " supersedes revision %d" % release.supersedes if release.supersedes else " is published" }}.
   {{- " It has since been superseded." if release.status == "superseded" }}{{ " " ~ (release.note | xml_text) if release.note }}</summary>
 </entry>
 {% endfor %}

@@ -194,6 +194,7 @@ def test_the_feed_lists_each_revision_with_its_note_as_text(site):
     newest, oldest = ElementTree.fromstring(site.get("/feed.xml").content).findall(f"{ATOM}entry")
     assert newest.findtext(f"{ATOM}title") == f"Ours {MARKUP}, September 2026, revision 2 (correction)"
     assert f"Mended {MARKUP}" in newest.findtext(f"{ATOM}summary")
+    assert "r2 supersedes revision 1." in newest.findtext(f"{ATOM}summary")
     assert "superseded" in oldest.findtext(f"{ATOM}summary")
     assert newest.findtext(f"{ATOM}id") != oldest.findtext(f"{ATOM}id")
     links = [link.get("href") for link in newest.findall(f"{ATOM}link")]
