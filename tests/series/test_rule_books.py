@@ -16,15 +16,6 @@ ROWS = read_rows(*EIOPA)
 EURO_ONLY = 'extends = "eiopa"\nonly = ["EUR"]\n'
 
 
-@pytest.fixture
-def own(tmp_path):
-    def write(text):
-        (tmp_path / "own.toml").write_text(text)
-        return tmp_path / "own.toml"
-
-    return write
-
-
 def in_january(year):
     june = [row for row in ROWS if isinstance(row, Quote | Adjustment) and row.date.month == 6]
     return [row._replace(date=dt.date(year, 1, 31)) for row in june]

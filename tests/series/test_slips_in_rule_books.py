@@ -14,15 +14,6 @@ ROWS = [row for row in read_rows(*EIOPA) if row[1] in ("EUR", "all")]
 EURO_ONLY = 'extends = "eiopa"\nonly = ["EUR"]\n'
 
 
-@pytest.fixture
-def own(tmp_path):
-    def write(text, name="own.toml"):
-        (tmp_path / name).write_text(text)
-        return tmp_path / name
-
-    return write
-
-
 @pytest.mark.parametrize(
     ("line", "said"),
     [

@@ -13,13 +13,13 @@ import httpx
 from longcurve.flows.runtime import NO_TELEMETRY
 from longcurve.flows.steps.decide import approve
 from longcurve.infra.clock import now
-from longcurve.infra.database import audit
 from longcurve.infra.database.releases import find_releases
 from longcurve.infra.store import open_store
 from support import ROOT
 from support.releases import DNB_QUOTES, OCTOBER, listed
 from support.servers import free_ports
 from support.service import Service, ask_prefect, notice_server, pending
+from support.stores import actions
 
 BUCKET = "deployed"
 
@@ -79,9 +79,9 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
         workers[0].wait_until(lambda: len(notices.titles("/")) > 1, "the notice of the publication")
         with store.database.read() as connection:
             [release] = find_releases(connection)
-            actions = [entry.action for entry in audit.entries(connection)]
+        trail = actions(store)
         assert release.published_at >= at
-        assert [actions.count(each) for each in ("ingested", "built", "published")] == [1, 1, 1]
+        assert [trail.count(each) for each in ("ingested", "built", "published")] == [1, 1, 1]
 
         curves = client.get(f"http://127.0.0.1:{web_port}/files/dnb/latest.csv")
         assert curves.content == store.storage.read("public/dnb/latest.csv")

@@ -11,11 +11,11 @@ import httpx
 
 from longcurve.flows.steps.decide import approve
 from longcurve.infra.clock import iso, now
-from longcurve.infra.database import audit
 from support import run
 from support.releases import DNB_QUOTES, OCTOBER, listed
 from support.servers import free_ports, wait_until
 from support.service import Service, ask_prefect, notice_server, pending
+from support.stores import actions
 
 client = httpx.Client(trust_env=False, timeout=60)
 
@@ -71,9 +71,8 @@ def test_from_the_inbox_to_the_world(local_store, tmp_path):
         )
         service.wait_until(lambda: completed_runs(api, "monthly-publication"), "the monthly run")
         service.wait_until(lambda: not pending(store), "all work to be done")
-        with store.database.read() as connection:
-            actions = [entry.action for entry in audit.entries(connection)]
-        assert [actions.count(each) for each in ("ingested", "set aside", "built", "published")] == [1] * 4
+        trail = actions(store)
+        assert [trail.count(each) for each in ("ingested", "set aside", "built", "published")] == [1] * 4
         told = [title for title in notices.titles("/") if not title.endswith("late")]  # late goes by the date
         assert told == ["dnb 2026-10 r1 is ready for review", "dnb 2026-10 r1 is published"]
 

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from xml.etree import ElementTree
 
-import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from longcurve.core.months import Month
@@ -21,16 +20,10 @@ from longcurve.infra.database.inbox import SetAside, note_set_aside
 from longcurve.infra.database.inputs import stored_files
 from longcurve.infra.database.surveys import Proposal, Survey, Touched, Waiting, replace_surveys
 from support.releases import CORRECTION, DNB_QUOTES, OCTOBER, SEPTEMBER, draft, listed, published, supply
+from support.stores import actions
 from support.web import MARKUP, PASSWORD, add_team, serving, text_of
 
 INPUTS = "/review/inputs"
-
-
-@pytest.fixture
-def service(local_store):
-    add_team(local_store)
-    with serving() as running:
-        yield running
 
 
 def upload(visitor, content, name="quotes.csv", **fields):
@@ -43,11 +36,6 @@ def decide(visitor, page, decision, **fields):
 
 def page_of(visitor, release):
     return visitor.get(f"/review/drafts/{release.id}")
-
-
-def actions(store):
-    with store.database.read() as connection:
-        return [entry.action for entry in audit.entries(connection)]
 
 
 def metrics(visitor):

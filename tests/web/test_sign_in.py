@@ -7,18 +7,11 @@ from longcurve.app.web.application import create_app
 from longcurve.core.errors import Refusal
 from longcurve.flows.steps import sessions
 from longcurve.infra.clock import now
-from longcurve.infra.database import audit
 from longcurve.infra.database.account_tables import sessions as session_rows
 from longcurve.infra.database.account_tables import users
 from support import rows_of, run
+from support.stores import actions
 from support.web import PASSWORD, add_team, serving, text_of
-
-
-@pytest.fixture
-def service(local_store):
-    add_team(local_store)
-    with serving() as running:
-        yield running
 
 
 @pytest.fixture
@@ -179,6 +172,4 @@ def test_the_user_command(local_store):
         assert visitor.sign_in("supervisor", "cafe\u0301 au lait").status_code == 303
         run("user", "remove", "supervisor")
         assert not is_signed_in(visitor)
-    with local_store.database.read() as connection:
-        actions = [entry.action for entry in audit.entries(connection)]
-    assert actions == ["removed user", "changed password", "added user"]
+    assert actions(local_store) == ["added user", "changed password", "removed user"]
