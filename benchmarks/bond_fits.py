@@ -29,8 +29,8 @@ from longcurve.core import (
     fit_nelson_siegel,
     fit_svensson,
 )
-from longcurve.core.curves.decay_search import FREE_TAU_RANGE
-from longcurve.core.curves.least_squares import Objective, liquid_part
+from longcurve.core.curves.fitted.factors.decay_search import FREE_TAU_RANGE
+from longcurve.core.curves.fitted.least_squares import Objective, liquid_part
 from longcurve.infra.readers import read_paths
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference" / "bonds"

@@ -29,14 +29,14 @@ import httpx
 import sqlalchemy as sa
 from timing import SAMPLE
 
-from longcurve.app.web.api import CurvesQuery, get_curves
+from longcurve.app.web.public.api import CurvesQuery, get_curves
 from longcurve.app.web.settings import WebSettings
 from longcurve.app.web.site import Site
 from longcurve.core.months import Month
-from longcurve.flows.steps.build import build
-from longcurve.flows.steps.decide import approve, reject
-from longcurve.flows.steps.ingest import ingest, read_arrivals
-from longcurve.flows.steps.publish import publish
+from longcurve.flows.steps.inputs.ingest import ingest, read_arrivals
+from longcurve.flows.steps.releases.build import build
+from longcurve.flows.steps.releases.decide import approve, reject
+from longcurve.flows.steps.releases.publish import publish
 from longcurve.infra.database.tables import curve_points, releases
 from longcurve.infra.settings import Settings
 from longcurve.infra.store import Store, open_store

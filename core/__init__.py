@@ -1,18 +1,18 @@
 """The domain, and the Python API. Nothing here touches a file, a database, a clock or the network."""
 
-from .curves.canadian_ufr import fit_canadian_ufr
-from .curves.constant_forward import fit_constant_forward
+from .curves.bootstrapped.constant_forward import fit_constant_forward
+from .curves.bootstrapped.first_smoothing_point import fit_first_smoothing_point
 from .curves.curve import Curve
-from .curves.endogenous_ufr import fit_endogenous_ufr, fit_positive_ufr, fit_prior_ufr
-from .curves.exponential_spline import fit_exponential_spline
-from .curves.first_smoothing_point import fit_first_smoothing_point
-from .curves.fong_vasicek import fit_fong_vasicek
-from .curves.fong_vasicek_model import FongVasicekParameters
-from .curves.modified_nelson_siegel import fit_adjusted_nelson_siegel, fit_modified_nelson_siegel
-from .curves.nelson_siegel import fit_nelson_siegel, fit_svensson
-from .curves.smith_wilson import fit_smith_wilson
-from .curves.vasicek import fit_vasicek
-from .curves.vasicek_model import VasicekParameters
+from .curves.fitted.canadian_ufr import fit_canadian_ufr
+from .curves.fitted.exponential_spline import fit_exponential_spline
+from .curves.fitted.modified_nelson_siegel import fit_adjusted_nelson_siegel, fit_modified_nelson_siegel
+from .curves.fitted.nelson_siegel import fit_nelson_siegel, fit_svensson
+from .curves.short_rate_models.fong_vasicek.extension import fit_fong_vasicek
+from .curves.short_rate_models.fong_vasicek.model import FongVasicekParameters
+from .curves.short_rate_models.vasicek.extension import fit_vasicek
+from .curves.short_rate_models.vasicek.model import VasicekParameters
+from .curves.wilson.endogenous_ufr import fit_endogenous_ufr, fit_positive_ufr, fit_prior_ufr
+from .curves.wilson.smith_wilson import fit_smith_wilson
 from .errors import Refusal
 from .liabilities import MODEL_FUNDS, value_liabilities
 from .market.bonds import bond_instruments

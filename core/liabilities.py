@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .curves.bootstrap import bootstrap
 from .curves.curve import Curve
+from .curves.shared.bootstrap import bootstrap
 from .errors import Refusal
 from .market.instruments import TIME_TOLERANCE_YEARS, Floats, zero_rates
 from .market.rows import Payment

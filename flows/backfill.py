@@ -14,7 +14,7 @@ from ..core.review.findings import Severity
 from ..core.review.release import Release, Status
 from ..infra.settings import Settings
 from ..infra.store import open_store
-from .steps.build import build
+from .steps.releases.build import build
 
 CONNECT_SECONDS = 15
 

@@ -9,11 +9,11 @@ from ..core.months import Month
 from ..core.review.release import Release, Status
 from ..infra.readers import read_bytes
 from ..infra.store import open_store
-from .steps.build import build
-from .steps.decide import approve
 from .steps.demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
-from .steps.ingest import ingest, read_arrivals
-from .steps.publish import publish
+from .steps.inputs.ingest import ingest, read_arrivals
+from .steps.releases.build import build
+from .steps.releases.decide import approve
+from .steps.releases.publish import publish
 
 NOTE = "Approved by the demo itself. No person has reviewed this release."
 

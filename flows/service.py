@@ -18,10 +18,10 @@ from ..core.errors import Refusal
 from ..infra.database.work import Item, Kind
 from ..infra.service_settings import ServiceSettings
 from ..infra.store import Store, open_store
-from .steps import jobs
-from .steps.attempts import Job, work_off
-from .steps.inbox import forget_removed_files
-from .steps.schedule import plan_month
+from .steps.background import jobs
+from .steps.background.attempts import Job, work_off
+from .steps.due.schedule import plan_month
+from .steps.inputs.inbox import forget_removed_files
 
 
 @flow(name="ingest")

@@ -21,7 +21,7 @@ from ..infra.storage.folder import FolderStorage
 from ..infra.store import Store
 from .dispatch import Dispatcher
 from .runner import Runner
-from .steps.inbox import record_arrivals
+from .steps.inputs.inbox import record_arrivals
 
 POLL_SECONDS = 0.5
 S3_POLL_SECONDS = 2  # each listing is paid for

@@ -10,7 +10,7 @@ from ...core.comparison import CurveKey, Difference, PublishedCurve, compare_cur
 from ...core.errors import Refusal
 from ...core.exhibits import Table
 from ...core.months import Month, describe_months
-from ...infra.readers.published import read_published
+from ...infra.readers.publisher_layouts.spot_rates import read_published
 from .common import AsOption, FormatOption, parse_pairs, print_table, say, warn
 
 NAMED_AT_MOST = 8

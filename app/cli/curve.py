@@ -13,9 +13,9 @@ from ...core.exhibits import Cell, Table
 from ...core.market.data import MarketData
 from ...core.market.rows import Adjustment
 from ...core.months import Month, describe_months
+from ...core.review.build import BuiltCurve, build_month
 from ...core.review.findings import Check, Severity
 from ...core.series.book import RuleBook
-from ...core.series.build import BuiltCurve, build_month
 from ...core.series.figures import CurvePoint, Parameter, csv_lines
 from ...core.series.rules import MonthRules
 from ...core.series.standalone import standalone_rules

@@ -16,9 +16,9 @@ from ...core.review.release import Release, Status
 from ...core.studies.methods import study_methods
 from ...flows.runtime import private_prefect
 from ...flows.steps.demo_store import claim_for_demo
-from ...flows.steps.records import REPORT, file_key, read_record
-from ...infra.database.inputs import stored_files
+from ...flows.steps.releases.stored import REPORT, file_key, read_record
 from ...infra.database.releases import find_releases
+from ...infra.database.stored_inputs import stored_files
 from ...infra.digests import sha256
 from ...infra.documents.pdf import require_typesetter
 from ...infra.documents.study_report import study_report

@@ -8,11 +8,11 @@ import typer
 
 from ...core.exhibits import Cell, Table
 from ...core.review.release import Status
-from ...flows.steps import ingest as step
-from ...flows.steps.decide import withdrawn_inputs
 from ...flows.steps.demo_store import DEMO_WARNING
-from ...infra.database.inputs import stored_files
+from ...flows.steps.inputs import ingest as step
+from ...flows.steps.releases.decide import withdrawn_inputs
 from ...infra.database.releases import find_releases
+from ...infra.database.stored_inputs import stored_files
 from ...infra.digests import sha256
 from ...infra.readers import read_bytes
 from ...infra.store import open_store

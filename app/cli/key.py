@@ -2,7 +2,7 @@
 
 import typer
 
-from ...flows.steps.keys import current_key, rotate_key
+from ...flows.steps.releases.keys import current_key, rotate_key
 from ...infra import signing
 from ...infra.store import open_store
 from .common import ByOption, say, who

@@ -9,11 +9,11 @@ from ...core.errors import Refusal, Unavailable
 from ...core.exhibits import Cell, Table
 from ...core.review.findings import Severity
 from ...core.review.release import Release, Status, same_person
-from ...flows.steps import build as build_step
-from ...flows.steps import decide
-from ...flows.steps.evaluate import inputs_have_changed
-from ...flows.steps.publish import publish
-from ...flows.steps.records import REPORT, file_key
+from ...flows.steps.releases import build as build_step
+from ...flows.steps.releases import decide
+from ...flows.steps.releases.evaluate import inputs_have_changed
+from ...flows.steps.releases.publish import publish
+from ...flows.steps.releases.stored import REPORT, file_key
 from ...infra.database.releases import find_releases
 from ...infra.store import Store, open_store
 from .common import ByOption, FormatOption, parse_month, print_table, say, warn, who

@@ -16,7 +16,7 @@ import typer
 from ...core.errors import Refusal
 from ...core.review.release import Status
 from ...flows.runtime import prefect_server
-from ...flows.steps import accounts
+from ...flows.steps.access import accounts
 from ...infra.database.releases import find_releases
 from ...infra.inbox import make_inbox
 from ...infra.processes import Child, stop

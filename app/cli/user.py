@@ -7,7 +7,7 @@ import typer
 
 from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
-from ...flows.steps import accounts
+from ...flows.steps.access import accounts
 from ...infra.store import open_store
 from .common import ByOption, FormatOption, print_table, say, who
 

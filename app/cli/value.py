@@ -12,7 +12,7 @@ from ...core.exhibits import Cell, Table
 from ...core.liabilities import MODEL_FUNDS, Valuation, curve_from_spot_rates, value_liabilities
 from ...core.market.rows import Payment
 from ...infra.readers import read_paths
-from ...infra.readers.published import read_published
+from ...infra.readers.publisher_layouts.spot_rates import read_published
 from .common import AsOption, FormatOption, parse_pairs, print_table, say
 from .files import remark_on
 

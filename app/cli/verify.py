@@ -41,7 +41,7 @@ def _verify_download(folder: Path, key: Path | None) -> Table:
 
 
 def _verify_store() -> Table:
-    from ...flows.steps.verify import verify as verify_store
+    from ...flows.steps.verifying.whole_store import verify as verify_store
     from ...infra.store import open_store
 
     with open_store() as store, progress("Verifying") as report:

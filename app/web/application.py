@@ -11,11 +11,12 @@ from starlette.exceptions import HTTPException
 from ...core.errors import Refusal
 from ...infra.database.facts import Fact, get_fact
 from ...infra.store import Store
-from . import api, downloads, monitoring, public_pages, review, sign_in
 from .errors import error_reply
 from .headers import SecurityHeaders
+from .public import api, downloads, monitoring, pages
 from .reply_cache import ReplyCache
 from .settings import WebSettings
+from .signed_in import queue, sign_in
 from .site import Site
 
 
@@ -43,7 +44,7 @@ def create_app() -> FastAPI:
         redirect_slashes=False,  # its absolute address would be wrong behind a proxy
     )
     app.state.site = Site(store, settings)
-    for routes in (monitoring, api, downloads, public_pages, sign_in, review):
+    for routes in (monitoring, api, downloads, pages, sign_in, queue):
         app.include_router(routes.router)
     for kind in (HTTPException, RequestValidationError, Refusal, Exception):
         app.add_exception_handler(kind, error_reply)

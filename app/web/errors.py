@@ -10,7 +10,7 @@ from fastapi.responses import JSONResponse, RedirectResponse, Response
 from starlette.exceptions import HTTPException
 
 from ...core.errors import Refusal, Unavailable
-from ...flows.steps.sessions import TooManyAttempts, WrongPassword
+from ...flows.steps.access.sessions import TooManyAttempts, WrongPassword
 from .rendering import page
 
 _FOR_PROGRAMS = ("/api", "/files", "/feed.xml", "/metrics", "/healthz", "/openapi.json")

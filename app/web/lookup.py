@@ -10,7 +10,7 @@ from ...core.months import MONTH_PATTERN, Month
 from ...core.review.release import Release
 from ...core.series.rules import SERIES_NAME
 from ...infra.clock import iso
-from ...infra.database.published import find_published
+from ...infra.database.public_releases import find_published
 from .errors import NotFound
 
 _RELEASE_PATH = re.compile(f"([^/]+)(?:/({MONTH_PATTERN})(?:/r([1-9][0-9]{{0,5}}))?)?")

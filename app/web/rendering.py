@@ -18,7 +18,7 @@ from ...core.ufr.rule import percent
 from ...infra.clock import iso
 from ...infra.digests import sha256
 from ...infra.documents import typeset
-from ...infra.documents.exhibits import VARIANT_NAMES
+from ...infra.documents.report_sections.curves import VARIANT_NAMES
 from ...infra.storage.base import content_type
 
 PHONE_CHART_INCHES = 3.6

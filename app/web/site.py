@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from ...core.review.dossier import Dossier
-from ...flows.steps.records import read_dossier
+from ...flows.steps.releases.stored import read_dossier
 from ...infra.database.releases import get_release
 from ...infra.store import Store
 from .settings import WebSettings

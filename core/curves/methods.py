@@ -3,17 +3,17 @@
 from typing import Any
 
 from ..errors import Refusal
-from .canadian_ufr import CANADIAN_UFR
-from .constant_forward import CONSTANT_FORWARD
-from .endogenous_ufr import ENDOGENOUS_UFR, POSITIVE_UFR, PRIOR_UFR
-from .exponential_spline import EXPONENTIAL_SPLINE
-from .first_smoothing_point import FIRST_SMOOTHING_POINT
-from .fong_vasicek import FONG_VASICEK
-from .method import Method
-from .modified_nelson_siegel import ADJUSTED_NELSON_SIEGEL, MODIFIED_NELSON_SIEGEL
-from .nelson_siegel import NELSON_SIEGEL, SVENSSON
-from .smith_wilson import SMITH_WILSON
-from .vasicek import VASICEK
+from .bootstrapped.constant_forward import CONSTANT_FORWARD
+from .bootstrapped.first_smoothing_point import FIRST_SMOOTHING_POINT
+from .fitted.canadian_ufr import CANADIAN_UFR
+from .fitted.exponential_spline import EXPONENTIAL_SPLINE
+from .fitted.modified_nelson_siegel import ADJUSTED_NELSON_SIEGEL, MODIFIED_NELSON_SIEGEL
+from .fitted.nelson_siegel import NELSON_SIEGEL, SVENSSON
+from .shared.declaration import Method
+from .short_rate_models.fong_vasicek.extension import FONG_VASICEK
+from .short_rate_models.vasicek.extension import VASICEK
+from .wilson.endogenous_ufr import ENDOGENOUS_UFR, POSITIVE_UFR, PRIOR_UFR
+from .wilson.smith_wilson import SMITH_WILSON
 
 _ALL: list[Method[Any]] = [
     SMITH_WILSON,

@@ -9,10 +9,10 @@ from ..errors import Refusal
 from ..market.instruments import Floats
 from ..market.selection import Prices, usable_days
 from ..months import Month
-from ..series.build import BuiltCurve
 from ..series.history import History
 from ..series.ingredients import Ingredients
 from ..series.variants import make_variants
+from .build import BuiltCurve
 from .record import Record
 
 CAUSES = ("market quotes", "CRA and VA", "UFR", "rules")

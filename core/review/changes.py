@@ -6,10 +6,10 @@ from typing import Any
 
 from ..market.rows import Bond, Quote
 from ..months import Month
-from ..series.build import BuiltCurve
 from ..series.ingredients import Ingredients
 from ..series.rules import CurveRule
 from ..ufr.rule import percent
+from .build import BuiltCurve
 from .findings import Check, Finding, Severity, against_limit
 from .record import Record
 

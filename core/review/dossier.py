@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from ..market.data import MarketData
 from ..months import Month
-from ..series.build import BuiltMonth, build_month
 from ..series.rules import MonthRules, Series
 from .attribution import Move, explain_moves
+from .build import BuiltMonth, build_month
 from .changes import check_changes
 from .findings import Check, Finding, Severity, against_limit
 from .record import Record

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import lru_cache
 from math import expm1
 
-from ..curves.bootstrap import bootstrap
-from ..curves.method import Market
+from ..curves.shared.bootstrap import bootstrap
+from ..curves.shared.declaration import Market
 from ..errors import MissingInput, Refusal
 from ..market.data import MarketData, Priced
 from ..market.instruments import LONGEST_TENOR_YEARS, Instruments

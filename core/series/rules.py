@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..curves.method import Method
 from ..curves.methods import method_named
-from ..curves.shocks import MarketRateShocks, Shocks
+from ..curves.shared.declaration import Method
+from ..curves.shared.shocks import MarketRateShocks, Shocks
 from ..market.calendars import Calendar
 from ..market.credit_risk import CraRule
 from ..market.data import BONDS, PRICED_FLOWS

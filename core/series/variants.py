@@ -7,8 +7,8 @@ from math import floor
 import numpy as np
 
 from ..curves.curve import Curve
-from ..curves.method import Market
-from ..curves.shocks import Direction, MarketRateShocks, MarketShock, PrintedRateShocks
+from ..curves.shared.declaration import Market
+from ..curves.shared.shocks import Direction, MarketRateShocks, MarketShock, PrintedRateShocks
 from ..errors import NonPositiveDiscount
 from ..market.instruments import Floats, zero_rates
 from .figures import round_half_away

@@ -14,20 +14,20 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..curves.convexity import PAPER_COVARIANCE, Covariance, convexity_correction
 from ..curves.curve import Curve
-from ..curves.decay_search import TAU_LIMITS
-from ..curves.factor_history import FEWEST_MONTHS, FactorHistory
-from ..curves.least_squares import GOVERNMENT_MATURITIES, root_mean_square
-from ..curves.methods import METHODS
-from ..curves.modified_nelson_siegel import (
+from ..curves.fitted.factors.convexity import PAPER_COVARIANCE, Covariance, convexity_correction
+from ..curves.fitted.factors.decay_search import TAU_LIMITS
+from ..curves.fitted.factors.history import FEWEST_MONTHS, FactorHistory
+from ..curves.fitted.least_squares import GOVERNMENT_MATURITIES, root_mean_square
+from ..curves.fitted.modified_nelson_siegel import (
     MODIFIED_TAU,
     estimated,
     fit_adjusted_nelson_siegel,
     fit_modified_nelson_siegel,
 )
-from ..curves.month_ends import Window
-from ..curves.nelson_siegel import BOND_TAU, fit_nelson_siegel
+from ..curves.fitted.nelson_siegel import BOND_TAU, fit_nelson_siegel
+from ..curves.methods import METHODS
+from ..curves.shared.month_ends import Window
 from ..errors import MissingInput, Refusal
 from ..exhibits import Cell, Chart, Line, Mark, Table
 from ..market.data import BONDS, MarketData

@@ -9,11 +9,11 @@ from statistics import fmean, pstdev
 
 import numpy as np
 
-from ..curves.bond_buckets import PRICE_CHECK_DAYS
 from ..curves.curve import Curve
-from ..curves.endogenous_ufr import ENDOGENOUS_UFR, POSITIVE_UFR, PRIOR_UFR, PriorUfrOptions
-from ..curves.method import Market
-from ..curves.smith_wilson import fit_smith_wilson
+from ..curves.shared.declaration import Market
+from ..curves.wilson.bond_buckets import PRICE_CHECK_DAYS
+from ..curves.wilson.endogenous_ufr import ENDOGENOUS_UFR, POSITIVE_UFR, PRIOR_UFR, PriorUfrOptions
+from ..curves.wilson.smith_wilson import fit_smith_wilson
 from ..errors import Refusal
 from ..exhibits import Cell, Chart, Line, Mark, Table
 from ..market.data import MarketData

@@ -4,21 +4,21 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..curves.fong_vasicek import fit_fong_vasicek
-from ..curves.fong_vasicek_estimation import (
+from ..curves.short_rate_models.fong_vasicek.estimation import (
     RESTRICTED_V,
     FongVasicekEstimate,
     LikelihoodRatio,
     estimate_fong_vasicek,
     likelihood_ratio,
 )
-from ..curves.fong_vasicek_model import (
+from ..curves.short_rate_models.fong_vasicek.extension import fit_fong_vasicek
+from ..curves.short_rate_models.fong_vasicek.model import (
     FongVasicekParameters,
     fast_volatility_yields,
     implied_states,
     integrated_forward,
 )
-from ..curves.short_rate import Estimate, yield_history
+from ..curves.short_rate_models.yields import Estimate, yield_history
 from ..errors import Refusal
 from ..exhibits import Cell, Chart, Line, Table
 from ..market.data import MarketData

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from ..curves.month_ends import Window
+from ..curves.shared.month_ends import Window
 from ..errors import MissingInput, Refusal
 from ..market.data import MarketData
 from ..market.instruments import Instruments

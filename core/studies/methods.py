@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from ..curves.curve import Curve
-from ..curves.method import Market, Method
+from ..curves.fitted.nelson_siegel import NELSON_SIEGEL
 from ..curves.methods import METHODS, method_named
-from ..curves.nelson_siegel import NELSON_SIEGEL
+from ..curves.shared.declaration import Market, Method
 from ..errors import MissingInput, Refusal
 from ..market.data import BONDS, PRICED_FLOWS, MarketData
 from ..market.instruments import TIME_TOLERANCE_YEARS, Floats, Instruments

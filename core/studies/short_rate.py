@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..curves.curve import Curve
-from ..curves.short_rate import MATURITIES, Estimate, continuous_yields
+from ..curves.short_rate_models.yields import MATURITIES, Estimate, continuous_yields
 from ..exhibits import Chart, Line, Mark, Table
 from ..market.instruments import Floats, Instruments
 

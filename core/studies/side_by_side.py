@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..curves.curve import Curve
-from ..curves.method import Method
-from ..curves.short_rate import continuous_yields
+from ..curves.shared.declaration import Method
+from ..curves.short_rate_models.yields import continuous_yields
 from ..exhibits import Cell, Chart, Line, Mark, Table
 from ..liabilities import MODEL_FUNDS, Valuation, value_liabilities
 from ..market.instruments import Floats, Instruments

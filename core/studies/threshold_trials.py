@@ -9,9 +9,9 @@ from statistics import fmean
 
 import numpy as np
 
-from ..curves.bootstrap import bootstrap
 from ..curves.curve import Curve
-from ..curves.nelson_siegel import fit_nelson_siegel, fit_svensson
+from ..curves.fitted.nelson_siegel import fit_nelson_siegel, fit_svensson
+from ..curves.shared.bootstrap import bootstrap
 from ..errors import MissingInput
 from ..market.instruments import Instruments, zero_rates
 from ..market.macro import Macro

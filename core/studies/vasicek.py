@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from math import sqrt
 
-from ..curves.short_rate import Estimate
-from ..curves.vasicek import fit_vasicek, no_long_run_rate
-from ..curves.vasicek_estimation import (
+from ..curves.short_rate_models.vasicek.estimation import (
     CROSS_SECTION_MATURITIES,
     convexity_cross_section,
     estimate_merton,
     estimate_vasicek,
 )
-from ..curves.vasicek_model import VasicekParameters
+from ..curves.short_rate_models.vasicek.extension import fit_vasicek, no_long_run_rate
+from ..curves.short_rate_models.vasicek.model import VasicekParameters
+from ..curves.short_rate_models.yields import Estimate
 from ..exhibits import Chart, Line, Mark, Table
 from ..market.data import MarketData
 from ..market.instruments import Floats, Instruments

@@ -3,8 +3,8 @@
 from ...core.review.dossier import Dossier
 from ...core.series.figures import curves_csv, parameters_csv
 from ..digests import sha256
-from . import exhibits, exhibits_inputs, exhibits_method, exhibits_moves, exhibits_review, exhibits_ufr
 from .pdf import Attachment, render_pdf
+from .report_sections import curves, market_data, methods, moves, review, ufr
 from .typeset import table_csv
 
 
@@ -14,21 +14,19 @@ def release_report(dossier: Dossier) -> bytes:
     attachments = [
         Attachment("curves.csv", "Every published rate", curves_csv(built.points)),
         Attachment("parameters.csv", "Every parameter of every curve", parameters_csv(built.parameters)),
-        Attachment(
-            "checks.csv", "Every check, with its result", table_csv(exhibits_review.all_findings(dossier))
-        ),
+        Attachment("checks.csv", "Every check, with its result", table_csv(review.all_findings(dossier))),
     ]
-    if (left_out := exhibits_inputs.left_out(dossier)).rows:
+    if (left_out := market_data.left_out(dossier)).rows:
         attachments.append(Attachment("left-out.csv", "Each bond left out, and why", table_csv(left_out)))
     context = {
         "dossier": dossier,
         "publisher": dossier.provenance.publisher,
         "digests": {file.name: sha256(file.content) for file in attachments[:2]},
-        "exhibits": exhibits,
-        "inputs": exhibits_inputs,
-        "methods": exhibits_method,
-        "moves": exhibits_moves,
-        "review": exhibits_review,
-        "ufr": exhibits_ufr,
+        "exhibits": curves,
+        "inputs": market_data,
+        "methods": methods,
+        "moves": moves,
+        "review": review,
+        "ufr": ufr,
     }
     return render_pdf("release.html", context, attachments)

@@ -1,6 +1,8 @@
 """Input files, as people save them, to rows."""
 
-from .inputs import InputFile, read_bytes, read_each, read_input, read_paths
+from ..._moved import old_attributes
 from .limits import MAX_FILE_BYTES
+from .read import InputFile, read_bytes, read_each, read_input, read_paths
 
+__getattr__ = old_attributes(__name__)
 __all__ = ["MAX_FILE_BYTES", "InputFile", "read_bytes", "read_each", "read_input", "read_paths"]

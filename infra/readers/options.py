@@ -6,13 +6,13 @@ from typing import Any
 
 from ...core.errors import Refusal
 from ...core.options import refuse_unknown_keys
-from . import dates
-from .cells import BadCell
-from .delimited import DELIMITERS
-from .encoding import code_page_named
-from .figures import MARKS, UNIT_EXPONENTS, parse_figure, unit_named
-from .layouts import FIELDS, LAYOUTS, Number, stem_of
-from .words import parse_tenor
+from .bytes_to_cells.delimited import DELIMITERS
+from .bytes_to_cells.encoding import code_page_named
+from .cell_types import BadCell
+from .cells_to_values import dates
+from .cells_to_values.numerals import MARKS, UNIT_EXPONENTS, parse_figure, unit_named
+from .cells_to_values.tenors_and_codes import parse_tenor
+from .kinds import FIELDS, LAYOUTS, Number, stem_of
 
 SUPPLIABLE = (
     *("date", "currency", "instrument", "tenor", "source", "compounding"),

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from longcurve.core.market.data import MarketData
 from longcurve.core.months import Month
+from longcurve.core.review.build import build_month
 from longcurve.core.review.dossier import Provenance, SourceFile, assemble
 from longcurve.core.review.record import Record
-from longcurve.core.series.build import build_month
 from longcurve.infra.readers import read_paths
 from longcurve.infra.rule_books import load_series_or_file
 from support import SAMPLE

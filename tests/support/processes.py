@@ -25,7 +25,11 @@ _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
         *(f"longcurve.app.cli.{module}" for module in ("inputs", "releases", "verify", "key")),
-        *("longcurve.flows.steps.verify", "longcurve.infra.documents.report", "longcurve.infra.storage.s3"),
+        *(
+            "longcurve.flows.steps.verifying.whole_store",
+            "longcurve.infra.documents.report",
+            "longcurve.infra.storage.s3",
+        ),
         *("alembic.command", "psycopg", "sqlalchemy.dialects.postgresql", "sqlalchemy.dialects.sqlite"),
         *("holidays", "pytest"),
     ]

@@ -1,10 +1,10 @@
 """Short ways to take the one-curve `dnb` series through the steps."""
 
 from longcurve.core.months import Month
-from longcurve.flows.steps.build import build
-from longcurve.flows.steps.decide import approve
-from longcurve.flows.steps.ingest import ingest, read_arrivals
-from longcurve.flows.steps.publish import publish
+from longcurve.flows.steps.inputs.ingest import ingest, read_arrivals
+from longcurve.flows.steps.releases.build import build
+from longcurve.flows.steps.releases.decide import approve
+from longcurve.flows.steps.releases.publish import publish
 from longcurve.infra.database.releases import find_releases
 from support import SAMPLE
 

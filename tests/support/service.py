@@ -11,9 +11,9 @@ from pathlib import Path
 
 import httpx
 
-from longcurve.flows.steps import jobs
-from longcurve.flows.steps.attempts import work_off
-from longcurve.flows.steps.inbox import record_arrivals
+from longcurve.flows.steps.background import jobs
+from longcurve.flows.steps.background.attempts import work_off
+from longcurve.flows.steps.inputs.inbox import record_arrivals
 from longcurve.infra.database.work import Kind, add_work, finish_work, pending_work
 from longcurve.infra.inbox import Inbox
 from support import LONGCURVE

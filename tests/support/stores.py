@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from longcurve.flows.steps.verify import verify
+from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.database import audit
 from longcurve.infra.documents import report
 from longcurve.infra.store import Store

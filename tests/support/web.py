@@ -10,7 +10,7 @@ import httpx
 import uvicorn
 
 from longcurve.app.web.application import create_app
-from longcurve.flows.steps.accounts import Role, add_user
+from longcurve.flows.steps.access.accounts import Role, add_user
 from support.servers import wait_until
 
 PASSWORD = "a password for tests"

@@ -1,0 +1,1 @@
+"""What anyone may ask for: pages, files, the API and monitoring."""

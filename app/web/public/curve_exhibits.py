@@ -1,0 +1,151 @@
+"""The public pages' charts and tables, made from published figures alone, never from inputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import groupby
+
+import sqlalchemy as sa
+
+from ....core.exhibits import Cell, Chart, Line, Table
+from ....core.review.release import Release
+from ....core.series.figures import CurvePoint
+from ....infra.database.public_releases import curves_of
+from ....infra.database.releases import points_of
+from ....infra.documents.report_sections.curves import CHOSEN_MATURITIES, MATURITY_AXIS, RATE_AXIS
+from ....infra.documents.typeset import number
+from ..lookup import require_among
+from ..rendering import variant_name
+
+FIRST_CHOICE = "EUR"
+
+
+@dataclass(frozen=True)
+class ShownCurve:
+    release: Release
+    curve: str
+    variant: str
+    points: list[CurvePoint]
+    choices: dict[str, dict[str, int]]  # every curve of the release, with its variants
+
+    @property
+    def name(self) -> str:
+        variant = f" ({variant_name(self.variant)})" * (self.variant != "base")
+        return f"{self.curve}{variant}, {self.release}"
+
+    @property
+    def query(self) -> dict[str, str]:
+        return {"release": self.release.path, "curve": self.curve, "variant": self.variant}
+
+    @property
+    def variants(self) -> list[str]:
+        return list(self.choices[self.curve])
+
+
+def shown_curve(
+    connection: sa.Connection, release: Release, curve: str = "", variant: str = ""
+) -> ShownCurve:
+    choices = curves_of(connection, release)
+    curve, variant = curve or _default_curve(choices), variant or "base"
+    require_among(curve, choices, release, "curve")
+    require_among(variant, choices[curve], f"{release} {curve}", "variant")
+    return ShownCurve(release, curve, variant, points_of(connection, release, curve, variant), choices)
+
+
+def nearest_curve(connection: sa.Connection, release: Release, curve: str, variant: str) -> ShownCurve:
+    """For a form, which offers the curves of the release that was chosen before this one."""
+    choices = curves_of(connection, release)
+    curve = curve if curve in choices else _default_curve(choices)
+    variant = variant if variant in choices[curve] else "base"
+    return ShownCurve(release, curve, variant, points_of(connection, release, curve, variant), choices)
+
+
+def _default_curve(choices: dict[str, dict[str, int]]) -> str:
+    return FIRST_CHOICE if FIRST_CHOICE in choices else next(iter(choices))
+
+
+def per_cent(rate: str, decimals: int | None = None) -> str:
+    """By default with every published digit."""
+    return number(Decimal(rate).scaleb(2), decimals)
+
+
+def change_bp(rate: str, before: str) -> Decimal:
+    return (Decimal(rate) - Decimal(before)).scaleb(4)
+
+
+def curve_chart(shown: ShownCurve) -> Chart:
+    lines = [
+        _line("Spot rate", shown.points, "spot_rate"),
+        _line("One-year forward rate", shown.points, "forward_rate"),
+    ]
+    return Chart(shown.name, MATURITY_AXIS, RATE_AXIS, lines)
+
+
+def comparison_chart(first: ShownCurve, second: ShownCurve, column: str) -> Chart:
+    lines = [_line(shown.name, shown.points, column) for shown in (first, second)]
+    return Chart(f"{first.name} beside {second.name}", MATURITY_AXIS, RATE_AXIS, lines)
+
+
+def _line(label: str, points: Sequence[CurvePoint], column: str) -> Line:
+    rates_pct = [float(getattr(point, column)) * 100 for point in points]
+    return Line(label, [point.maturity for point in points], rates_pct)
+
+
+def rates_table(shown: ShownCurve) -> Table:
+    rows: list[list[Cell]] = [
+        [point.maturity, per_cent(point.spot_rate), per_cent(point.forward_rate), point.discount_factor]
+        for point in shown.points
+    ]
+    return Table(["Years", "Spot rate (%)", "Forward rate (%)", "Discount factor"], rows)
+
+
+def comparison_table(first: ShownCurve, second: ShownCurve) -> Table:
+    """At the maturities that both have."""
+    rows: list[list[Cell]] = [
+        [
+            one.maturity,
+            per_cent(one.spot_rate),
+            per_cent(other.spot_rate),
+            number(change_bp(one.spot_rate, other.spot_rate), 1, signed=True),
+        ]
+        for one, other in zip(first.points, second.points, strict=False)
+    ]
+    return Table(["Years", f"{first.name} (%)", f"{second.name} (%)", "Difference (bp)"], rows)
+
+
+def chosen_rows(table: Table) -> Table:
+    """Of a table by maturity."""
+    rows = [row for row in table.rows if row[0] in CHOSEN_MATURITIES or row is table.rows[-1]]
+    return Table(table.columns, rows, table.title)
+
+
+@dataclass(frozen=True)
+class Change:
+    """What a correction did to one variant of one curve."""
+
+    curve: str
+    variant: str
+    rates_changed: int
+    largest: tuple[CurvePoint, CurvePoint] | None  # as it was, and as it is
+    fate: str = ""  # if it is in one revision only
+
+
+def changes(before: Sequence[CurvePoint], after: Sequence[CurvePoint]) -> list[Change]:
+    old, new = (
+        {key: list(own) for key, own in groupby(points, lambda point: (point.curve, point.variant))}
+        for points in (before, after)
+    )
+    found = []
+    for key in {**new, **old}:
+        if key not in old or key not in new:
+            found.append(
+                Change(*key, len(new.get(key) or old[key]), None, "Added" if key in new else "Removed")
+            )
+            continue
+        pairs = zip(old[key], new[key], strict=False)
+        gaps = {(was, now): abs(change_bp(now.spot_rate, was.spot_rate)) for was, now in pairs}
+        if changed := sum(map(bool, gaps.values())):
+            found.append(Change(*key, changed, max(gaps, key=gaps.__getitem__)))
+        elif extra := len(new[key]) - len(old[key]):
+            found.append(Change(*key, abs(extra), None, f"Now ends at {len(new[key])} years"))
+    return found

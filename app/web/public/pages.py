@@ -1,0 +1,136 @@
+"""The pages that anyone may see."""
+
+from typing import Annotated, Literal
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Depends, Query, Request, Response
+from pydantic import BaseModel
+
+from ....core.review.release import PUBLIC, Release
+from ....flows.steps.releases.keys import known_keys
+from ....infra.database import public_releases
+from ....infra.database.releases import find_releases, latest_published_before, points_of
+from ..errors import NotFound
+from ..lookup import release_at
+from ..rendering import FOR_EVER, STATIC_TYPES, chart_reply, page, static_file
+from ..site import ThisSite, turn_to_draw
+from . import curve_exhibits as curves
+
+RECENT_RELEASES = 8
+HEADLINE_MATURITIES = (1, 10, 30, 60)
+
+router = APIRouter(include_in_schema=False)
+
+
+class Pair(BaseModel):
+    release: str = ""
+    curve: str = ""
+    variant: str = ""
+    other: str = ""
+    other_curve: str = ""
+    other_variant: str = ""
+
+
+@router.get("/")
+def home(request: Request, site: ThisSite) -> Response:
+    with site.store.database.read() as connection:
+        latest = public_releases.latest_of_each_series(connection)
+        context = {
+            "about": {release.series: public_releases.series_of(connection, release) for release in latest},
+            "leads": [curves.shown_curve(connection, release) for release in latest],
+            "recent": public_releases.recently_published(connection, RECENT_RELEASES),
+        }
+    return page(
+        request,
+        "home.html",
+        **context,
+        maturities=HEADLINE_MATURITIES,
+        curves=curves,
+        is_demo=site.store.is_demo,
+    )
+
+
+@router.get("/series/{path:path}")
+def release_page(request: Request, site: ThisSite, path: str, curve: str = "", variant: str = "") -> Response:
+    """A series' page is that of its latest release."""
+    with site.store.database.read() as connection:
+        release = release_at(connection, path.removesuffix("/"))
+        history = find_releases(connection, release.series, statuses=PUBLIC)
+        revisions = [each for each in history if each.month == release.month]
+        corrected = revisions[release.revision - 2] if release.revision > 1 else None
+        context = {
+            "series": public_releases.series_of(connection, release),
+            "shown": curves.nearest_curve(connection, release, curve, variant),
+            "asked": {"curve": curve, "variant": variant},
+            "changes": corrected
+            and curves.changes(points_of(connection, corrected), points_of(connection, release)),
+        }
+    return page(
+        request,
+        "release.html",
+        **context,
+        release=release,
+        history=history,
+        current=revisions[-1],
+        corrected=corrected,
+        curves=curves,
+        is_demo=site.store.is_demo,
+    )
+
+
+@router.get("/compare")
+def compare(request: Request, site: ThisSite, asked: Annotated[Pair, Query()]) -> Response:
+    with site.store.database.read() as connection:
+        releases = find_releases(connection, statuses=PUBLIC)
+        pair = _pair(connection, asked) if releases else None
+        about = [public_releases.series_of(connection, shown.release) for shown in pair or ()]
+    return page(
+        request, "compare.html", releases=releases, pair=pair, about=about, asked=asked, curves=curves
+    )
+
+
+@router.get("/data")
+def data(request: Request, site: ThisSite) -> Response:
+    with site.store.database.read() as connection:
+        latest = public_releases.latest_of_each_series(connection)
+        example = curves.shown_curve(connection, latest[0]) if latest else None
+        keys = list(known_keys(connection))
+    return page(request, "data.html", example=example, keys=keys, origin=site.origin(request))
+
+
+@router.get("/charts/curve.svg", dependencies=[Depends(turn_to_draw, scope="function")])
+def curve_chart(request: Request, site: ThisSite, release: str, curve: str, variant: str) -> Response:
+    with site.store.database.read() as connection:
+        shown = curves.shown_curve(connection, release_at(connection, release), curve, variant)
+    return chart_reply(request, curves.curve_chart(shown))
+
+
+@router.get("/charts/compare-{rate}.svg", dependencies=[Depends(turn_to_draw, scope="function")])
+def comparison_chart(
+    request: Request, site: ThisSite, rate: Literal["spot", "forward"], asked: Annotated[Pair, Query()]
+) -> Response:
+    with site.store.database.read() as connection:
+        pair = _pair(connection, asked)
+    return chart_reply(request, curves.comparison_chart(*pair, f"{rate}_rate"))
+
+
+@router.get("/static/{name}")
+async def static(name: str) -> Response:
+    if name not in STATIC_TYPES:
+        raise NotFound
+    return Response(static_file(name), headers=FOR_EVER, media_type=STATIC_TYPES[name])
+
+
+def _pair(connection: sa.Connection, asked: Pair) -> tuple[curves.ShownCurve, curves.ShownCurve]:
+    newest = public_releases.recently_published(connection, 1)
+    release = release_at(connection, asked.release or (newest[0].series if newest else ""))
+    first = curves.nearest_curve(connection, release, asked.curve, asked.variant)
+    other = release_at(connection, asked.other) if asked.other else _counterpart(connection, release)
+    curve, variant = asked.other_curve or first.curve, asked.other_variant or first.variant
+    return first, curves.nearest_curve(connection, other, curve, variant)
+
+
+def _counterpart(connection: sa.Connection, release: Release) -> Release:
+    """The month before, or else another series."""
+    others = (each for each in public_releases.latest_of_each_series(connection) if each.id != release.id)
+    return latest_published_before(connection, release.series, release.month) or next(others, release)

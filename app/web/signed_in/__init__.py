@@ -1,0 +1,1 @@
+"""Signing in, and all that needs it: the review."""

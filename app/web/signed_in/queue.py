@@ -1,0 +1,105 @@
+"""Everything under /review: the queue, a build on request, and the audit trail."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.responses import RedirectResponse
+
+from ....core.errors import Refusal
+from ....core.months import Month
+from ....core.review.findings import Severity
+from ....core.review.release import DRAFTS, Status
+from ....flows.steps.access.accounts import Role
+from ....flows.steps.due.agenda import agenda
+from ....flows.steps.releases.build import Outcome, build
+from ....infra.clock import now
+from ....infra.database import audit
+from ....infra.database.releases import find_releases, findings_of
+from ....infra.rule_books import series_files
+from ..errors import NotFound, status_of
+from ..rendering import page
+from ..site import Site, ThisSite
+from . import drafts, uploads
+from .access import Posted, SignedIn, current_session, field
+
+AUDIT_ENTRIES_PER_PAGE = 50
+_METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
+
+router = APIRouter(prefix="/review", dependencies=[Depends(current_session)], include_in_schema=False)
+router.include_router(drafts.router)
+router.include_router(uploads.router)
+
+
+@router.api_route("", methods=["GET", "HEAD"])
+@router.get("/")
+def queue(request: Request, site: ThisSite) -> Response:
+    return _queue_page(request, site)
+
+
+@router.post("/build")
+def build_on_request(request: Request, site: ThisSite, session: SignedIn, form: Posted) -> Response:
+    session.require(Role.PREPARER, "build")
+    asked = (field(form, "series"), field(form, "month").strip())
+    try:
+        built = build(site.store, asked[0], Month.parse(asked[1]), session.user.name)
+    except Refusal as refusal:
+        return _queue_page(request, site, asked, refusal=refusal)
+    if built.outcome is Outcome.AS_PUBLISHED:
+        return _queue_page(
+            request, site, asked, f"No published figure would change, so {built.release} stands."
+        )
+    return RedirectResponse(f"/review/drafts/{built.release.id}", 303)
+
+
+@router.get("/audit")
+def audit_trail(
+    request: Request, site: ThisSite, before: Annotated[int | None, Query(ge=1, lt=2**31)] = None
+) -> Response:
+    with site.store.database.read() as connection:
+        entries = audit.entries(connection, before=before, most=AUDIT_ENTRIES_PER_PAGE)
+        problems = audit.chain_problems(connection)
+    return page(request, "review/audit.html", entries=entries, problems=problems, before=before)
+
+
+@router.api_route("", methods=_METHODS)
+@router.api_route("/{_rest:path}", methods=_METHODS)
+def anything_else() -> None:
+    """So that a stranger is sent to sign in here too, and learns nothing from a 404."""
+    raise NotFound
+
+
+def _queue_page(
+    request: Request,
+    site: Site,
+    asked: tuple[str, str] = ("", ""),
+    remark: str = "",
+    refusal: Refusal | None = None,
+) -> Response:
+    with site.store.database.read() as connection:
+        releases = find_releases(connection, statuses=(*DRAFTS, Status.APPROVED))
+        concerns = {
+            release.id: [
+                each for each in findings_of(connection, release) if each.severity is not Severity.PASSED
+            ]
+            for release in releases
+            if release.status in (Status.BLOCKED, Status.IN_REVIEW)
+        }
+    due, names, fault = None, [], None
+    try:
+        due, names = agenda(site.store), list(series_files(site.store.home))
+    except Refusal as error:  # a faulty rule book must not hide the drafts
+        fault = error
+    return page(
+        request,
+        "review/queue.html",
+        status_of(refusal) if refusal else 200,
+        releases=releases,
+        concerns=concerns,
+        agenda=due,
+        fault=fault,
+        series_names=names,
+        asked=asked,
+        remark=remark,
+        refusal=refusal,
+        now=now(),
+    )

@@ -1,0 +1,1 @@
+"""Methods that keep the market's own curve, and only extend it."""

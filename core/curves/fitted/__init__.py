@@ -1,0 +1,1 @@
+"""Methods that fit a few parameters by least squares."""

@@ -1,0 +1,1 @@
+"""Methods that extend the market by a model of the short rate."""

@@ -1,0 +1,1 @@
+"""The Fong-Vasicek model."""

@@ -1,0 +1,117 @@
+"""Building a month: a pure function of its rules and inputs."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..curves.curve import Curve
+from ..errors import Refusal
+from ..market.calendars import Calendar
+from ..market.data import MarketData
+from ..market.rows import Row
+from ..months import Month
+from ..series.figures import (
+    UNROUNDED_DECIMALS,
+    CurvePoint,
+    Parameter,
+    curve_lines,
+    points_in,
+    printed_parameter,
+)
+from ..series.ingredients import Ingredients, gather
+from ..series.rules import CurveRule, MonthRules
+from ..series.variants import Variant, make_variants
+from ..ufr.rule import UfrDecision
+from .checks import check_curves, check_inputs, could_not_build
+from .findings import Finding
+
+
+@dataclass(frozen=True)
+class BuiltCurve:
+    name: str  # the currency, or such as EUR-GR for a country with a VA of its own
+    date: dt.date  # the calendar month-end
+    ingredients: Ingredients
+    va_bp: float | None
+    variants: dict[str, Variant]
+
+    @property
+    def rule(self) -> CurveRule:
+        return self.ingredients.rule
+
+    @property
+    def ufr(self) -> UfrDecision | None:
+        return self.ingredients.ufrs[0]
+
+    @property
+    def base(self) -> Curve:
+        curve = self.variants["base"].curve
+        assert curve is not None
+        return curve
+
+    def lines(self) -> str:
+        """Its part of curves.csv."""
+        decimals = UNROUNDED_DECIMALS if self.rule.decimals == "unrounded" else self.rule.decimals
+        return "".join(
+            curve_lines(
+                self.date, self.name, name, decimals, own.spot_rates, own.forward_rates, own.discount_factors
+            )
+            for name, own in self.variants.items()
+        )
+
+    def points(self) -> list[CurvePoint]:
+        return points_in(self.lines())
+
+    def parameters(self) -> Iterator[Parameter]:
+        rule = self.rule
+        inputs = {"cra_bp": self.ingredients.adjustments.cra_bp} if self.ingredients.prices.quotes else {}
+        if rule.currency_adjustment_bp:
+            inputs["currency_adjustment_bp"] = rule.currency_adjustment_bp
+        if inputs:
+            inputs["frequency"] = 0 if rule.instrument == "zero" else rule.selection.frequency
+        for name, variant in self.variants.items():
+            if variant.curve:
+                va = {"va_bp": self.va_bp} if self.va_bp is not None and name.startswith("va") else {}
+                for parameter, value in {**inputs, **va, **variant.curve.parameters}.items():
+                    yield Parameter(self.date, self.name, name, parameter, printed_parameter(value))
+
+
+@dataclass(frozen=True)
+class BuiltMonth:
+    rules: MonthRules
+    curves: dict[str, BuiltCurve]  # those that could be built
+    findings: list[Finding]  # passed ones too
+    used_rows: set[Row]  # enough to build it again
+
+    @cached_property
+    def points(self) -> list[CurvePoint]:
+        return [point for curve in self.curves.values() for point in curve.points()]
+
+    @cached_property
+    def parameters(self) -> list[Parameter]:
+        return [parameter for curve in self.curves.values() for parameter in curve.parameters()]
+
+
+def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
+    """A curve that cannot be built becomes a blocking finding, and does not stop the others."""
+    built = BuiltMonth(rules, {}, [], set())
+    for name, rule in rules.curves.items():
+        _add_curve(built, name, rule, rules.month, data, rules.series.calendar)
+    return built
+
+
+def _add_curve(
+    built: BuiltMonth, name: str, rule: CurveRule, month: Month, data: MarketData, calendar: Calendar
+) -> None:
+    ingredients = None
+    try:
+        ingredients = gather(rule, month, data, calendar)
+        built.findings.extend(check_inputs(name, ingredients, calendar))
+        for own_name, va_bp in ingredients.va_bp_by_curve.items():
+            variants = make_variants(ingredients, va_bp)
+            built.findings.extend(check_curves(own_name, ingredients, variants))
+            built.curves[own_name] = BuiltCurve(own_name, month.last_day, ingredients, va_bp, variants)
+    except Refusal as refusal:
+        built.findings.append(could_not_build(name, refusal))
+    if ingredients:
+        built.used_rows.update(ingredients.used_rows)

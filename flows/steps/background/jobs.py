@@ -1,0 +1,64 @@
+"""The service's jobs: for each kind of work that is due, the step that does it."""
+
+import threading
+
+from ....core.review.release import Status
+from ....infra.clock import now
+from ....infra.database.releases import get_release
+from ....infra.database.work import Item, Kind, pending_work
+from ....infra.store import Store
+from ..due.deadlines import rule_books, series_and_month
+from ..due.survey import survey
+from ..inputs.inbox import take_file
+from ..releases.build import build
+from ..releases.publish import publish
+from .attempts import Job
+from .notify import announce, deliver, recipient_of
+
+PREPARER = "longcurve-service"
+_rendering = threading.Lock()  # one draft at a time, though the build flow and the sweep may both be running
+
+
+def _inbox_is_taken(store: Store, _item: Item) -> bool:
+    """Files that came together are looked at together, so that no draft is made from half of them."""
+    with store.database.read() as connection:
+        files = pending_work(connection, Kind.FILE_ARRIVED)
+    return not files or any(file.failure for file in files)
+
+
+def _build(store: Store, item: Item) -> None:
+    series, month = series_and_month(item.subject)
+    if any(rule_books(store.home, [series])):  # or else its rule book has been removed since
+        with _rendering:
+            build(store, series, month, PREPARER, automatic=True)
+
+
+def _time_has_come(store: Store, item: Item) -> bool:
+    with store.database.read() as connection:
+        release = get_release(connection, int(item.subject))
+    return release.status is not Status.APPROVED or release.is_due(now())
+
+
+def _publish(store: Store, item: Item) -> None:
+    publish(store, int(item.subject))
+
+
+def _subject(item: Item) -> str:
+    return item.subject
+
+
+INGEST = Job("ingest", (Kind.FILE_ARRIVED,), take_file)
+SURVEY = Job(
+    "survey",
+    (Kind.INPUTS_CHANGED, Kind.SERIES_CHANGED),
+    lambda store, item: survey(store),
+    merges=True,
+    is_ready=_inbox_is_taken,
+)
+BUILD = Job("build", (Kind.MONTH_COMPLETE, Kind.MONTH_DUE), _build, lane=_subject, merges=True)
+PUBLISH = Job("publish", (Kind.APPROVED,), _publish, lane=_subject, is_ready=_time_has_come)
+ANNOUNCE = Job("announce", (Kind.DRAFTED, Kind.PUBLISHED, Kind.LATE), announce)
+DELIVER = Job("deliver", (Kind.NOTICE,), deliver, lane=recipient_of)
+
+# In the order in which one leads to the next. A publication waits for nothing.
+JOBS = (PUBLISH, INGEST, SURVEY, BUILD, ANNOUNCE, DELIVER)

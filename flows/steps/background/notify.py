@@ -1,0 +1,78 @@
+"""Notices: a draft is ready or blocked, a release is late or published. Each goes once to each URL."""
+
+import datetime as dt
+import json
+import logging
+
+import sqlalchemy as sa
+
+from ....core.review.findings import Severity
+from ....core.review.release import Status
+from ....infra.clock import now
+from ....infra.database.releases import findings_of, get_release
+from ....infra.database.work import Item, Kind, add_work, finish_work
+from ....infra.notices import recipients
+from ....infra.service_settings import ServiceSettings
+from ....infra.store import Store
+from ..demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
+from ..due.deadlines import deadline_of, rule_books, series_and_month
+
+STALE_AFTER = dt.timedelta(days=3)  # longer than a weekend
+log = logging.getLogger(__name__)
+
+
+def announce(store: Store, item: Item) -> None:
+    """Make a piece of work of each recipient's notice, so that one that fails holds up no other."""
+    if now() - item.created_at > STALE_AFTER:
+        return
+    with store.database.read() as connection:
+        notice = _late_notice(store, item) if item.kind is Kind.LATE else _release_notice(connection, item)
+    if notice is None:
+        return
+    title, text, path = notice
+    if public_url := ServiceSettings.read().public_url:
+        text += f"\n{public_url}{path}"
+    with store.database.write() as connection:
+        for digest in recipients():
+            add_work(connection, Kind.NOTICE, json.dumps([digest, title, text]))
+        finish_work(connection, [item])  # in the same transaction, or a crash here would send it twice
+    log.info("%s", title)
+
+
+def deliver(store: Store, item: Item) -> None:
+    digest, title, text = json.loads(item.subject)
+    if now() - item.created_at > STALE_AFTER:
+        log.warning("Gave up sending the notice: %s", title)
+    elif recipient := recipients().get(digest):
+        recipient.send(title, text)
+
+
+def recipient_of(item: Item) -> str:
+    return str(json.loads(item.subject)[0])
+
+
+def _late_notice(store: Store, item: Item) -> tuple[str, str, str] | None:
+    series, month = series_and_month(item.subject)
+    if (book := rule_books(store.home, [series])[0].get(series)) is None:
+        return None
+    text = f"Its deadline was {deadline_of(book, month)}, and it is not published."
+    return f"{series} {month} is late", text, "/review"
+
+
+def _release_notice(connection: sa.Connection, item: Item) -> tuple[str, str, str] | None:
+    """None for the demo's own doings, and for a draft that has been dealt with since."""
+    release = get_release(connection, int(item.subject))
+    if item.kind is Kind.PUBLISHED:
+        if release.decided_by == DEMO_SUPERVISOR:
+            return None
+        text = f"Approved by {release.decided_by}."
+        return f"{release} is published", text, f"/files/{release.path}/report.pdf"
+    if release.status not in (Status.IN_REVIEW, Status.BLOCKED) or release.prepared_by == DEMO_PREPARER:
+        return None
+    is_blocked = release.status is Status.BLOCKED
+    severity = Severity.BLOCKING if is_blocked else Severity.WARNING
+    findings = [finding for finding in findings_of(connection, release) if finding.severity is severity]
+    # Only the checks' names: their messages may quote licensed data.
+    checks = ", ".join(dict.fromkeys(finding.check.value for finding in findings)) or "none"
+    text = f"Draft {release.digest[:16]}. {'Blocked by' if is_blocked else 'Warnings'}: {checks}."
+    return f"{release} is {'blocked' if is_blocked else 'ready for review'}", text, "/review"

@@ -1,0 +1,46 @@
+"""What needs a person's attention besides the drafts. It is quick: the service has done the slow part."""
+
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from ....core.review.release import Status
+from ....infra.database.inbox import SetAside, set_aside_files
+from ....infra.database.surveys import Proposal, Touched, Waiting, read_surveys
+from ....infra.database.tables import releases
+from ....infra.database.work import pending_work
+from ....infra.store import Store
+from .deadlines import Late, late_releases
+
+__all__ = ["Agenda", "agenda", "late_releases"]
+
+
+@dataclass(frozen=True)
+class Agenda:
+    waiting: list[Waiting]  # series, month, lacks (a list of sentences)
+    late: list[Late]  # series, month, deadline
+    set_aside: list[SetAside]  # name, at, why, key
+    touched: list[Touched]  # series, month, why
+    proposals: list[Proposal]  # series, curve, year, previous_pct, benchmark_pct, ufr_pct, reason
+    problems: list[str]  # a broken rule book, or work that keeps failing
+
+
+def agenda(store: Store) -> Agenda:
+    newest = sa.select(releases.c.series, releases.c.month, sa.func.max(releases.c.id))
+    newest = newest.where(releases.c.status != Status.REPLACED.value).group_by("series", "month")
+    with store.database.read() as connection:
+        surveys, set_aside = read_surveys(connection).values(), set_aside_files(connection)
+        failures = [item.failure for item in pending_work(connection) if item.failure]
+        release_ids = {(series, month): number for series, month, number in connection.execute(newest)}
+
+    def stands(entry: Waiting | Touched) -> bool:
+        return release_ids.get((entry.series, str(entry.month))) == entry.release_id
+
+    return Agenda(
+        waiting=[entry for survey in surveys for entry in survey.waiting if stands(entry)],
+        late=late_releases(store),
+        set_aside=set_aside,
+        touched=[entry for survey in surveys for entry in survey.touched if stands(entry)],
+        proposals=[proposal for survey in surveys for proposal in survey.proposals],
+        problems=list(dict.fromkeys([*(text for each in surveys for text in each.problems), *failures])),
+    )

@@ -1,0 +1,105 @@
+"""Whether a series' month has all its inputs, and what it lacks."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+
+from ....core.errors import MissingInput
+from ....core.market.calendars import business_days, business_days_left
+from ....core.market.data import BONDS, PRICED_FLOWS, MarketData
+from ....core.market.selection import select_prices, usable_days
+from ....core.months import Month, describe_months
+from ....core.review.findings import Check, Severity
+from ....core.series.rules import CurveRule, MonthRules
+from ....infra.database.surveys import ADJUSTMENTS, Market
+from ..releases.evaluate import Evaluation
+
+LastDays = Mapping[Month, Mapping[Market, dt.date]]
+
+
+def lacks(evaluation: Evaluation) -> list[str]:
+    """Nothing if the month is complete. Curves that lack the same thing share a sentence."""
+    rules, data = evaluation.built.rules, evaluation.data
+    curves_by_lack: dict[str, list[str]] = defaultdict(list)
+    for name, rule in rules.curves.items():
+        own = [lack] if (lack := _lacking_prices(rules, rule, data)) else []
+        if rule.va_bp == "input" and "" not in data.adjustments(name, rules.month):
+            own.append("The adjustments (cra_bp and va_bp) are not there.")
+        missing = (Check.INPUTS, Severity.BLOCKING, name)
+        found = [f.message for f in evaluation.built.findings if (f.check, f.severity, f.curve) == missing]
+        for lack in own or found or _lacking_history(rules, rule, data):
+            curves_by_lack[lack].append(name)
+    return [f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()]
+
+
+def may_be_complete(rules: MonthRules, last_days: LastDays) -> bool:
+    """A quick look at the dates alone, which spares building most of the months that are not."""
+    for name, rule in rules.curves.items():
+        market = _market_of(rule, last_days.get(rules.month, {}))
+        if (
+            market is None
+            or _is_early(rules, rule, last_days[rules.month][market])
+            or (rule.va_bp == "input" and (name, ADJUSTMENTS, "") not in last_days[rules.month])
+            or any(month not in last_days for month in _window(rules, rule))
+        ):
+            return False
+    return True
+
+
+def markets_read(rules: MonthRules, last_days: LastDays) -> set[Market]:
+    """Those of the month's markets with data that these rules take."""
+    there = last_days.get(rules.month, {})
+    prices = {_market_of(rule, there) for rule in rules.curves.values()}
+    stated = {
+        (name, ADJUSTMENTS, "") for name, rule in rules.curves.items() if "input" in (rule.cra_bp, rule.va_bp)
+    }
+    return {market for market in there if market in prices | stated}
+
+
+def priced_share(evaluation: Evaluation) -> float:
+    """The share of the curves that have a day with enough prices."""
+    rules, priced = evaluation.built.rules, 0
+    for rule in rules.curves.values():
+        with suppress(MissingInput):
+            select_prices(rule.selection, evaluation.data, rules.month)
+            priced += 1
+    return priced / len(rules.curves)
+
+
+def _lacking_prices(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:
+    what = "prices" if rule.instrument in (BONDS, PRICED_FLOWS) else f"{rule.instrument} quotes"
+    if not usable_days(rule.selection, data, rules.month):
+        source = f" (source {rule.source}, or unlabelled)" if rule.source else ""
+        return f"There are no {what}{source}."
+    try:
+        prices = select_prices(rule.selection, data, rules.month)
+    except MissingInput as missing:
+        return str(missing)
+    if not _is_early(rules, rule, prices.day):
+        return None
+    last = business_days(rules.month, rules.series.calendar)[-1]
+    too_few = f" Those of {prices.passed_over[-1]} lack too many tenors." if prices.passed_over else ""
+    return f"The {what} reach {prices.day}, and the last business day is {last}.{too_few}"
+
+
+def _lacking_history(rules: MonthRules, rule: CurveRule, data: MarketData) -> list[str]:
+    """The build says this too, unless a bad quote stops it first."""
+    gaps = [month for month in _window(rules, rule) if not usable_days(rule.selection, data, month)]
+    return [f"The UFR's moving average lacks the quotes of {describe_months(gaps)}."] if gaps else []
+
+
+def _is_early(rules: MonthRules, rule: CurveRule, day: dt.date) -> bool:
+    return business_days_left(day, rules.series.calendar) > rule.limits.business_days_early
+
+
+def _window(rules: MonthRules, rule: CurveRule) -> list[Month]:
+    """The earlier months whose quotes it needs. A UFR that may be announced can do without."""
+    ufrs = [fit.ufr for fit in rule.fits if fit.ufr and not fit.ufr.announced_in_inputs]
+    count = max((ufr.months_read() for ufr in ufrs if rules.month.year not in ufr.announced_pct), default=0)
+    return rules.month.plus(-count).through(rules.month.plus(-1))
+
+
+def _market_of(rule: CurveRule, there: Mapping[Market, dt.date]) -> Market | None:
+    choices = [(rule.selection.currency, rule.instrument, source) for source in (rule.source, "")]
+    return next((market for market in choices if market in there), None)

@@ -1,0 +1,85 @@
+"""Which series the monthly schedule covers, and which of their releases are late."""
+
+import datetime as dt
+from pathlib import Path
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from ....core.errors import Refusal
+from ....core.market.calendars import deadline
+from ....core.months import Month
+from ....core.review.release import Status
+from ....core.series.book import RuleBook
+from ....infra.clock import now
+from ....infra.database.facts import Fact, get_fact
+from ....infra.database.tables import releases
+from ....infra.database.work import Kind, work_since
+from ....infra.rule_books import load_file, series_files
+from ....infra.service_settings import ServiceSettings
+from ....infra.store import Store
+from ..demo_store import DEMO_PREPARER
+
+
+class Late(NamedTuple):
+    series: str
+    month: Month
+    deadline: dt.date
+
+
+def late_releases(store: Store, today: dt.date | None = None) -> list[Late]:
+    """The month just ended; and one that was reported late, until it or a later one is published."""
+    today, late = today or now().date(), []
+    with store.database.read() as connection:
+        covered, newest = covered_series(connection), _newest_published(connection)
+        reported = [series_and_month(item.subject) for item in work_since(connection, Kind.LATE)]
+    for name, book in rule_books(store.home, covered)[0].items():
+        months = {*months_in_hand(book, today), *(month for series, month in reported if series == name)}
+        for month in sorted(months):
+            if str(month) > newest.get(name, "") and today > (day := deadline_of(book, month)):
+                late.append(Late(name, month, day))
+    return late
+
+
+def covered_series(connection: sa.Connection) -> list[str]:
+    """Those that the operator lists, or else every one that has published outside the demo."""
+    if (listed := ServiceSettings.read().listed_series) is not None:
+        return listed
+    query = sa.select(releases.c.series).where(releases.c.status == Status.PUBLISHED.value)
+    if get_fact(connection, Fact.DEMO):
+        query = query.where(releases.c.prepared_by != DEMO_PREPARER)
+    return sorted(connection.scalars(query.distinct()))
+
+
+def months_in_hand(book: RuleBook, today: dt.date) -> list[Month]:
+    """The month just ended, and the one before it if a long deadline puts that in this month."""
+    ended = Month.of(today).plus(-1)
+    months = [month for month in (ended.plus(-1), ended) if book.curves_in(month)]
+    return [month for month in months if deadline_of(book, month) > ended.last_day]
+
+
+def deadline_of(book: RuleBook, month: Month) -> dt.date:
+    return deadline(month, book.series.deadline_business_day, book.series.calendar)
+
+
+def rule_books(home: Path, names: list[str] | None = None) -> tuple[dict[str, RuleBook], dict[str, str]]:
+    """Those that load, and what is wrong with each of the rest."""
+    books, broken = {}, {}
+    for name, path in series_files(home).items():
+        if names is None or name in names:
+            try:
+                books[name] = load_file(path, home)
+            except Refusal as refusal:
+                broken[name] = str(refusal)
+    return books, broken
+
+
+def series_and_month(subject: str) -> tuple[str, Month]:
+    series, month = subject.split()
+    return series, Month.parse(month)
+
+
+def _newest_published(connection: sa.Connection) -> dict[str, str]:
+    query = sa.select(releases.c.series, sa.func.max(releases.c.month)).group_by(releases.c.series)
+    rows = connection.execute(query.where(releases.c.status == Status.PUBLISHED.value))
+    return {row[0]: row[1] for row in rows}

@@ -1,0 +1,1 @@
+"""Taking input files into the store, and out of use again."""

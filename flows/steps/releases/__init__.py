@@ -1,0 +1,1 @@
+"""A release's life: built, decided on, published, and read back."""

@@ -1,0 +1,78 @@
+"""Publishing an approved release: its files, then its manifest, and the index last.
+
+A reader never meets half a release, and after a crash at any point running this again finishes it.
+"""
+
+import sqlalchemy as sa
+
+from ....core.errors import Refusal
+from ....core.review.release import Release, Status
+from ....infra.clock import now
+from ....infra.database import audit
+from ....infra.database.releases import find_releases, get_release, update_release
+from ....infra.database.work import Kind, add_work
+from ....infra.store import Store
+from .keys import known_keys, public_key_path, trusted_manifest
+from .public_index import INDEX_KEY, complete_releases, index_json, latest_key, read_index
+from .recovery import refuse_for, require_room
+from .stored import CURVES, MANIFEST, manifest_differences, read_file
+
+
+def publish(store: Store, release_id: int) -> Release:
+    """Acts only on what the database calls approved and due. Anything else is returned as it stands."""
+    with store.database.read() as connection:
+        release, keys = get_release(connection, release_id), known_keys(connection)
+    if not release.is_due(now()):
+        return release
+    contents = _approved_contents(store, release, keys)
+    with store.database.write() as connection:
+        release = get_release(connection, release_id)
+        if not release.is_due(now()):
+            return release
+        require_room(store, connection, release)
+        # From here on it cannot be rejected.
+        update_release(connection, release, publishing_since=release.publishing_since or now())
+
+    for key, content in contents.items():
+        store.storage.write_once(key, content)
+
+    # Committed before the index is written, so that whoever writes it next lists this release too.
+    with store.database.write() as connection:
+        release = get_release(connection, release_id)
+        moment = release.published_at or read_index(store).get(release.path) or now()
+        update_release(connection, release, published_at=moment)
+    with store.database.write() as connection:
+        return _finish(store, connection, get_release(connection, release_id))
+
+
+def _approved_contents(store: Store, release: Release, keys: dict[str, str]) -> dict[str, bytes]:
+    """By key, in the order of writing. A status alone is no approval: the signature must cover the files."""
+    text = (release.manifest or "").encode()
+    manifest = trusted_manifest(text, keys)
+    if manifest is None or manifest_differences(release, manifest):
+        raise Refusal(f"{release} has no signed approval of its files. Run `longcurve verify`.")
+    key_id = manifest["signature"]["key_id"]
+    return {
+        f"public/{public_key_path(key_id)}": keys[key_id].encode(),
+        **{release.public_key(name): read_file(store, release, name) for name in release.files},
+        release.public_key(MANIFEST): text,
+    }
+
+
+def _finish(store: Store, connection: sa.Connection, release: Release) -> Release:
+    """Under the write lock, so that two publications cannot lose each other's entry."""
+    if release.status is not Status.APPROVED:
+        return release
+    complete, listed = complete_releases(connection), read_index(store)
+    lost = listed.keys() - {each.path for each in complete}
+    if not lost:
+        newest = [each for each in complete if each.series == release.series][-1]
+        store.storage.write(latest_key(release.series), read_file(store, newest, CURVES))
+        store.storage.write(INDEX_KEY, index_json(complete))
+    elif release.path not in listed:
+        refuse_for(lost)
+    for earlier in find_releases(connection, release.series, release.month, [Status.PUBLISHED]):
+        update_release(connection, earlier, status=Status.SUPERSEDED)
+    audit.record(connection, release.decided_by or "", "published", str(release), draft=release.digest)
+    add_work(connection, Kind.PUBLISHED, release.id)
+    return update_release(connection, release, status=Status.PUBLISHED)

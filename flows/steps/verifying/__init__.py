@@ -1,0 +1,1 @@
+"""`verify`: holding all that is stored against its digests, signatures and rules."""

@@ -1,0 +1,1 @@
+"""From cells to the dates, numbers, tenors and codes that they stand for."""

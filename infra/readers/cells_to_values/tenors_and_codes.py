@@ -1,0 +1,123 @@
+"""Tenors, codes and names as people write them."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from ....core.market.instruments import LONGEST_TENOR_YEARS
+from ....core.market.rows import INDICATORS, INSTRUMENTS
+from ..cell_types import BadCell, Cell, plain, text_of
+from .dates import FIRST_YEAR, LAST_YEAR
+
+T = TypeVar("T")
+
+_NUMBER = r"(\d{1,4}(?:[.,]\d{1,20})?|[.,]\d{1,20})"
+_TENOR = re.compile(
+    rf"(?:{_NUMBER}[ -]?(?:y|yrs?|years?|j|jaar|jahre?|ans?)\.? ?)?"
+    rf"(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?|maand(?:en)?|monate?|mois)\.?)?"
+)
+_SHORT_TENOR = re.compile(r"\d+ ?(d|days?|w|wks?|weeks?)|[ots]/?n|overnight")
+_UNDER_A_MONTH = re.compile(r"(1?\d|2[0-7]) ?(d|days?)|[123] ?(w|wks?|weeks?)|[ots]/?n|overnight")
+_MONTH_TOLERANCE = 0.05  # a month may be written as 0.08 years
+_LONGEST_NAME = 200
+
+
+def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
+    """In months. `bare_unit` is that of a number without a letter."""
+    text = plain(cell)
+    if re.fullmatch(_NUMBER, text):
+        text += bare_unit
+    match = _TENOR.fullmatch(text)
+    if not (text and match):
+        if _SHORT_TENOR.fullmatch(text):
+            raise BadCell("is in days or weeks; write it in whole months, or leave it out")
+        raise BadCell("is not a tenor; write it as 3M or 10Y")
+    years, months = (float((part or "0").replace(",", ".")) for part in match.groups())
+    months += 12 * years
+    if not 1 <= round(months) <= 12 * LONGEST_TENOR_YEARS:
+        raise BadCell(f"is not a tenor from 1 month to {LONGEST_TENOR_YEARS} years")
+    if abs(months - round(months)) > _MONTH_TOLERANCE:
+        raise BadCell("is not a whole number of months")
+    return round(months)
+
+
+def is_under_a_month(cell: Cell) -> bool:
+    """The money market's end of a rate sheet, which no curve here takes."""
+    return _UNDER_A_MONTH.fullmatch(plain(cell)) is not None
+
+
+def looks_like_tenor(cell: Cell) -> bool:
+    text = plain(cell)
+    return bool(
+        text and (_TENOR.fullmatch(text) or _SHORT_TENOR.fullmatch(text) or re.fullmatch(_NUMBER, text))
+    )
+
+
+def parse_year(cell: Cell) -> int:
+    """A spreadsheet often holds a year as its first or last day."""
+    match = re.fullmatch(r"(\d{4})([.,]0*|-01-01|-12-31)?", plain(cell))
+    if not (match and FIRST_YEAR <= int(match[1]) <= LAST_YEAR):
+        raise BadCell(f"is not a year from {FIRST_YEAR} to {LAST_YEAR}")
+    return int(match[1])
+
+
+def parse_name(cell: Cell) -> str:
+    name = " ".join(text_of(cell).split())
+    if len(name) > _LONGEST_NAME:
+        raise BadCell(f"is longer than {_LONGEST_NAME} characters")
+    if re.search(r"[\x00-\x1f\x7f-\x9f]", name):
+        raise BadCell("has a control character in it")
+    if isinstance(cell, str) and re.fullmatch(r"\d[.,]\d+E\+\d+", name):
+        raise BadCell("is a code that a spreadsheet has rounded; format the column as text")
+    return name
+
+
+def parse_area(cell: Cell) -> str:
+    area = _code(r"[a-z][a-z0-9 _-]{0,38}[a-z0-9]", "a currency, a country or 'all'", str.upper)(cell)
+    return "all" if area == "ALL" else area
+
+
+def _code(pattern: str, what: str, case: Callable[[str], str]) -> Callable[[Cell], str]:
+    def parse(cell: Cell) -> str:
+        if not re.fullmatch(pattern, plain(cell)):
+            raise BadCell(f"is not {what}")
+        return case(plain(cell))
+
+    return parse
+
+
+def _one_of(meanings: Mapping[T, str]) -> Callable[[Cell], T]:
+    """Each meaning goes by its own name, and by the further words listed for it."""
+    names = [str(meaning).lower() for meaning in meanings]
+    known = {
+        word.replace("_", ""): meaning
+        for name, (meaning, words) in zip(names, meanings.items(), strict=True)
+        for word in (name, *words.split())
+    }
+
+    def parse(cell: Cell) -> T:
+        word = re.sub(r"[.,]0+$|[ _]|(?<=[a-z])-", "", plain(cell))
+        if word not in known:
+            raise BadCell(f"is not one of {', '.join(names)}")
+        return known[word]
+
+    return parse
+
+
+parse_currency = _code("[a-z]{3}", "a currency's three letters, such as EUR", str.upper)
+parse_country = _code("[a-z]{2}", "a country's two letters, such as GR", str.upper)
+parse_source = _code(
+    "[a-z0-9_-]{1,40}",
+    "a label of up to 40 letters, digits, '-' and '_'; rename the column if it is only a remark",
+    str.lower,
+)
+parse_indicator = _one_of(dict.fromkeys(INDICATORS, ""))
+parse_instrument = _one_of(
+    dict.fromkeys(INSTRUMENTS, "")
+    | {"swap": "swaps irs par_swap", "zero": "zeros zero_coupon zero_rate spot", "ibor": "euribor libor"}
+)
+parse_compounding = _one_of({"annual": "annually", "continuous": "continuously"})
+parse_flag = _one_of({True: "yes y 1", False: "no n 0"})
+parse_frequency = _one_of(
+    {1: "annual annually", 2: "semi_annual semi_annually", 3: "", 4: "quarterly", 6: "", 12: "monthly"}
+)

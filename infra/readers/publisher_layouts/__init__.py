@@ -1,0 +1,1 @@
+"""Files that are known by the layout that their publisher gives them."""

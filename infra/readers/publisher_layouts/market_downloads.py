@@ -1,0 +1,201 @@
+"""Publishers' own downloads. Each is known by its layout, which says what the columns leave unsaid."""
+
+import datetime as dt
+import re
+from collections import Counter, defaultdict
+from collections.abc import Container, Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from ....core.errors import Refusal
+from ....core.market.rows import MacroValue
+from ..cell_types import Cell, Sheet, cell_at, counted, is_error, is_missing, plain, text_of
+from ..cells_to_values import dates, numerals
+from ..kinds import BONDS, DATE, QUOTES, Field, Layout, Number
+from ..tables_to_rows.body import read_table
+from ..tables_to_rows.headers import Header, searched_rows
+from ..tables_to_rows.table import Account, Column, Table
+
+
+class Observation(NamedTuple):
+    date: dt.date
+    value: float
+
+
+# FRED's series, before its quarters become years.
+US_GDP = Layout(
+    "macro", Observation, 1, (DATE, Field("value", Number(0, 1e18, above_low=True), if_empty="skip"))
+)
+
+_QUARTERS = (1, 4, 7, 10)
+
+
+def publishers_table(sheets: Sequence[Sheet], account: Account) -> Table | None:
+    # The Bank of England's sheet for the short end repeats tenors of the whole curve, so it comes last.
+    for sheet in sorted(sheets, key=lambda sheet: "short end" in sheet.name):
+        for index, row in searched_rows(sheet):
+            names = [plain(cell) for cell in row]
+            for reader in (_fred, _federal_reserve, _ecb, _bank_of_england, _tradeweb, _bundesbank):
+                if table := reader(sheet, index, names, account):
+                    return table
+    return None
+
+
+def _fred(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
+    series = [place for place, name in enumerate(names) if re.fullmatch(r"gdp[a-z0-9_]{0,12}", name)]
+    if not (series and names[0] in ("date", "observation_date") and len(list(filter(None, names))) == 2):
+        return None
+    if not re.fullmatch(r"gdpa?(_\d{8})?", names[series[0]]):
+        raise Refusal(
+            f"{account.name} holds FRED's series {names[series[0]].upper()}, not the level of nominal GDP. "
+            "Download GDPA or GDP."
+        )
+    places = {"date": [0], "value": series}
+    publisher = "FRED, nominal GDP of the United States"
+    return read_table(Header(sheet, index, US_GDP, sheet.rows[index], places, publisher=publisher), account)
+
+
+def yearly_gdp(
+    table: Table, rows: Sequence[Observation], options: Mapping[str, str], account: Account
+) -> list[MacroValue]:
+    """A quarter's figure is at an annual rate, so a year's is the mean of its four."""
+    for row in rows:
+        if row.date.day != 1 or row.date.month not in _QUARTERS:
+            raise Refusal(
+                f"{account.name}: {row.date} is not a quarter's first day, by which FRED dates GDP."
+            )
+    for key, own in (("area", "US"), ("indicator", "nominal_gdp")):
+        if options.get(key, own).lower() != own.lower():
+            account.overruled(key, options)
+    years = defaultdict(list)
+    for row in rows:
+        years[row.date.year].append(Decimal(repr(row.value)))
+    is_annual = all(row.date.month == 1 for row in rows) and (
+        len(rows) > 1 or table.columns["value"].heading.upper().startswith("GDPA")
+    )
+    complete = {year: values for year, values in years.items() if is_annual or len(values) == len(_QUARTERS)}
+    if not complete:
+        raise Refusal(f"{account.name} has no year with all four quarters of GDP. Download a longer period.")
+    if not is_annual:
+        account.note(f"Quarterly GDP is averaged over {counted(len(complete), 'complete year')}.")
+    if incomplete := [
+        f"{year} ({len(values)} of 4 quarters)" for year, values in years.items() if year not in complete
+    ]:
+        account.note(f"Left out as incomplete: {', '.join(incomplete)}.")
+    return [
+        MacroValue(year, "US", "nominal_gdp", sum(values, Decimal()) / len(values))
+        for year, values in complete.items()
+    ]
+
+
+def _zero_rates(header: Header, currency: str, account: Account, left_out: Container[int] = ()) -> Table:
+    table = read_table(header, account, left_out)
+    table.stated = {"currency": currency, "instrument": "zero", "compounding": "continuous", "unit": "pct"}
+    return table
+
+
+def _tenors_across(sheet: Sheet, index: int, date: int, tenors: Mapping[int, str], publisher: str) -> Header:
+    names = [tenors.get(place, "") for place in range(len(sheet.rows[index]))]
+    return Header(sheet, index, QUOTES, names, {"date": [date]}, "tenor", list(tenors), publisher)
+
+
+def _matching(pattern: str, names: list[str]) -> dict[int, str]:
+    return {place: match[1] for place, name in enumerate(names) if (match := re.search(pattern, name))}
+
+
+def _federal_reserve(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
+    if "date" not in names or not (tenors := _matching(r"^sveny(\d\d)$", names)):
+        return None
+    publisher = "the Federal Reserve, zero-coupon Treasury yields"
+    table = _zero_rates(_tenors_across(sheet, index, names.index("date"), tenors, publisher), "USD", account)
+    if len(names) > len(tenors) + 1:
+        account.note("Read the zero-coupon yields (SVENY), not the par yields, forward rates or parameters.")
+    return table
+
+
+def _ecb(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
+    if "date" not in names or not (series := _matching(r"\((yc\.b\.u2\.eur\.[\w.]+)\)", names)):
+        return None
+    tenors = _matching(r"\.sv_c_ym\.sr_(\w+)\)", names)
+    others = ", ".join(key.upper() for place, key in series.items() if place not in tenors)
+    if not tenors:
+        raise Refusal(
+            f"{account.name} holds the ECB's series {others}, but no spot rate. "
+            "Download the series whose keys end like SR_10Y."
+        )
+    if others:
+        account.note(f"Left out as not spot rates: {others}.")
+    publisher = "the ECB's data portal, spot rates of the euro area's yield curve"
+    return _zero_rates(_tenors_across(sheet, index, names.index("date"), tenors, publisher), "EUR", account)
+
+
+def _bank_of_england(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
+    if names[0] != "years:" or not any(names[1:]):
+        return None
+    title = " ".join(cell for row in sheet.rows[:index] for cell in row if isinstance(cell, str))
+    curve = re.search(r"UK (nominal|OIS) spot curve(, short end)?", title)
+    if not curve:
+        return None
+    tenors = {place: name for place, name in enumerate(names) if place and name}
+    header = _tenors_across(sheet, index, 0, tenors, f"the Bank of England, {curve[0]}")
+    # The Bank leaves a broken formula in the row between the maturities and the first date.
+    is_broken = any(is_error(cell_at(row, 0)) for row in sheet.rows[index + 1 : index + 2])
+    return _zero_rates(header, "GBP", account, [index + 1] * is_broken)
+
+
+def _tradeweb(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
+    headings = {
+        "date": "close of business date",
+        "id": "isin",
+        "coupon_pct": "coupon",
+        "maturity": "maturity",
+        "clean_price": "clean price",
+        "dirty_price": "dirty price",
+        "yield_pct": "yield",
+    }
+    if not {"gilt name", "type", *headings.values()} <= set(names):
+        return None
+    places = {name: [names.index(heading)] for name, heading in headings.items()}
+    header = Header(
+        sheet, index, BONDS, sheet.rows[index], places, publisher="Tradeweb, closing prices of gilts"
+    )
+    types = (text_of(cell_at(row, names.index("type"))).lower() for row in sheet.rows)
+    others = {at: kind for at, kind in enumerate(types) if at > index and kind not in ("conventional", "")}
+    table = read_table(header, account, others)
+    if others:
+        listed = ", ".join(f"{count} {kind[:40]}" for kind, count in Counter(others.values()).most_common(10))
+        account.note(f"Read conventional gilts only. Left out: {listed}.")
+    table.stated = {"currency": "GBP", "frequency": "2", "unit": "pct", "dates": dates.DAY_FIRST}
+    _drop_ex_dividend_prices(table, account)
+    return table
+
+
+def _drop_ex_dividend_prices(table: Table, account: Account) -> None:
+    """Such a dirty price lacks the next coupon, which the bond's cash flows include. The clean one serves."""
+    clean, dirty = table.columns["clean_price"], table.columns["dirty_price"]
+    ex_dividend = [
+        0 < _price(paid) < _price(quoted) for paid, quoted in zip(dirty.cells, clean.cells, strict=True)
+    ]
+    if any(ex_dividend):
+        cells = ["" if drop else cell for cell, drop in zip(dirty.cells, ex_dividend, strict=True)]
+        table.columns["dirty_price"] = Column(dirty.heading, cells)
+        account.note(f"Ex-dividend, so read without the dirty price: {counted(sum(ex_dividend), 'gilt')}.")
+
+
+def _price(cell: Cell) -> Decimal:
+    return min((figure.value for figure in numerals.readings(cell).values()), default=Decimal())
+
+
+def _bundesbank(sheet: Sheet, index: int, names: list[str], account: Account) -> None:
+    series = _matching(r"^bbsis\.\w\.i\.zst\.([bt]\d)\.[\w.]*\.a$", names)
+    if not series:
+        return
+    place, code = min(series.items())
+    days = [row for row in sheet.rows[index + 1 :] if row and dates.readings(row[0])]
+    given = [text_of(row[0]) for row in days if not is_missing(cell_at(row, place))]
+    period = f", {given[0]} to {given[-1]}" if given else ""
+    parameter = f"{'Beta' if code[0] == 'b' else 'Tau'}{code[1]}"
+    raise Refusal(
+        f"{account.name} holds one parameter of the Bundesbank's Svensson model, {parameter}, not quotes "
+        f"({counted(len(given), 'value')}{period}). It gives no curve: supply yields by maturity."
+    )

@@ -1,0 +1,113 @@
+"""From a file to its cells, the table among them, the values in that, and the rows that they make."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ...core.errors import Refusal
+from ..collector import collector_paused
+from .bytes_to_cells.grid import read_grid
+from .cell_types import Sheet, counted
+from .kinds import LIABILITIES, MACRO, stem_of
+from .limits import MAX_FILE_BYTES, check_limit
+from .options import checked_options, chosen_columns
+from .publisher_layouts.market_downloads import US_GDP, publishers_table, yearly_gdp
+from .tables_to_rows.body import read_table
+from .tables_to_rows.headers import find_header
+from .tables_to_rows.keyed_rows import read_rows
+from .tables_to_rows.table import Account, Table
+from .tables_to_rows.unit_doubts import unit_warnings
+
+FileT = TypeVar("FileT")
+ResultT = TypeVar("ResultT")
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    kind: str  # a key of KINDS, or "liabilities"
+    rows: list[Any]  # of the kind's row type, each key once
+    understood: tuple[str, ...] = ()  # how the file was read
+    notes: tuple[str, ...] = ()  # what every command tells its user
+    warnings: tuple[str, ...] = ()  # doubts that must reach the release
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        check_limit(str(path), path.stat().st_size, MAX_FILE_BYTES, "bytes")
+        with path.open("rb") as stream:
+            content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
+    except FileNotFoundError:
+        raise Refusal(f"{path} does not exist. Check the name and the folder.") from None
+    except IsADirectoryError:
+        raise Refusal(f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.") from None
+    except OSError as error:
+        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
+    check_limit(str(path), len(content), MAX_FILE_BYTES, "bytes")
+    return content
+
+
+def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputFile]:
+    options = checked_options(options)
+    return read_each(paths, lambda path: read_input(read_bytes(path), str(path), options))
+
+
+def read_each(files: Iterable[FileT], read: Callable[[FileT], ResultT]) -> list[ResultT]:
+    """Every file, or a refusal with the problems of them all."""
+    results, refusals = [], []
+    for file in files:
+        try:
+            results.append(read(file))
+        except Refusal as refusal:
+            refusals.append(refusal.with_traceback(None))
+    if len(refusals) > 1:
+        lines = [[refusal.message, *(f"  {problem}" for problem in refusal.problems)] for refusal in refusals]
+        raise Refusal(f"{len(refusals)} files cannot be used.", [line for some in lines for line in some])
+    if refusals:
+        raise refusals[0]
+    return results
+
+
+@collector_paused()  # rows form no cycles, and searching a million for one takes a third of the time
+def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
+    """`options` are the `--as` pairs. A file with any problem is refused whole."""
+    options = checked_options(options)
+    account = Account(name)
+    table = _find_table(content, options, account)
+    layout, rows = table.layout, read_rows(table, options, account)
+    if layout is US_GDP:
+        layout, rows = MACRO, yearly_gdp(table, rows, options, account)
+    firsts = set(map(itemgetter(0), rows))
+    span = f"{min(firsts)} to {max(firsts)}{' years' * (layout is LIABILITIES)}"
+    summary = f"Read: {counted(len(rows), 'row')} of {layout.kind.replace('_', ' ')}, {span}"
+    warnings = (*account.warnings, *unit_warnings(layout, rows))
+    return InputFile(name, layout.kind, rows, (*account.understood, summary), tuple(account.notes), warnings)
+
+
+def _find_table(content: bytes, options: Mapping[str, str], account: Account) -> Table:
+    grid = read_grid(content, account.name, options)
+    account.understood += grid.understood
+    for note in grid.notes:
+        account.note(note)
+    sheets = _chosen_sheets(grid.sheets, options.get("sheet"), account.name)
+    table = publishers_table(sheets, account)
+    table = table or read_table(find_header(sheets, account.name, options), account)
+    if others := [repr(sheet.name) for sheet in grid.sheets if sheet.name != table.sheet and sheet.rows]:
+        account.note(f"Read the sheet {table.sheet!r}, and not {', '.join(others)}.")
+    read = {stem_of(name): column.heading for name, column in table.columns.items() if not column.headings}
+    for heading, name in chosen_columns(options.get("columns", "")).items():
+        if stem_of(used := read.get(stem_of(name), heading)) != stem_of(heading):
+            account.note(f"--as columns={name}:{heading} is not applied: the column read is {used}.")
+    return table
+
+
+def _chosen_sheets(sheets: Sequence[Sheet], wanted: str | None, name: str) -> Sequence[Sheet]:
+    if not wanted or any(sheet.delimiter for sheet in sheets):
+        return [sheet for sheet in sheets if not sheet.hidden]
+    if chosen := [sheet for sheet in sheets if sheet.name.strip().lower() == wanted.lower()]:
+        return chosen
+    raise Refusal(
+        f"{name} has no sheet {wanted!r}. Its sheets: {', '.join(repr(sheet.name) for sheet in sheets)}."
+    )

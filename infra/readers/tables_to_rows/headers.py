@@ -1,0 +1,238 @@
+"""Which row of which sheet is the header, and which kind of file it makes."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from ....core.errors import Refusal
+from ..cell_types import BadCell, Cell, Cells, Sheet, cell_at, column_letters, is_blank, shown, text_of
+from ..cells_to_values import dates
+from ..cells_to_values.tenors_and_codes import looks_like_tenor, parse_indicator
+from ..kinds import LAYOUTS, MACRO, QUOTES, Layout, stem_of, without_unit
+from ..options import SUPPLIABLE, chosen_columns
+
+_SEARCHED_ROWS, _SEARCHED_CELLS = 100, 200_000
+_SHOWN_HEADINGS = 12
+
+
+@dataclass(frozen=True)
+class Header:
+    sheet: Sheet
+    index: int
+    layout: Layout
+    names: Cells  # the headings, with those that `--as columns` chose under their proper names
+    places: Mapping[str, Sequence[int]]  # the columns that could be each field
+    across: str = ""  # the field whose values head the columns of a wide table
+    across_places: Sequence[int] = ()
+    publisher: str = ""
+
+    @property
+    def row(self) -> Cells:
+        return self.sheet.rows[self.index]
+
+    @property
+    def spread(self) -> str:
+        """The field that fills the body of a wide table."""
+        return "rate_pct" if self.layout is QUOTES else "value"
+
+    @property
+    def found(self) -> set[str]:
+        return {*self.places, *((self.across, self.spread) if self.across else ())}
+
+    def heading(self, place: int) -> str:
+        text = " ".join(text_of(cell_at(self.row, place)).split())
+        return text if text.isprintable() and 0 < len(text) <= 40 else column_letters(place)
+
+    def lacks(self, options: Mapping[str, str]) -> list[str]:
+        known = self.found | set(options)
+        return [needed for needed in _needed(self.layout) if known.isdisjoint(needed.split(" or "))]
+
+    def fit(self) -> tuple[int, int]:
+        lacking = len(self.lacks({}))
+        return len(self.found) - lacking, -lacking
+
+
+def searched_rows(sheet: Sheet) -> Iterator[tuple[int, Cells]]:
+    """The rows that may be the header, with their indexes."""
+    cells = 0
+    filled = ((index, row) for index, row in enumerate(sheet.rows) if not is_blank(row))
+    for index, row in islice(filled, _SEARCHED_ROWS):
+        yield index, row
+        if (cells := cells + len(row)) > _SEARCHED_CELLS:
+            return
+
+
+def find_header(sheets: Sequence[Sheet], name: str, options: Mapping[str, str]) -> Header:
+    if any(sheet.name.startswith("RFR_spot") for sheet in sheets):
+        raise _already_built(name)
+    headers = [header for sheet in sheets if (header := _best_header(sheet, name, options))]
+    complete = [header for header in headers if not header.lacks(options)]
+    if len(complete) > 1:
+        titles = ", ".join(repr(header.sheet.name) for header in complete)
+        raise Refusal(f"{name} has a table on each of the sheets {titles}. Choose one with --as sheet=NAME.")
+    if complete:
+        return _one_column_each(complete[0], name)
+    if headers:
+        raise _incomplete(max(headers, key=Header.fit), name, options)
+    first = next((row for sheet in sheets for _, row in searched_rows(sheet)), None)
+    if first is None:
+        raise Refusal(f"{name} is empty. Export or fetch it again.")
+    raise Refusal(
+        f"{name} has no header that names a known kind of file; it starts with {_listed(first)}. "
+        "Give it one of these, or name its columns as in --as columns=rate_pct:Mid,tenor:Point.",
+        [f"{layout.kind.replace('_', ' ')}: {', '.join(_needed(layout))}" for layout in LAYOUTS],
+    )
+
+
+def _already_built(name: str) -> Refusal:
+    return Refusal(
+        f"{name} holds curves that were already built, not market data. "
+        "Give it to `longcurve compare`, or to `longcurve value --curves`."
+    )
+
+
+def _needed(layout: Layout) -> list[str]:
+    names = [field.name for field in layout.fields if not field.optional]
+    return [*names, " or ".join(layout.one_of)] if layout.one_of else names
+
+
+def _best_header(sheet: Sheet, name: str, options: Mapping[str, str]) -> Header | None:
+    chosen = chosen_columns(options.get("columns", ""))
+    partial = []
+    for index, row in searched_rows(sheet):
+        names = _renamed(row, chosen)
+        stems = [stem_of(cell) if isinstance(cell, str) else "" for cell in names]
+        if {"curve", "variant"} <= set(stems):
+            raise _already_built(name)
+        headers = [Header(sheet, index, layout, names, _places(stems, layout)) for layout in LAYOUTS]
+        headers += [wide for header in headers for wide in _wide_forms(header)]
+        best = max((header for header in headers if len(header.found) > 1), key=Header.fit, default=None)
+        if best and not best.lacks(options):
+            return best
+        if best and best.found == {"date", "currency"}:
+            best = headers[0]  # most kinds have these two, and quotes are the likeliest
+        partial += [best] if best else []
+    return max(partial, key=Header.fit, default=None)
+
+
+def _renamed(row: Cells, chosen: Mapping[str, str]) -> Cells:
+    """A chosen column takes the field's name, from any other that had it."""
+    picked = {
+        place: chosen[text] for place, cell in enumerate(row) if (text := text_of(cell).lower()) in chosen
+    }
+    taken = {stem_of(name) for name in picked.values()}
+    return [
+        picked.get(place, "?" if taken and stem_of(cell) in taken else cell) for place, cell in enumerate(row)
+    ]
+
+
+def _places(stems: Sequence[str], layout: Layout) -> dict[str, list[int]]:
+    """A field's own name goes before its everyday headings."""
+    places: dict[str, list[int]] = {}
+    for place, stem in enumerate(stems):
+        if field := layout.by_stem.get(stem):
+            places.setdefault(field.name, []).append(place)
+    return {
+        name: [place for place in found if stems[place] == layout.field(name).stem] or found
+        for name, found in places.items()
+    }
+
+
+def tenor_heading(cell: Cell) -> str:
+    text, unit = without_unit(cell)
+    return f"{text} {unit}" if unit in ("years", "months") else text
+
+
+def _is_tenor(cell: Cell) -> bool:
+    return looks_like_tenor(tenor_heading(cell))
+
+
+def _is_date(cell: Cell) -> bool:
+    return bool(dates.readings(cell))
+
+
+def _is_indicator(cell: Cell) -> bool:
+    try:
+        return bool(parse_indicator(cell))
+    except BadCell:
+        return False
+
+
+def _wide_forms(header: Header) -> Iterator[Header]:
+    if header.layout is MACRO and "year" in header.places and "value" not in header.places:
+        if places := _headed(header, _is_indicator):
+            yield replace(header, across="indicator", across_places=places)
+    elif header.layout is QUOTES and "rate_pct" not in header.places:
+        yield from _wide_quotes(header, ("tenor", _is_tenor), ("date", _is_date))
+        yield from _wide_quotes(header, ("date", _is_date), ("tenor", _is_tenor))
+
+
+def _headed(header: Header, test: Callable[[Cell], bool]) -> list[int]:
+    return [place for place, cell in enumerate(header.names) if cell != "" and test(cell)]
+
+
+def _wide_quotes(
+    header: Header, across: tuple[str, Callable[[Cell], bool]], down: tuple[str, Callable[[Cell], bool]]
+) -> Iterator[Header]:
+    spread = _headed(header, across[1])
+    if not spread:
+        return
+    places = {name: found for name, found in header.places.items() if name != across[0]}
+    if down[0] not in places:
+        # The corner of such a table is often empty, or holds a title: the cells below it tell.
+        below = next(
+            (row for row in islice(header.sheet.rows, header.index + 1, None) if not is_blank(row)), ()
+        )
+        corners = [
+            place
+            for place in range(spread[0])
+            if down[1](cell_at(below, place)) and not any(map(str.isdigit, text_of(header.names[place])))
+        ]
+        is_one_day = all(text_of(header.names[place])[-1].isalpha() for place in spread) and len(spread) > 1
+        if corners:
+            places = {name: found for name, found in places.items() if corners[-1] not in found}
+            places[down[0]] = corners[-1:]
+        elif not is_one_day:
+            return
+    yield replace(header, places=places, across=across[0], across_places=spread)
+
+
+def _one_column_each(header: Header, name: str) -> Header:
+    for field, places in header.places.items():
+        if len(places) > 1:
+            rivals = " and ".join(
+                f"{column_letters(place)} ({shown(header.row[place])})" for place in places[:5]
+            )
+            raise Refusal(
+                f"{name}, row {header.index + 1}: columns {rivals} could each be {field}. "
+                f"Remove one, or choose with --as columns={field}:HEADING."
+            )
+    return header
+
+
+def _incomplete(header: Header, name: str, options: Mapping[str, str]) -> Refusal:
+    examples = {
+        "date": "2026-06-30",
+        "currency": "EUR",
+        "instrument": "swap",
+        "tenor": "10Y",
+        "frequency": "1",
+    }
+    remedies = [
+        f"no column {field}: add it, or supply it as in --as {field}={examples.get(field, 'VALUE')}"
+        if field in SUPPLIABLE
+        else f"no column {field}: add it, or name it with --as columns={field.split()[0]}:HEADING"
+        for field in header.lacks(options)
+    ]
+    sheet = f", sheet {header.sheet.name!r}" if header.sheet.name else ""
+    kind = header.layout.kind.replace("_", " ")
+    return Refusal(
+        f"{name}{sheet} looks like {kind}, but its header in row {header.index + 1} "
+        f"has only {_listed(header.row)}.",
+        remedies,
+    )
+
+
+def _listed(row: Cells) -> str:
+    cells = [cell for cell in row if cell != ""]
+    return ", ".join(map(shown, cells[:_SHOWN_HEADINGS])) + ", ..." * (len(cells) > _SHOWN_HEADINGS)

@@ -1,0 +1,168 @@
+"""From a table's values to rows: each key once, and with the checks that span columns or rows."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from functools import cache, partial
+from itertools import compress
+from operator import itemgetter
+from typing import Any
+
+from ....core.errors import Refusal
+from ....core.market.rows import tenor_label
+from ..cell_types import BadCell, counted, shown
+from ..cells_to_values.columns import Values, read_values
+from ..cells_to_values.numerals import Figure
+from ..kinds import LIABILITIES, MACRO, PRICED_FLOWS, QUOTES, Layout, Number
+from ..limits import MAX_TENORS
+from .table import Account, Table
+
+_MACRO_RATE = Number(-100, 1000, "pct")
+_GDP = Number(0, 1e24, above_low=True)
+_MISSING = {"quotes": "quote", "bonds": "price"}
+
+
+def read_rows(table: Table, options: Mapping[str, str], account: Account) -> list[Any]:
+    layout = table.layout
+    values = read_values(table, options, account)
+    if layout is QUOTES:
+        _compound_annually(table, values, account)
+    if layout is MACRO:
+        _settle_macro_values(table, values, account)
+    if layout.one_of:
+        prices = zip(*(values.columns[name] for name in layout.one_of), strict=True)
+        values.missing.update(entry for entry, given in enumerate(prices) if given.count(None) == len(given))
+
+    columns: list[Sequence[Any]] = list(values.columns.values())
+    numbers = table.row_numbers
+    if dropped := values.bad | values.missing:
+        kept = [entry not in dropped for entry in range(len(numbers))]
+        numbers = list(compress(numbers, kept))
+        columns = [list(compress(column, kept)) for column in columns]
+    # Comparing hashes first spares the usual file, which repeats no key, a dictionary of all its keys.
+    may_repeat = len(set(map(hash, zip(*columns[: layout.key_length], strict=True)))) < len(numbers)
+    rows = list(map(partial(tuple.__new__, layout.row_type), zip(*columns, strict=True)))
+    if layout is PRICED_FLOWS:
+        _check_one_price(rows, numbers, account)
+    if may_repeat:
+        rows = _distinct(rows, numbers, layout, account)
+    account.refuse_problems()
+
+    noun = _MISSING.get(layout.kind, "value")
+    if not rows:
+        raise Refusal(
+            f"{account.name} has no {noun} at all: every one is empty, missing or left out.", account.notes
+        )
+    if values.missing:
+        first = table.row_numbers[min(values.missing)]
+        account.note(
+            f"Left out: {counted(len(values.missing), f'missing {noun}')}, the first in row {first}."
+        )
+    if layout is QUOTES:
+        _check_tenor_count(rows, account)
+    return rows
+
+
+def _compound_annually(table: Table, values: Values, account: Account) -> None:
+    compounding = values.columns.pop("compounding")
+    instruments, rates = values.columns["instrument"], values.columns["rate_pct"]
+    if None in compounding and "zero" in instruments and re.search(r"continuous(ly)?.compound", table.titles):
+        raise Refusal(
+            f"{account.name} speaks of continuous compounding. "
+            "Say which its zero rates have, with --as compounding=continuous or --as compounding=annual."
+        )
+    if "continuous" not in compounding:
+        return
+    annual_pct = cache(lambda continuous_pct: 100 * math.expm1(continuous_pct / 100))
+    given = [
+        entry for entry, how in enumerate(compounding) if how == "continuous" and rates[entry] is not None
+    ]
+    zeros = [entry for entry in given if instruments[entry] == "zero"]
+    values.columns["rate_pct"] = converted = list(rates)
+    for entry in zeros:
+        converted[entry] = annual_pct(rates[entry])
+    if zeros:
+        account.note(f"Converted from continuous to annual compounding: {counted(len(zeros), 'zero rate')}.")
+    if others := len(given) - len(zeros):
+        account.note(
+            f"Continuous compounding applies to zero rates only: {counted(others, 'quote')} not converted."
+        )
+
+
+def _settle_macro_values(table: Table, values: Values, account: Account) -> None:
+    column, settled = table.columns["value"], []
+    for entry, (indicator, figure) in enumerate(
+        zip(values.columns["indicator"], values.columns["value"], strict=True)
+    ):
+        try:
+            settled.append(None if None in (indicator, figure) else _macro_value(indicator, figure))
+        except BadCell as error:
+            settled.append(None)
+            values.bad.add(entry)
+            account.problem(
+                table.row_numbers[entry], f"{shown(column.cells[entry])} {error}", column.heading_at(entry)
+            )
+    values.columns["value"] = settled
+
+
+def _macro_value(indicator: str, figure: Figure) -> Decimal:
+    is_rate = indicator.endswith("_pct")
+    if figure.unit and not is_rate:
+        raise BadCell(f"is a rate, but {indicator} is an amount")
+    value = figure.to("pct", "pct")
+    (_MACRO_RATE if is_rate else _GDP).checked(float(value))
+    return value
+
+
+def _distinct(rows: Sequence[Any], numbers: Sequence[int], layout: Layout, account: Account) -> list[Any]:
+    first_of: dict[tuple[Any, ...], int] = {}
+    repeats = 0
+    for entry, row in enumerate(rows):
+        first = first_of.setdefault(row[: layout.key_length], entry)
+        if rows[first] != row:
+            account.problem(numbers[entry], _conflict(row, rows[first], numbers[first], layout))
+        elif first != entry:
+            repeats += 1
+    if repeats:
+        account.note(f"Read once: {counted(repeats, 'row')} given again.")
+    return [rows[entry] for entry in first_of.values()]
+
+
+def _conflict(row: Any, first: Any, first_number: int, layout: Layout) -> str:
+    key = [
+        tenor_label(value) if name == "tenor_months" else f"time {value:g}" if name == "time" else str(value)
+        for name, value in zip(row._fields[: layout.key_length], row, strict=False)
+        if value != ""
+    ]
+    name, ours, theirs = next(
+        item for item in zip(row._fields, row, first, strict=True) if item[1] != item[2]
+    )
+    ours, theirs = ("empty" if value is None else value for value in (ours, theirs))
+    remedy = "Add them up in one row" if layout is LIABILITIES or name == "amount" else "Keep one of the two"
+    return f"{' '.join(key)} has {name} {ours} here, but {theirs} in row {first_number}. {remedy}"
+
+
+def _check_one_price(flows: Sequence[Any], numbers: Sequence[int], account: Account) -> None:
+    first_of: dict[tuple[Any, ...], tuple[float, int]] = {}
+    for flow, number in zip(flows, numbers, strict=True):
+        price, first = first_of.setdefault((flow.date, flow.currency, flow.id), (flow.price, number))
+        if flow.price != price:
+            account.problem(
+                number,
+                f"{flow.id} has price {flow.price} here, but {price} in row {first}. "
+                "Give the price of the whole instrument with each of its payments",
+            )
+
+
+def _check_tenor_count(quotes: Sequence[Any], account: Account) -> None:
+    if len(set(map(itemgetter(3), quotes))) <= MAX_TENORS:
+        return
+    curves = Counter((quote.date, quote.currency, quote.instrument, quote.source) for quote in quotes)
+    (date, currency, instrument, _), count = curves.most_common(1)[0]
+    if count > MAX_TENORS:
+        raise Refusal(
+            f"{account.name} has {count:,} tenors for {currency} {instrument} on {date}, "
+            f"over the limit of {MAX_TENORS:,} for one curve. Keep those that the market quotes."
+        )

@@ -1,0 +1,175 @@
+import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from longcurve.app.web.application import create_app
+from longcurve.core.errors import Refusal
+from longcurve.flows.steps.access import sessions
+from longcurve.infra.clock import now
+from longcurve.infra.database.account_tables import sessions as session_rows
+from longcurve.infra.database.account_tables import users
+from support import rows_of, run
+from support.stores import actions
+from support.web import PASSWORD, add_team, serving, text_of
+
+
+@pytest.fixture
+def wait(monkeypatch):
+    """Moves the sessions' clock on."""
+    passed = []
+    monkeypatch.setattr(sessions, "now", lambda: now() + sum(passed, dt.timedelta()))
+    return lambda **time: passed.append(dt.timedelta(**time))
+
+
+def is_signed_in(visitor):
+    return visitor.get("/review/inputs").status_code == 200
+
+
+def test_an_empty_store_has_pages_and_no_user(local_store):
+    with serving() as service:
+        visitor = service.visitor()
+        for address in ("/", "/compare", "/data", "/feed.xml", "/healthz", "/metrics", "/files/index.json"):
+            assert visitor.get(address).status_code == 200
+        assert "longcurve user add" in text_of(visitor.get("/login"))
+        assert visitor.sign_in("admin", "").status_code == 401
+
+
+def test_strangers_are_sent_to_sign_in_and_then_back(service):
+    visitor = service.visitor(cookies={"longcurve_session": "made-up"})
+    under_review = ("", "/", "/audit", "/inputs", f"/inputs/{'0' * 64}", "/password", "/build", "/no/such")
+    of_a_draft = ("", "/files/report.pdf", "/charts/spot.svg?curve=EUR", "/approve")
+    for path in (*under_review, *(f"/drafts/{number}{rest}" for number in "1x" for rest in of_a_draft)):
+        for method in ("GET", "HEAD", "POST"):
+            reply = visitor.request(method, f"/review{path}")
+            assert (reply.status_code, reply.headers["location"][:6]) == (303, "/login"), (method, path)
+
+    visitor = service.visitor()
+    form = visitor.get("/review/audit", follow_redirects=True)
+    reply = visitor.submit(form, "/login", username=" Supervisor ", password=PASSWORD)
+    assert reply.headers["location"] == "/review/audit"
+    assert visitor.get("/review/audit").headers["cache-control"] == "no-store"
+    assert visitor.sign_in("supervisor", next="//elsewhere.invalid/review").headers["location"] == "/review"
+
+
+def test_a_session_is_shared_by_processes_and_ends_with_signing_out(service, local_store):
+    visitor = service.visitor("preparer")
+    token = visitor.cookies["longcurve_session"]
+    with local_store.database.read() as connection:
+        kept = str([connection.execute(table.select()).all() for table in (users, session_rows)])
+    assert "$argon2id$" in kept
+    assert PASSWORD not in kept
+    assert token not in kept
+    assert "preparer" not in visitor.get("/").text  # public pages are cached for everyone
+    with serving() as second:
+        copy = second.visitor(cookies={"longcurve_session": token})
+        assert is_signed_in(copy)
+        visitor.submit("/review/inputs", "/logout")
+        assert not is_signed_in(copy)
+
+
+def test_sessions_expire(service, wait):
+    idle, busy = service.visitor("preparer"), service.visitor("supervisor")
+    for turn in range(14):
+        wait(minutes=50)
+        assert is_signed_in(busy)
+        if turn == 1:
+            assert not is_signed_in(idle)
+    wait(minutes=21)
+    assert not is_signed_in(busy)
+
+
+def test_forms_from_elsewhere_are_refused(service):
+    stranger, preparer, other = service.visitor(), service.visitor("preparer"), service.visitor("preparer")
+    assert stranger.post("/login", data={"username": "preparer", "password": PASSWORD}).status_code == 403
+    theirs = other.get("/review/inputs")
+    for action in (
+        "/logout",
+        "/review/build",
+        "/review/inputs",
+        "/review/password",
+        "/review/drafts/1/approve",
+    ):
+        assert preparer.post(action).status_code == 403
+        assert preparer.submit(theirs, action).status_code == 403
+    assert preparer.submit("/review/inputs", "/logout", csrf="é").status_code == 403
+    other.headers["sec-fetch-site"] = "cross-site"
+    assert other.submit(theirs, "/logout").status_code == 403
+    assert is_signed_in(preparer)
+
+
+@pytest.mark.parametrize("name", ["supervisor", "nobody"])
+def test_attempts_are_limited_even_when_sent_at_once(service, wait, name):
+    visitor = service.visitor()
+    form = visitor.get("/login")
+    with ThreadPoolExecutor(8) as pool:
+        replies = pool.map(lambda n: visitor.submit(form, "/login", username=name, password=str(n)), range(8))
+    assert sorted(reply.status_code for reply in replies) == [401] * 5 + [429] * 3
+    assert visitor.sign_in(name.upper()).status_code == 429
+    assert visitor.sign_in("preparer").status_code == 303
+    wait(minutes=16)
+    assert visitor.sign_in(name).status_code == (303 if name == "supervisor" else 401)
+
+
+def test_attempts_are_limited_across_addresses_and_across_names(store, monkeypatch):
+    add_team(store)
+    monkeypatch.setattr(sessions, "MOST_FOR_NAME", 2)
+    monkeypatch.setattr(sessions, "MOST_FOR_ADDRESS", 2)
+    for name, address in (("supervisor", "first"), ("supervisor", "second"), ("no\0body", "second")):
+        with pytest.raises(sessions.WrongPassword):
+            sessions.sign_in(store, name, "wrong", address)
+    for name, address in (("supervisor", "third"), ("preparer", "second")):
+        with pytest.raises(sessions.TooManyAttempts):
+            sessions.sign_in(store, name, PASSWORD, address)
+    token = sessions.sign_in(store, "preparer", PASSWORD, "first")
+    assert sessions.signed_in_user(store, token).role == "preparer"
+
+
+def test_behind_tls_cookies_are_secure_and_links_are_public(monkeypatch):
+    monkeypatch.setenv("LONGCURVE_PUBLIC_URL", "https://curves.example.org/")
+    with serving() as service:
+        visitor = service.visitor()
+        name, *attributes = visitor.get("/login").headers["set-cookie"].split("; ")
+        assert name.startswith("__Host-")
+        assert {"Secure", "HttpOnly", "SameSite=lax"} < set(attributes)
+        assert 'href="https://curves.example.org/feed.xml"' in visitor.get("/feed.xml").text
+    monkeypatch.setenv("LONGCURVE_PUBLIC_URL", "curves.example.org")
+    with pytest.raises(Refusal, match="LONGCURVE_PUBLIC_URL"):
+        create_app()
+
+
+def test_a_user_changes_their_own_password(service):
+    visitor, elsewhere = service.visitor("preparer"), service.visitor("preparer")
+
+    def change(old, new, again):
+        page = "/review/password"
+        return visitor.submit(page, page, password=old, new_password=new, repeated=again).status_code
+
+    assert change("wrong", "another one", "another one") == 401
+    assert change(PASSWORD, "another one", "another 1") == change(PASSWORD, "short", "short") == 400
+    assert change(PASSWORD, "another one", "another one") == 303
+    assert is_signed_in(visitor)
+    assert not is_signed_in(elsewhere)
+    assert elsewhere.sign_in("preparer", "another one").status_code == 303
+
+
+def test_the_user_command(local_store):
+    add = ("user", "add", "Supervisor", "--role", "supervisor")
+    assert "--password-stdin" in run(*add, input="", expect=1).stderr
+    run(*add, "--password-stdin", "--by", "operator", input=f"{PASSWORD}\r\n")
+    again = run(
+        "user", "add", "supervisor", "--role", "preparer", "--password-stdin", input=PASSWORD, expect=1
+    )
+    assert "There is a user Supervisor already" in again.stderr
+    assert [(row["name"], row["role"]) for row in rows_of(run("user", "list").stdout)] == [
+        ("Supervisor", "supervisor")
+    ]
+    with serving() as service:
+        visitor = service.visitor("supervisor")
+        run("user", "password", "supervisor", "--password-stdin", input="café au lait")
+        assert not is_signed_in(visitor)
+        assert visitor.sign_in("supervisor").status_code == 401
+        assert visitor.sign_in("supervisor", "cafe\u0301 au lait").status_code == 303
+        run("user", "remove", "supervisor")
+        assert not is_signed_in(visitor)
+    assert actions(local_store) == ["added user", "changed password", "removed user"]
