@@ -22,6 +22,7 @@ NO_TELEMETRY = {
 }
 DEFAULTS = {
     "PREFECT_LOGGING_LEVEL": "CRITICAL",  # the commands say what failed, without a traceback
+    "PREFECT_LOGGING_ROOT_LEVEL": "CRITICAL",  # or Prefect would print every other library's warnings
     "PREFECT_SERVER_UI_ENABLED": "false",
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",  # no flow uses one, and it takes seconds

@@ -16,6 +16,7 @@ from ..core.errors import Refusal
 from ..infra.database.leases import give_up_leases
 from ..infra.documents.pdf import require_typesetter
 from ..infra.inbox import Inbox
+from ..infra.logs import show_own_log_only
 from ..infra.service_settings import ServiceSettings
 from ..infra.storage.folder import FolderStorage
 from ..infra.store import Store
@@ -34,7 +35,7 @@ stopping = threading.Event()
 
 
 def main() -> None:
-    _log_to_standard_error()
+    show_own_log_only(logging.INFO, timed=True)
     settings, store = ServiceSettings.read(), Store()
     inbox = Inbox(store.storage, settings.inbox_quiet_seconds)
     pause = POLL_SECONDS if isinstance(store.storage, FolderStorage) else S3_POLL_SECONDS
@@ -110,14 +111,6 @@ def _thread(target: Callable[[], None]) -> threading.Thread:
     thread = threading.Thread(target=target, daemon=True)
     thread.start()
     return thread
-
-
-def _log_to_standard_error() -> None:
-    handler, ours = logging.StreamHandler(), logging.getLogger("longcurve")
-    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
-    ours.addHandler(handler)
-    ours.setLevel(logging.INFO)
-    ours.propagate = False
 
 
 if __name__ == "__main__":

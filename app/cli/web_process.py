@@ -5,9 +5,11 @@ import sys
 
 import uvicorn
 
+from ...infra.logs import show_own_log_only
 from ..web.application import create_app
 
 if __name__ == "__main__":
+    show_own_log_only()
     config = uvicorn.Config(
         create_app(), access_log=False, log_level="warning", server_header=False, timeout_graceful_shutdown=5
     )

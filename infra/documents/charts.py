@@ -15,10 +15,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.ticker import MaxNLocator
 
 from ...core.exhibits import Chart, Line, Mark
 from ...core.text import printable
+from .fonts import FACES, SANS
 from .svg import lean_svg
 
 WIDTH_INCHES = 6.7  # the text width of a report
@@ -34,7 +36,8 @@ _STYLE: dict[str, Any] = {
     "text.parse_math": False,
     "text.color": _INK,
     "font.size": 8,
-    "font.sans-serif": ["Liberation Sans", "Arial", "Helvetica", "DejaVu Sans"],
+    # A browser has none of ours, and takes the next of like widths.
+    "font.sans-serif": [SANS, "Longcurve Symbols", "Liberation Sans", "Arial", "Helvetica"],
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.spines.left": False,
@@ -63,6 +66,11 @@ _STYLE: dict[str, Any] = {
 }
 # Matplotlib's settings are global, and the web service draws from several threads.
 _DRAWING = threading.Lock()
+# Labels are measured in the font that the report sets them in.
+fontManager.ttflist += [
+    FontEntry(fname=str(face.path), name=face.family, style=face.style, weight=face.weight, size="scalable")
+    for face in FACES
+]
 
 
 def chart_svg(

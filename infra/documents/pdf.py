@@ -2,8 +2,12 @@
 
 import datetime as dt
 import io
+import logging
+import os
 import threading
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
 from functools import cache
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -14,10 +18,10 @@ from ...core.errors import Refusal
 from ...core.exhibits import Chart, Table
 from ..collector import collector_paused
 from ..digests import sha256
-from . import charts, typeset
+from . import charts, fonts, typeset
 
 INSTALL_LINE = (
-    "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation"
+    "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
     "   (on macOS: brew install pango)"
 )
 # An attachment must carry a date, and the clock's would make every rendering differ.
@@ -84,13 +88,43 @@ def _typeset(weasyprint: ModuleType, html: str, attachments: Sequence[Attachment
     ]
     document = weasyprint.HTML(string=html, url_fetcher=weasyprint.URLFetcher(allowed_protocols={"data"}))
     identifier = sha256(html)[:32].encode()
-    pdf: bytes = document.write_pdf(attachments=files, pdf_variant="pdf/a-3b", pdf_identifier=identifier)
+    with _undated_fonts():
+        pdf: bytes = document.write_pdf(
+            attachments=files, font_config=_fonts(), pdf_variant="pdf/a-3b", pdf_identifier=identifier
+        )
     return pdf
 
 
-def _weasyprint() -> ModuleType:
+@cache
+def _fonts() -> Any:
+    """Only our own rules may name a file: the report's fetcher stays closed to them."""
+    weasyprint = _weasyprint()
+    configuration = weasyprint.text.fonts.FontConfiguration()
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"file"})
+    weasyprint.CSS(string=fonts.font_face_rules(), font_config=configuration, url_fetcher=fetcher)
+    return configuration
+
+
+@contextmanager
+def _undated_fonts() -> Iterator[None]:
+    """Without libharfbuzz-subset, fontTools cuts the fonts, and would stamp each with the time."""
+    before = os.environ.get("SOURCE_DATE_EPOCH")
+    os.environ["SOURCE_DATE_EPOCH"] = str(int(_UNDATED.timestamp()))
     try:
-        import weasyprint
+        yield
+    finally:
+        del os.environ["SOURCE_DATE_EPOCH"]
+        os.environ.update({} if before is None else {"SOURCE_DATE_EPOCH": before})
+
+
+def _weasyprint() -> ModuleType:
+    # Whatever process this is, such as a Dask worker: these speak of matters that no user can mend.
+    for library in ("weasyprint", "fontTools"):
+        logging.getLogger(library).setLevel(logging.CRITICAL)
+    try:
+        # It warns of the system's fonts, which are not used, and prints its own advice where Pango lacks.
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):
+            import weasyprint
     except OSError:
         raise Refusal(f"A PDF needs the system's Pango library. Install it with: {INSTALL_LINE}") from None
     module: ModuleType = weasyprint

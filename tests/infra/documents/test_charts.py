@@ -59,3 +59,13 @@ def test_panels_have_a_title_each_and_one_legend():
     shown = texts(panels_svg([chart(SPOT, title=name) for name in "ABCDE"], "All"))
     assert set("ABCDE") <= set(shown)
     assert shown.count("Spot") == 1
+
+
+def test_labels_are_measured_in_the_font_that_sets_them():
+    from matplotlib.font_manager import FontProperties, findfont
+
+    from longcurve.infra.documents.fonts import SANS
+
+    for weight, cut in (("normal", "Regular"), ("bold", "Bold")):
+        found = findfont(FontProperties(family=SANS, weight=weight), fallback_to_default=False)
+        assert found.endswith(f"LiberationSans-{cut}.ttf")
