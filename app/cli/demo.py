@@ -76,13 +76,22 @@ def demo(output: FormatOption = None) -> None:
     say(f"Matched {matched:,} of {total:,} rates that EIOPA published for {OFFICIAL[1]}.")
     if matched < total:
         raise Refusal("That should be all of them.")
-    if (waiting := releases[WAITING][-1]).status is Status.IN_REVIEW:
-        arguments = [_own_command(), "approve", *WAITING, "--by", "supervisor", "--note", "Reviewed"]
-        home = f"LONGCURVE_HOME={shlex.quote(str(store.home))} " * ("LONGCURVE_HOME" in os.environ)
+    _say_what_next(store, releases[WAITING][-1])
+
+
+def _say_what_next(store: Store, waiting: Release) -> None:
+    home = f"LONGCURVE_HOME={shlex.quote(str(store.home))} " * ("LONGCURVE_HOME" in os.environ)
+    command = home + shlex.quote(_own_command())
+    say(
+        f"\nNext, make yourself a user of the review, and start the site:\n"
+        f"  {command} user add supervisor --role supervisor\n"
+        f"  {command} serve\n"
+        "The curves are then at http://127.0.0.1:8000, and the review at http://127.0.0.1:8000/review"
+    )
+    if waiting.status is Status.IN_REVIEW:
         say(
-            f"\n{waiting} is waiting for review. Read its report, and approve it with:\n  "
-            + home
-            + shlex.join(arguments)
+            f"\n{waiting} is waiting there. To approve it without the browser, read its report and run:\n"
+            f"  {command} approve {' '.join(WAITING)} --by supervisor --note Reviewed"
         )
 
 

@@ -5,30 +5,38 @@ import importlib
 import io
 import os
 import sys
+from typing import Annotated
 
-# Each command, and the module whose function of that name (or Typer group) it is.
-COMMANDS = {
-    "curve": "curve",
-    "ufr": "ufr",
-    "cra": "cra",
-    "series": "series",
-    "study": "study",
-    "value": "value",
-    "compare": "compare",
-    "demo": "demo",
-    "ingest": "inputs",
-    "inputs": "inputs",
-    "withdraw": "inputs",
-    "build": "releases",
-    "releases": "releases",
-    "approve": "releases",
-    "reject": "releases",
-    "verify": "verify",
-    "backfill": "backfill",
-    "serve": "serve",
-    "user": "user",
-    "key": "key",
+# The groups of `--help`: each command, and the module whose function of that name (or Typer group) it is.
+GROUPS = {
+    "Work on files, storing nothing": {
+        "curve": "curve",
+        "series": "series",
+        "ufr": "ufr",
+        "cra": "cra",
+        "value": "value",
+        "compare": "compare",
+        "study": "study",
+    },
+    "Publish a month": {
+        "demo": "demo",
+        "ingest": "inputs",
+        "inputs": "inputs",
+        "withdraw": "inputs",
+        "build": "releases",
+        "releases": "releases",
+        "approve": "releases",
+        "reject": "releases",
+        "backfill": "backfill",
+    },
+    "Serve and administer": {
+        "serve": "serve",
+        "verify": "verify",
+        "user": "user",
+        "key": "key",
+    },
 }
+COMMANDS = {name: module for commands in GROUPS.values() for name, module in commands.items()}
 
 
 def main() -> None:
@@ -49,21 +57,29 @@ def _run() -> None:
     import typer
 
     from ...core.errors import Refusal
+    from ...infra.logs import show_own_log_only
     from .common import say
 
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    show_own_log_only()
+    asked = sys.argv[1] if len(sys.argv) > 1 else ""
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=asked not in COMMANDS, pretty_exceptions_enable=False
+    )
+    version_option = typer.Option(
+        "--version", callback=_print_version, is_eager=True, help="Show the version."
+    )
 
     @app.callback()
-    def longcurve() -> None:
+    def longcurve(version: Annotated[bool, version_option] = False) -> None:
         """Build, review and publish regulatory discount curves."""
 
-    asked = sys.argv[1] if len(sys.argv) > 1 else ""
-    for name in [asked] if asked in COMMANDS else COMMANDS:
+    for name in _needed(asked):
+        group = next(title for title, commands in GROUPS.items() if name in commands)
         command = getattr(importlib.import_module(f".{COMMANDS[name]}", __package__), name)
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            app.add_typer(command, name=name, rich_help_panel=group)
         else:
-            app.command(name)(command)
+            app.command(name, rich_help_panel=group)(command)
     gc.freeze()
     gc.enable()
     try:
@@ -71,6 +87,21 @@ def _run() -> None:
     except (Refusal, OSError) as refusal:
         say(f"Error: {refusal}")
         sys.exit(1)
+
+
+def _needed(asked: str) -> list[str]:
+    if "_LONGCURVE_COMPLETE" in os.environ:  # a shell asks how its line could go on
+        line = os.environ.get("COMP_WORDS") or os.environ.get("_TYPER_COMPLETE_ARGS", "")
+        asked = "".join(line.split()[1:2])
+    return [asked] if asked in COMMANDS else [] if asked == "--version" else list(COMMANDS)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"longcurve {version('longcurve')}")
+        sys.exit()
 
 
 if __name__ == "__main__":

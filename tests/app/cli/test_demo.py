@@ -31,6 +31,11 @@ def test_the_demo_publishes_matches_eiopa_and_leaves_a_draft_to_approve(tmp_path
     assert run("demo").stdout == first.stdout
     assert (stored(home), run("verify").stdout) == before
 
+    [add_user] = [shlex.split(line) for line in first.stderr.splitlines() if " user add " in line]
+    run(*add_user[add_user.index("user") :], "--password-stdin", input="a password for tests")
+    assert "http://127.0.0.1:8000/review" in first.stderr
+    assert "WARNING" not in first.stderr
+
     words = shlex.split(first.stderr.splitlines()[-1])
     assert rows_of(run(*words[words.index("approve") :]).stdout)[0]["status"] == "published"
     assert "demo store" in run("ingest", SAMPLE / "macro.csv").stderr
