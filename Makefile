@@ -1,11 +1,11 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-SYSTEM_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation
+SYSTEM_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
 # The editable install links each file, so it is made again when a folder gains or loses one.
 SOURCE_FILES = $(shell find *.py app core flows infra templates -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := .venv/installed-$(SOURCE_FILES)
 
-.PHONY: install demo serve test lint bench lock
+.PHONY: install demo serve test quick lint bench lock
 
 install: $(INSTALLED)
 
@@ -16,7 +16,10 @@ serve: $(INSTALLED)
 	@exec $(BIN)/longcurve serve
 
 test: .venv/development
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+quick: .venv/development
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 lint: .venv/development
 	$(BIN)/ruff check
@@ -39,7 +42,7 @@ $(INSTALLED): pyproject.toml requirements.lock | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --constraint requirements.lock --reinstall-package longcurve \
 		--editable '.[postgres,dask]'
 	@$(BIN)/python -m compileall -q build
-	@$(BIN)/python -c 'import weasyprint' >/dev/null 2>&1 || .ci/apt-install $(SYSTEM_PACKAGES) || \
+	@.ci/apt-install $(SYSTEM_PACKAGES) 2>/dev/null || $(BIN)/python -c 'import weasyprint' >/dev/null 2>&1 || \
 		echo "PDF reports need Pango. Run: sudo apt-get install $(SYSTEM_PACKAGES)   (on macOS: brew install pango)"
 	@rm -f .venv/installed-* && touch $@
 

@@ -21,6 +21,20 @@ os.environ.update(
 )
 
 
+# They start Prefect, the web service or a browser, or kill and race real processes.
+SLOW_PATHS = ("app/web/", "flows/faults/", "flows/test_backfill", "test_serve", "test_deployed", "test_demo")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        needs_server = "postgresql+s3" in item.name or {"postgres", "s3"} & set(item.fixturenames)
+        if needs_server or any(path in item.nodeid for path in SLOW_PATHS):
+            item.add_marker("slow")
+    # The slow files first, so that no worker is left alone with one at the end.
+    items.sort(key=lambda item: not any(path in item.nodeid for path in SLOW_PATHS))
+
+
 @pytest.fixture(autouse=True)
 def private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("LONGCURVE_HOME", str(tmp_path / "home"))

@@ -25,6 +25,7 @@ def test_the_example_rule_books_load(tmp_path):
         assert book(tmp_path / "example.toml").layers
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs():
     script = "".join(blocks(ROOT / "docs" / "tutorial.md", "sh"))
     environment = {**os.environ, "PATH": f"{Path(LONGCURVE).parent}{os.pathsep}{os.environ['PATH']}"}

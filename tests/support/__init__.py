@@ -30,7 +30,11 @@ def unavailable(what):
 
 
 def run(*arguments, expect=0, env=None, **options):
-    """Run the command as a user would."""
+    """Run the command as a user would. Where nothing depends on a fresh start, the imports are spared."""
+    if not (env or options or arguments[0] in ("demo", "serve", "backfill")):
+        from support.processes import longcurve
+
+        return longcurve(*arguments, expect=expect)
     result = subprocess.run(
         [LONGCURVE, *map(str, arguments)],
         capture_output=True,

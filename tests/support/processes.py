@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from longcurve.app.cli.main import main
+from longcurve.app.cli.main import COMMANDS, main
 from longcurve.infra.database.connection import Database
 from longcurve.infra.storage.folder import FolderStorage
 from longcurve.infra.storage.s3 import S3Storage
@@ -24,14 +24,14 @@ from support.stores import remember_reports
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
-        *(f"longcurve.app.cli.{module}" for module in ("inputs", "releases", "verify", "key")),
+        *(f"longcurve.app.cli.{module}" for module in set(COMMANDS.values()) - {"serve", "backfill", "demo"}),
         *(
             "longcurve.flows.steps.verifying.whole_store",
             "longcurve.infra.documents.report",
             "longcurve.infra.storage.s3",
         ),
         *("alembic.command", "psycopg", "sqlalchemy.dialects.postgresql", "sqlalchemy.dialects.sqlite"),
-        *("holidays", "pytest"),
+        *("holidays.countries", "pytest", "scipy.optimize", "weasyprint"),
     ]
 )
 LONGEST_WAIT_SECONDS = 300  # to end a hang
@@ -48,6 +48,10 @@ class Result(NamedTuple):
     code: int
     stdout: str
     stderr: str
+
+    @property
+    def returncode(self):
+        return self.code
 
 
 class Command:
@@ -107,7 +111,8 @@ def _child(arguments, environment, folder, pipe, largest_file_bytes):
         os.dup2(os.open(Path(folder, str(descriptor)), os.O_WRONLY | os.O_CREAT), descriptor)
     if largest_file_bytes:
         resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file_bytes, largest_file_bytes))
-    remember_reports(setattr)
+    if "TYPESET_REPORTS" in os.environ:
+        remember_reports(setattr)
     sys.argv = ["longcurve", *arguments]
     with ExitStack() as stack:
         if pipe:

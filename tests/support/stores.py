@@ -40,7 +40,8 @@ def remember_reports(patch):
 
 @pytest.fixture(autouse=True)
 def reports_typeset_once(tmp_path_factory, monkeypatch):
-    folder = tmp_path_factory.getbasetemp() / "reports"
+    folder = tmp_path_factory.getbasetemp()
+    folder = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "reports"
     folder.mkdir(exist_ok=True)
     monkeypatch.setenv("TYPESET_REPORTS", str(folder))
     remember_reports(monkeypatch.setattr)

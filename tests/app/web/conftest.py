@@ -1,6 +1,9 @@
 import pytest
 
+from support.stores import reports_typeset_once
 from support.web import add_team, serving
+
+__all__ = ["reports_typeset_once"]
 
 
 @pytest.fixture

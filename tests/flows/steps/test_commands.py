@@ -5,6 +5,8 @@ import json
 from hashlib import sha256
 from pathlib import Path
 
+import pytest
+
 from longcurve.flows.steps.releases.decide import reject
 from longcurve.infra.clock import now
 from support import rows_of, run
@@ -17,6 +19,7 @@ def statuses():
     return [(row["month"], row["revision"], row["status"]) for row in rows_of(longcurve("releases").stdout)]
 
 
+@pytest.mark.slow
 def test_a_month_end_from_the_installed_command_never_imports_prefect():
     def typed(*arguments, expect=0):
         result = run(*arguments, expect=expect, env={"PYTHONPROFILEIMPORTTIME": "1"})
