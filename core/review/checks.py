@@ -157,7 +157,8 @@ def _outlier(name: str, prices: Prices, limit_bp: float) -> Finding:
     message = (
         f"{_named(quotes[worst])} is {distances_bp[worst]:,.0f} bp or more from each neighbouring tenor."
     )
-    return against_limit(Check.OUTLIER, BLOCKING, name, message, distances_bp[worst], limit_bp, "bp")
+    tenor = tenor_label(quotes[worst].tenor_months)
+    return against_limit(Check.OUTLIER, BLOCKING, name, message, distances_bp[worst], limit_bp, "bp", tenor)
 
 
 def _kink(name: str, quotes: list[Quote], limit_bp: float) -> Finding:

@@ -1,5 +1,6 @@
 """What a check found."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -11,27 +12,42 @@ class Severity(StrEnum):
 
 
 class Check(StrEnum):
+    """Stores keep the values, and programs read the short names, so neither a value nor a name may change."""
+
     INPUTS = "required inputs"
     OUTLIER = "outlying quote"
+    SUSPECT_QUOTE = "suspect quote"
+    SECOND_SOURCE = "second source"
     FIT = "fit"
     REPRICING = "repricing"
     DISCOUNT_FACTORS = "positive discount factors"
     CONVERGENCE = "convergence"
+    LONG_END = "plausible long end"
     UFR_RULE = "UFR against its rule"
     MISSING_TENORS = "missing tenors"
+    UNUSED_QUOTES = "unused quotes"
     QUOTE_DAY = "quote day"
     TRADING_DAYS = "trading days averaged"
     UNCHANGED_QUOTES = "unchanged quotes"
+    FLAT_QUOTES = "flat quotes"
     KINK = "kink"
     MONTHLY_MOVE = "monthly move"
+    EXTRAPOLATED_MOVE = "move of the extrapolated part"
+    VA_MOVE = "move of the VA"
     VA_CURVES = "VA curves new or gone"
     BONDS_GONE = "bonds no longer priced"
     UFR_UNIT = "unit of the UFR"
     CRA = "CRA against the fixings"
+    CRA_RANGE = "CRA within its corridor"
     UFR_CHANGE = "changed UFR"
     RULE_CHANGE = "changed rule"
     PROVISIONAL = "provisional rule"
     INPUT_FILE = "input file"
+
+    @property
+    def short_name(self) -> str:
+        """As `longcurve check` prints it, such as va-move."""
+        return self.name.lower().replace("_", "-")
 
 
 @dataclass(frozen=True)
@@ -43,14 +59,52 @@ class Finding:
     measured: float
     limit: float
     unit: str = ""
+    tenor: str = ""  # of the suspect quote, such as 20Y; empty if it passed, or suspects no single quote
 
     def __str__(self) -> str:
         return f"{self.curve}: {self.message}" if self.curve else self.message
 
 
+@dataclass(frozen=True)
+class FindingGroup:
+    """Findings of one kind and cause: they say the same thing of different curves."""
+
+    findings: tuple[Finding, ...]
+
+    @property
+    def first(self) -> Finding:
+        """Its check, severity, message and tenor are those of them all."""
+        return self.findings[0]
+
+    @property
+    def curves(self) -> list[str]:
+        """Empty where it concerns the whole release."""
+        return list(dict.fromkeys(finding.curve for finding in self.findings if finding.curve))
+
+    def __str__(self) -> str:
+        return f"{', '.join(self.curves)}: {self.first.message}" if self.curves else self.first.message
+
+
+def grouped(findings: Iterable[Finding], *severities: Severity) -> list[FindingGroup]:
+    """As people read and count them, the worst first: those of the severities given, or else all."""
+    groups: dict[tuple[Severity, Check, str], list[Finding]] = {}
+    for finding in sorted(findings, key=lambda finding: list(Severity).index(finding.severity)):
+        if finding.severity in (severities or tuple(Severity)):
+            groups.setdefault((finding.severity, finding.check, finding.message), []).append(finding)
+    return [FindingGroup(tuple(own)) for own in groups.values()]
+
+
 def against_limit(
-    check: Check, failure: Severity, curve: str, message: str, measured: float, limit: float, unit: str = ""
+    check: Check,
+    failure: Severity,
+    curve: str,
+    message: str,
+    measured: float,
+    limit: float,
+    unit: str = "",
+    tenor: str = "",
 ) -> Finding:
     """Passes up to and including the limit. The message states the measurement, whichever way it went."""
-    passed = measured <= limit * (1 + 1e-9)  # a gap of exactly the limit is rarely exact in floating point
-    return Finding(check, Severity.PASSED if passed else failure, curve, message, measured, limit, unit)
+    if measured <= limit * (1 + 1e-9):  # a gap of exactly the limit is rarely exact in floating point
+        return Finding(check, Severity.PASSED, curve, message, measured, limit, unit)
+    return Finding(check, failure, curve, message, measured, limit, unit, tenor)
