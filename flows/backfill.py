@@ -10,7 +10,7 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 
 from ..core.errors import Refusal, Unavailable
 from ..core.months import Month
-from ..core.review.findings import Severity
+from ..core.review.findings import Severity, grouped
 from ..core.review.release import Release, Status
 from ..infra.settings import Settings
 from ..infra.store import open_store
@@ -31,7 +31,7 @@ def backfill_month(settings: Settings, series: str, month: str, by: str) -> Back
     """The settings travel with the task, so that a worker cannot build into a store of its own."""
     with open_store(settings) as store:
         built = build(store, series, Month.parse(month), by, automatic=True)
-    blocking = [str(finding) for finding in built.findings if finding.severity is Severity.BLOCKING]
+    blocking = [str(group) for group in grouped(built.findings, Severity.BLOCKING)]
     problems = blocking if built.release.status is Status.BLOCKED else []
     return Backfilled(built.release.month, built.release, built.outcome.value, problems)
 

@@ -7,7 +7,7 @@ import typer
 
 from ...core.errors import Refusal, Unavailable
 from ...core.exhibits import Cell, Table
-from ...core.review.findings import Severity
+from ...core.review.findings import Severity, grouped
 from ...core.review.release import Release, Status, same_person
 from ...flows.steps.releases import build as build_step
 from ...flows.steps.releases import decide
@@ -35,15 +35,14 @@ def build(
         built = build_step.build(store, series, parsed, who(by))
         _print_with_reports(store, [built.release], output)
     release = built.release
-    blocking = [str(finding) for finding in built.findings if finding.severity is Severity.BLOCKING]
+    blocking = [str(group) for group in grouped(built.findings, Severity.BLOCKING)]
     if built.outcome is build_step.Outcome.AS_PUBLISHED:
         for finding in blocking:
             warn(finding)
         say(f"No published figure would change, so {release} stands.")
         return
-    for warning in built.findings:
-        if warning.severity is Severity.WARNING:
-            warn(str(warning))
+    for warning in grouped(built.findings, Severity.WARNING):
+        warn(str(warning))
     if release.status is Status.BLOCKED:
         raise Refusal(f"{release} is blocked:", blocking)
     if built.outcome is build_step.Outcome.UNCHANGED:

@@ -16,7 +16,7 @@ from typing import TypedDict
 
 from ..errors import Refusal
 from ..months import Month
-from .findings import Finding, Severity
+from .findings import Finding, Severity, grouped
 
 SHORTEST_DIGEST = 8
 LONGEST_NAME = 100
@@ -107,14 +107,14 @@ class Release:
 
     def require_approvable(self, approver: str, note: str | None, findings: Sequence[Finding]) -> None:
         if self.status is Status.BLOCKED:
-            blocking = (str(finding) for finding in findings if finding.severity is Severity.BLOCKING)
+            blocking = map(str, grouped(findings, Severity.BLOCKING))
             raise Refusal(f"{self} is blocked. Mend these, and build it again:", blocking)
         if self.status is not Status.IN_REVIEW:
             raise Refusal(f"{self} is {self.status}, not in review. Build it again to reopen it.")
         if self.involves(approver):
             role = "prepared" if same_person(approver, self.prepared_by) else "supplied data for, or built,"
             raise Refusal(f"{approver} {role} {self}, so someone else must approve it.")
-        warnings = [str(finding) for finding in findings if finding.severity is Severity.WARNING]
+        warnings = [str(group) for group in grouped(findings, Severity.WARNING)]
         if warnings and not note:
             raise Refusal(f"{self} has warnings, so its approval needs a note (--note):", warnings)
 

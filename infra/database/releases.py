@@ -106,7 +106,10 @@ def findings_of(connection: sa.Connection, release: Release) -> list[Finding]:
     rows = connection.execute(
         sa.select(table).where(table.c.release_id == release.id).order_by(table.c.position)
     )
-    return [Finding(Check(check), Severity(severity), *rest) for _, _, check, severity, *rest in rows]
+    return [
+        Finding(Check(check), Severity(severity), curve, message, measured, limit, unit, tenor or "")
+        for _, _, check, severity, curve, message, measured, limit, unit, tenor in rows
+    ]
 
 
 def points_of(
@@ -131,7 +134,11 @@ def particulars_digest(connection: sa.Connection, release: Release) -> str:
     table, sources = tables.ufrs, sources_of(connection, release)
     columns = table.c["curve", "year", "benchmark_pct", "ufr_pct", "reason"]
     ufrs = sorted(map(tuple, connection.execute(sa.select(*columns).where(table.c.release_id == release.id))))
-    findings = [list(map(str, _finding_row(*each))) for each in enumerate(findings_of(connection, release))]
+    # Without a tenor, a finding has the digest that it had before findings could name one.
+    findings = [
+        [str(value) for value in _finding_row(*each) if value is not None]
+        for each in enumerate(findings_of(connection, release))
+    ]
     files = (
         [(file.name, file.sha256, file.rows_used, file.warnings) for file in sources.files] if sources else []
     )
@@ -140,7 +147,8 @@ def particulars_digest(connection: sa.Connection, release: Release) -> str:
 
 def _finding_row(position: int, finding: Finding) -> tuple[Any, ...]:
     kind = (finding.check.value, finding.severity.value)
-    return (position, *kind, finding.curve, finding.message, finding.measured, finding.limit, finding.unit)
+    measurement = (finding.measured, finding.limit, finding.unit)
+    return (position, *kind, finding.curve, finding.message, *measurement, finding.tenor or None)
 
 
 def _ufr_rows(dossier: Dossier) -> list[tuple[Any, ...]]:

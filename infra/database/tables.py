@@ -189,6 +189,7 @@ findings = sa.Table(
     required("measured", sa.Double),
     required("limit_value", sa.Double),
     required("unit", sa.Text),
+    sa.Column("tenor", sa.Text),
 )
 
 ufrs = sa.Table(
