@@ -22,7 +22,7 @@ from ...infra.documents.report_sections.curves import VARIANT_NAMES
 from ...infra.storage.base import content_type
 
 PHONE_CHART_INCHES = 3.6
-STATIC_TYPES = {"site.css": "text/css", "icon.svg": "image/svg+xml"}
+STATIC_TYPES = {"site.css": "text/css", "review.css": "text/css", "icon.svg": "image/svg+xml"}
 FOR_EVER = {"Cache-Control": "public, max-age=31536000, immutable"}
 _STATUS_NAMES = {"in_review": "In review", "approved": "Approved, on its way out"}
 

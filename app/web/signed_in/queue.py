@@ -1,8 +1,6 @@
-"""Everything under /review: the queue, a build on request, and the audit trail."""
+"""Everything under /review: the queue, a build on request, and the routes of its other pages."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
 
 from ....core.errors import Refusal
@@ -13,21 +11,21 @@ from ....flows.steps.access.accounts import Role
 from ....flows.steps.due.agenda import agenda
 from ....flows.steps.releases.build import Outcome, build
 from ....infra.clock import now
-from ....infra.database import audit
 from ....infra.database.releases import find_releases, findings_of
 from ....infra.rule_books import series_files
 from ..errors import NotFound, status_of
 from ..rendering import page
 from ..site import Site, ThisSite
-from . import drafts, uploads
+from . import drafts, trail, uploads
 from .access import Posted, SignedIn, current_session, field
+from .trail import AUDIT_ENTRIES_PER_PAGE, audit_trail  # noqa: F401 (released under this module)
 
-AUDIT_ENTRIES_PER_PAGE = 50
 _METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
 
 router = APIRouter(prefix="/review", dependencies=[Depends(current_session)], include_in_schema=False)
 router.include_router(drafts.router)
 router.include_router(uploads.router)
+router.include_router(trail.router)
 
 
 @router.api_route("", methods=["GET", "HEAD"])
@@ -49,16 +47,6 @@ def build_on_request(request: Request, site: ThisSite, session: SignedIn, form: 
             request, site, asked, f"No published figure would change, so {built.release} stands."
         )
     return RedirectResponse(f"/review/drafts/{built.release.id}", 303)
-
-
-@router.get("/audit")
-def audit_trail(
-    request: Request, site: ThisSite, before: Annotated[int | None, Query(ge=1, lt=2**31)] = None
-) -> Response:
-    with site.store.database.read() as connection:
-        entries = audit.entries(connection, before=before, most=AUDIT_ENTRIES_PER_PAGE)
-        problems = audit.chain_problems(connection)
-    return page(request, "review/audit.html", entries=entries, problems=problems, before=before)
 
 
 @router.api_route("", methods=_METHODS)
