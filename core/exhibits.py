@@ -30,7 +30,7 @@ class Mark:
     """A labelled reference line: vertical at `x`, or horizontal at `y`."""
 
     label: str
-    x: float | None = None
+    x: float | dt.date | None = None
     y: float | None = None
 
 

@@ -42,7 +42,7 @@ def render(request: Request, template: str, **context: Any) -> str:
 
 def chart_reply(request: Request, chart: Chart, *, stacked: bool = False) -> Response:
     """With `narrow` in the query it is drawn for a phone, where a shrunken one could not be read."""
-    from ...infra.documents.charts import WIDTH_INCHES, chart_svg  # matplotlib is slow to load
+    from ...infra.documents.charts import WIDTH_INCHES, chart_svg
 
     width_inches = PHONE_CHART_INCHES if "narrow" in request.query_params else WIDTH_INCHES
     return Response(

@@ -1,4 +1,4 @@
-"""Matplotlib's SVG, made fit to stand in a page and quick to typeset."""
+"""Matplotlib's SVG, made fit to stand in a page. Kept for programs that use it; our charts do not."""
 
 import re
 from collections.abc import Iterator

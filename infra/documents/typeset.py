@@ -25,6 +25,7 @@ _FORMULA_PX = 13.6  # the size of the body text
 _TALLEST_FORMULA_PX = 400
 # Not the locale's names: the report is in English wherever it is built.
 _MONTHS = "January February March April May June July August September October November December"
+MONTH_NAMES = _MONTHS.split()
 
 
 def number(value: float | Decimal | None, decimals: int | None = None, *, signed: bool = False) -> str:
@@ -44,7 +45,7 @@ def number(value: float | Decimal | None, decimals: int | None = None, *, signed
 
 
 def month_name(month: Month) -> str:
-    return f"{_MONTHS.split()[month.month - 1]} {month.year}"
+    return f"{MONTH_NAMES[month.month - 1]} {month.year}"
 
 
 def sentence_case(text: str) -> str:

@@ -1,4 +1,5 @@
 import datetime as dt
+import json
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
@@ -7,6 +8,7 @@ import pytest
 
 from longcurve.core.exhibits import Chart, Line, Mark
 from longcurve.infra.documents.charts import chart_svg, panels_svg
+from longcurve.infra.documents.charts.shapes import text_width
 
 
 def texts(svg):
@@ -61,11 +63,49 @@ def test_panels_have_a_title_each_and_one_legend():
     assert shown.count("Spot") == 1
 
 
+def drawn_at(svg):
+    """Each y tick's value and height, from the grid's labels."""
+    labels = [
+        node for node in ElementTree.fromstring(svg).findall(".//{*}text") if node.get("text-anchor") == "end"
+    ]
+    return {float(node.text.replace("−", "-")): float(node.get("y")) - 0.35 * 8 for node in labels}
+
+
+def test_a_value_is_drawn_at_its_tick_and_told_to_the_page():
+    svg = chart_svg(chart(Line("Spot", [1, 2, 3, 4], [-1.0, 3.0, float("nan"), 2.0])), interactive=True)
+    [line] = json.loads(ElementTree.fromstring(svg).get("data-plot"))["lines"]
+    assert [point[2:] for point in line["points"]] == [["1", "−1"], ["2", "3"], ["4", "2"]]
+    assert [point[1] for point in line["points"]] == pytest.approx(
+        [drawn_at(svg)[y] for y in (-1, 3, 2)], abs=0.1
+    )
+    [path] = [
+        node.get("d")
+        for node in ElementTree.fromstring(svg).findall(".//{*}path")
+        if node.get("stroke") == line["colour"]
+    ][:1]
+    assert path.count("M") == 2  # the gap
+    corners = [float(word) for word in path.split() if word not in "ML"]
+    assert corners == pytest.approx([each for point in line["points"] for each in point[:2]], abs=0.1)
+
+
+def test_stacked_bars_pile_up_on_either_side_of_zero():
+    bars = [Line(str(y), ["EUR"], [y], "bars") for y in (6, 4, -3, -2)]
+    assert {-5, 10} <= set(drawn_at(chart_svg(chart(*bars), stacked=True)))
+    assert 10 not in drawn_at(chart_svg(chart(*bars)))
+
+
+@pytest.mark.parametrize("y", [[], [0.0, 0.0], [3.3, 3.3], [3.3, 3.3 + 1e-15], [1e-9, 2e-9], [-1e9, 1e9]])
+def test_any_range_has_a_scale(y):
+    svg = chart_svg(chart(Line("Line", [1, 2][: len(y)], y)))
+    assert len(drawn_at(svg)) > 1
+    assert "nan" not in svg
+
+
+def test_a_date_is_marked():
+    days = [dt.date(2026, 1, 31), dt.date(2026, 6, 30)]
+    shown = texts(chart_svg(chart(Line("Line", days, [1, 2]), marks=[Mark("Corrected", x=days[1])])))
+    assert {"Corrected", "Mar 2026"} <= set(shown)
+
+
 def test_labels_are_measured_in_the_font_that_sets_them():
-    from matplotlib.font_manager import FontProperties, findfont
-
-    from longcurve.infra.documents.fonts import SANS
-
-    for weight, cut in (("normal", "Regular"), ("bold", "Bold")):
-        found = findfont(FontProperties(family=SANS, weight=weight), fallback_to_default=False)
-        assert found.endswith(f"LiberationSans-{cut}.ttf")
+    assert text_width("Spot", 1000) == pytest.approx(667 + 556 + 556 + 278, abs=1)
