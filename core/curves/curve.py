@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import Refusal
 from ..market.instruments import Floats, Instruments
+from ..market.tenors import in_years
 
 if TYPE_CHECKING:
     import pandas
@@ -37,6 +38,16 @@ class Curve:
             broken = [name for name, value in self.parameters.items() if not isfinite(value)]
             raise Refusal(f"The {self.method} fit gives no finite {broken[0]}. Check the inputs.")
         object.__setattr__(self, "parameters", MappingProxyType(dict(self.parameters)))
+
+    def __reduce__(self) -> tuple[type["Curve"], tuple[Any, ...]]:
+        # The read-only view of the parameters cannot be pickled.
+        return Curve, (
+            self.method,
+            self.integrated_forward,
+            dict(self.parameters),
+            self.fitted,
+            self.warnings,
+        )
 
     def discount(self, time: ArrayLike) -> Any:
         return self._finite(np.exp, -self._x(_years(time)))
@@ -94,7 +105,7 @@ def ufr_parameters(ufr: float) -> dict[str, float]:
 
 
 def _years(time: ArrayLike) -> Floats:
-    years = np.asarray(time, dtype=float)
+    years = in_years(time)
     if years.size and not (years.min() >= 0 and years.max() < np.inf):
         raise Refusal("Times are years from now: finite, and not negative.")
     return years
