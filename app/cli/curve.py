@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from typing import Annotated
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any
 
 import typer
 
@@ -12,9 +12,11 @@ from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
 from ...core.market.data import MarketData
 from ...core.market.rows import Adjustment
+from ...core.market.tenors import step_times
 from ...core.months import Month, describe_months
 from ...core.review.build import BuiltCurve, build_month
 from ...core.review.findings import Check, Severity
+from ...core.series.any_maturity import rates_at
 from ...core.series.book import RuleBook
 from ...core.series.figures import CurvePoint, Parameter, csv_lines
 from ...core.series.rules import MonthRules
@@ -60,12 +62,17 @@ def curve(
     ] = None,
     as_pairs: AsOption = None,
     output: FormatOption = None,
+    step: Annotated[
+        str | None, typer.Option(metavar="1M", help="A row for every such step, instead of every year.")
+    ] = None,
 ) -> None:
     """Print the curves that the files allow, by a series' rules or by one method."""
     if (series is None) == (method is None):
         raise typer.BadParameter("give either --series or --method")
     if method_of and not series:
         raise typer.BadParameter("--method-of goes with --series")
+    if step is not None and parameters:
+        raise typer.BadParameter("give either --step or --parameters")
     asked, other = (None if text is None else parse_month(text) for text in (month, method_of))
     overrides, name = parse_pairs(settings, "--set"), name and name.upper()
     currency = name and name.partition("-")[0]
@@ -84,7 +91,7 @@ def curve(
         months = (book.rules_for(each, currency, overrides, other) for each in wanted)
 
     run = _Run(data, name, echo_settings=method is not None)
-    _print(run.curves(months), parameters, chosen_format(output))
+    _print(run.curves(months), parameters, step, chosen_format(output))
     run.conclude()
 
 
@@ -172,18 +179,33 @@ def _settings_used(built: BuiltCurve) -> str:
     return ", ".join(f"{key}={value}" for key, value in used.items())
 
 
-def _print(curves: Iterator[BuiltCurve], parameters: bool, output: Format) -> None:
+def _rows(built: BuiltCurve, parameters: bool, step: str | None) -> Iterable[tuple[Any, ...]]:
+    if step is None:
+        return built.parameters() if parameters else built.points()
+    points, values = built.points(), list(built.parameters())
+    times = step_times(step, built.rule.maturities)
+    return [
+        row
+        for variant in built.variants
+        for row in rates_at([point for point in points if point.variant == variant], values, times)
+    ]
+
+
+def _print(curves: Iterator[BuiltCurve], parameters: bool, step: str | None, output: Format) -> None:
     columns = Parameter._fields if parameters else CurvePoint._fields
     if output is Format.CSV:
         # Curve by curve, so that a long history needs no more memory than a month.
         for number, built in enumerate(curves):
             header = csv_lines([columns] if number == 0 else [])
-            sys.stdout.write(header + (csv_lines(built.parameters()) if parameters else built.lines()))
+            yearly = step is None and not parameters
+            sys.stdout.write(
+                header + (built.lines() if yearly else csv_lines(_rows(built, parameters, step)))
+            )
         return
     rows: list[list[Cell]] = [
-        [*row[:4], *(Figure(str(cell)) for cell in row[4:])]
+        [*row[:3], row[3] if step is None else Figure(row[3]), *(Figure(str(cell)) for cell in row[4:])]
         for built in curves
-        for row in (built.parameters() if parameters else built.points())
+        for row in _rows(built, parameters, step)
     ]
     if rows:
         print_table(Table(columns, rows), output)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import MissingInput, Refusal
 from .rows import Bond, PricedFlow
+from .tenors import in_years
 
 Floats = NDArray[np.float64]
 
@@ -162,10 +163,11 @@ def priced_cash_flows(rows: Sequence[PricedFlow]) -> Instruments:
 
 
 def _sorted_quotes(tenors: ArrayLike, rates: ArrayLike) -> tuple[Floats, Floats]:
+    years = np.atleast_1d(in_years(tenors))
     try:
-        years, decimals = np.array(tenors, dtype=float, ndmin=1), np.array(rates, dtype=float, ndmin=1)
+        decimals = np.array(rates, dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:
-        raise Refusal(f"Tenors and rates must be numbers: {error}.") from None
+        raise Refusal(f"Rates must be numbers: {error}.") from None
     if years.ndim != 1 or years.shape != decimals.shape or not years.size:
         raise Refusal(f"Give one rate per tenor, and at least one: got {decimals.size} for {years.size}.")
     order = years.argsort()

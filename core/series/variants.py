@@ -7,6 +7,7 @@ from math import floor
 import numpy as np
 
 from ..curves.curve import Curve
+from ..curves.shared.blend import blended
 from ..curves.shared.declaration import Market
 from ..curves.shared.shocks import Direction, MarketRateShocks, MarketShock, PrintedRateShocks
 from ..errors import NonPositiveDiscount
@@ -52,7 +53,7 @@ def make_variants(
         )
 
     def publish(curves: list[Curve]) -> Variant:
-        curve = _blended(curves[0], curves[1], rule.blend.weight) if rule.blend else curves[0]
+        curve = blended(curves[0], curves[1], rule.blend.weight) if rule.blend else curves[0]
         rates = curve.spot(years)
         return Variant(printed(rates), _forwards(years, rates), curve, tuple(curves) if rule.blend else ())
 
@@ -97,19 +98,6 @@ def _shock_printed(
     """With a VA, the gap between its curve and the base curve is added to the shocked base rate."""
     rates, own = (round_half_away(variant.spot_rates, shocks.decimals) for variant in (base, unshocked))
     return round_half_away(shocks.apply(direction, years, rates) + own - rates, shocks.decimals)
-
-
-def _blended(first: Curve, second: Curve, weight: float) -> Curve:
-    def x(times: Floats) -> Floats:
-        result: Floats = times * np.log1p((1 - weight) * first.spot(times) + weight * second.spot(times))
-        return result
-
-    others = {f"blend_{name}": value for name, value in second.parameters.items()}
-    # What both curves were fitted to. Where they interpolate differently, the blend all but reprices it.
-    both = [curve.fitted for curve in (first, second) if curve.fitted is not None]
-    fitted = min(both, key=len) if len(both) == 2 else None
-    parameters = {**first.parameters, "blend_weight": weight, **others}
-    return Curve(first.method, x, parameters, fitted, (*first.warnings, *second.warnings))
 
 
 def _forwards(years: Floats, spot_rates: Floats) -> Floats:

@@ -1,13 +1,14 @@
 """The market's curve, and then one forward rate held for ever: DNB's method from 2023."""
 
-import numpy as np
+from functools import partial
+
 from pydantic import Field
 
 from ...errors import Refusal
-from ...market.instruments import LONGEST_TENOR_YEARS, Floats, Instruments
+from ...market.instruments import LONGEST_TENOR_YEARS, Instruments
 from ...options import Options
 from ..curve import Curve
-from ..shared.bootstrap import bootstrap
+from ..shared.bootstrap import bootstrap, held_beyond
 from ..shared.declaration import Market, Method
 
 DNB_FORWARD_FROM = 30.0
@@ -27,17 +28,13 @@ def fit_constant_forward(
     if not 0 <= forward_from < last:
         raise Refusal(f"forward_from, {forward_from:g}, must lie before the last liquid point, {last:g}.")
     held = market.forward(forward_from, last)
-
-    def x(times: Floats) -> Floats:
-        return market.at(times) + held * np.maximum(times - last, 0)
-
     parameters = {
         "last_liquid_point": last,
         "forward_from": forward_from,
         "forward_continuous_pct": held * 100,
         **market.rows(last),
     }
-    return Curve(CONSTANT_FORWARD.name, x, parameters, liquid)
+    return Curve(CONSTANT_FORWARD.name, partial(held_beyond, market.at, last, held), parameters, liquid)
 
 
 class ConstantForwardOptions(Options):

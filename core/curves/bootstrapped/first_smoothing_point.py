@@ -8,6 +8,7 @@ and the last liquid forward rate LLFR = sum of weight(T) f(F, T):
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from math import log1p
 from typing import Annotated, Any, Literal, Self
 
@@ -61,14 +62,7 @@ def fit_first_smoothing_point(
     llfr = sum(llfrs) / len(llfrs) + llfr_weights.get(point, 0) * log1p(va)
     market = Knots(markets[-1].times, markets[-1].x + markets[-1].times * log1p(va))
     floor_pct = shock.floor_pct if shock else None
-
-    def x(times: Floats) -> Floats:
-        h = np.maximum(times - point, 0)
-        result = market.at(times - h) + h * intensity - (llfr - intensity) * np.expm1(-alpha * h) / alpha
-        if floor_pct:
-            result = np.maximum(result, times * np.log1p(at_maturities(floor_pct.items(), times)[0]))
-        return result
-
+    x = partial(smoothed_x, market, point, alpha, llfr, intensity, floor_pct)
     parameters = {
         **ufr_rows,
         "alpha": alpha,
@@ -83,6 +77,22 @@ def fit_first_smoothing_point(
     # Only the instruments up to the point are repriced, and none once a VA or a shock has moved the rates.
     unmoved = not (va or shock) and instruments.maturities[0] <= point
     return Curve(FIRST_SMOOTHING_POINT.name, x, parameters, instruments.up_to(point) if unmoved else None)
+
+
+def smoothed_x(
+    market: Knots,
+    point: float,
+    alpha: float,
+    llfr: float,
+    intensity: float,
+    floor_pct: Mapping[int, float] | None,
+    times: Floats,
+) -> Floats:
+    h = np.maximum(times - point, 0)
+    x = market.at(times - h) + h * intensity - (llfr - intensity) * np.expm1(-alpha * h) / alpha
+    if floor_pct:
+        x = np.maximum(x, times * np.log1p(at_maturities(floor_pct.items(), times)[0]))
+    return x
 
 
 def _llfr(market: Knots, quoted: Instruments, point: float, weights: Mapping[float, float]) -> float:

@@ -6,6 +6,8 @@ The paper does not say how b2 and b3 follow from the market. Here F, run from ti
 rate at the last liquid point and the fitted forward rate over the year before it.
 """
 
+from collections.abc import Callable
+from functools import partial
 from math import log1p
 from typing import Literal
 
@@ -58,14 +60,22 @@ def fit_canadian_ufr(
     level, ends = log1p(ufr), np.array([last - 1, last])
     gaps = market.integrated_forward(ends) - level * ends
     weights = np.linalg.lstsq(_integrals(ends, speed), gaps, rcond=0)[0]
-
-    def x(times: Floats) -> Floats:
-        beyond = level * times + _integrals(times, speed) @ weights
-        return np.where(times > last, beyond, market.integrated_forward(np.minimum(times, last)))
-
+    x = partial(path_x, market.integrated_forward, last, level, speed, weights)
     path = {"speed": speed, "path_b2_pct": float(weights[0]) * 100, "path_b3_pct": float(weights[1]) * 100}
     curve = Curve(CANADIAN_UFR.name, x, {**ufr_rows, **market.parameters, **path}, liquid, market.warnings)
     return with_extension_checked(curve)
+
+
+def path_x(
+    market: Callable[[Floats], Floats],
+    last: float,
+    level: float,
+    speed: float,
+    weights: Floats,
+    times: Floats,
+) -> Floats:
+    beyond = level * times + _integrals(times, speed) @ weights
+    return np.where(times > last, beyond, market(np.minimum(times, last)))
 
 
 def _eligible(bonds: Instruments, least_outstanding: float, widest_yield_gap_bp: float) -> Instruments:

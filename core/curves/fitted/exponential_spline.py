@@ -6,6 +6,7 @@ Putting c(1) = 1 - c(2) - c(3) - ... makes prices linear in the other coefficien
 """
 
 from dataclasses import replace
+from functools import partial
 from math import log
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...errors import NonPositiveDiscount, Refusal
 from ...market.instruments import Floats, Instruments
 from ...options import Options
 from ..curve import Curve
+from ..shared.bootstrap import held_beyond
 from ..shared.declaration import Market, Method
 from ..shared.remarks import Unused, with_unused_noted, with_warnings
 from .least_squares import (
@@ -57,10 +59,7 @@ def fit_exponential_spline(
 def _held(spline: Curve, last: float) -> Curve:
     """Hold the mean forward rate of the liquid part's second half. That of its last year alone swings."""
     held = log(1 + spline.forward(last / 2, last))
-
-    def x(times: Floats) -> Floats:
-        return spline.integrated_forward(np.minimum(times, last)) + held * np.maximum(times - last, 0)
-
+    x = partial(held_beyond, spline.integrated_forward, last, held)
     parameters = {**spline.parameters, "forward_continuous_pct": held * 100}
     return replace(spline, integrated_forward=x, parameters=parameters)
 
@@ -83,15 +82,7 @@ def spline_curve(liquid: Instruments, last_liquid_point: float, terms: int | Non
     fits = [np.linalg.lstsq(columns[:, : count - 1], target)[0] for count in choices]
     further = min(fits, key=lambda fit: _criterion(columns[:, : len(fit)] @ fit - target, len(fit)))
 
-    def x(times: Floats) -> Floats:
-        excess: Floats = _further_terms(times, len(further), decay) @ further
-        if (excess <= -1).any():
-            raise NonPositiveDiscount(
-                f"With {len(further) + 1} terms the spline's discount factor is negative at "
-                f"{times[excess <= -1].min():g} years, so it has no rate there."
-            )
-        return decay * times - np.log1p(excess)
-
+    x = partial(spline_x, further, decay)
     errors, warnings = objective.assess(x, last_liquid_point)
     coefficients = [1 - float(further.sum()), *further.tolist()]
     parameters = {
@@ -102,6 +93,17 @@ def spline_curve(liquid: Instruments, last_liquid_point: float, terms: int | Non
         **errors,
     }
     return Curve(EXPONENTIAL_SPLINE.name, x, parameters, liquid, warnings)
+
+
+def spline_x(further: Floats, decay: float, times: Floats) -> Floats:
+    """`further` holds the coefficients from c(2) on."""
+    excess: Floats = _further_terms(times, len(further), decay) @ further
+    if (excess <= -1).any():
+        raise NonPositiveDiscount(
+            f"With {len(further) + 1} terms the spline's discount factor is negative at "
+            f"{times[excess <= -1].min():g} years, so it has no rate there."
+        )
+    return decay * times - np.log1p(excess)
 
 
 def _further_terms(times: Floats, count: int, decay: float) -> Floats:

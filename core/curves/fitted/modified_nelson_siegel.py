@@ -18,7 +18,7 @@ from ..shared.declaration import Market, Method
 from ..shared.remarks import Unused, with_unused_noted
 from .factors.convexity import PAPER_COVARIANCE, Covariance, convexity_correction
 from .factors.decay_search import DecaySearch, decay_range
-from .factors.fit import fit_factors
+from .factors.fit import Factors, fit_factors
 from .factors.history import EstimationOptions, FactorHistory
 from .least_squares import Objective, liquid_part
 from .nelson_siegel import BOND_TAU, split_list
@@ -89,13 +89,11 @@ def _curve(
     inside = convexity_correction(liquid.times, decay, covariance) if modified else 0.0
     factors = fit_factors(objective, DecaySearch(((decay, decay),)), correction=inside)
 
-    def x(times: Floats) -> Floats:
-        return (factors.zero_yields(times) - convexity_correction(times, decay, covariance)) * times
-
+    x = partial(corrected_x, factors, decay, covariance)
     errors, warnings = objective.assess(x, last)
     if warnings and not modified:
         # It misses the market by its correction on purpose, which says nothing against the quotes.
-        _, warnings = objective.assess(lambda times: factors.zero_yields(times) * times, last)
+        _, warnings = objective.assess(factors.x, last)
     shown_bp = (convexity_correction(SHOWN_YEARS, decay, covariance) * 10_000).tolist()
     parameters = {
         "last_liquid_point": last,
@@ -106,6 +104,10 @@ def _curve(
         **errors,
     }
     return Curve(method, x, parameters, liquid, warnings + (history.warnings if history else ()))
+
+
+def corrected_x(factors: Factors, tau: float, covariance: Covariance, times: Floats) -> Floats:
+    return (factors.zero_yields(times) - convexity_correction(times, tau, covariance)) * times
 
 
 def _checked(values: Sequence[float]) -> Covariance:

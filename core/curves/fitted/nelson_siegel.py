@@ -8,6 +8,7 @@ A UFR fixes the level, beta0, at ln(1 + UFR).
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from math import isclose, log1p
 from typing import Annotated, Any
 
@@ -18,7 +19,7 @@ from ...errors import Refusal
 from ...market.instruments import Floats, Instruments
 from ...options import Options
 from ..curve import Curve, ufr_parameters
-from ..shared.bootstrap import bootstrap
+from ..shared.bootstrap import Knots, bootstrap
 from ..shared.declaration import Market, Method
 from ..shared.remarks import with_warnings
 from .factors.decay_search import FREE_TAU_RANGE, DecaySearch, Range, decay_range
@@ -115,14 +116,10 @@ def factor_curve(
     objective = Objective.of(liquid)
     objective.require(len(search.ranges) + 1 + (ufr is None) + search.unknowns, method)
     factors = fit_factors(objective, search, None if ufr is None else log1p(ufr))
-
-    def x(times: Floats) -> Floats:
-        return factors.zero_yields(times) * times
-
-    errors, poor_fit = objective.assess(x, last_liquid_point)
+    errors, poor_fit = objective.assess(factors.x, last_liquid_point)
     parameters = {**ufr_rows, "last_liquid_point": last_liquid_point, **factors.rows(), **errors}
     on_limits = _on_limits(search, factors.taus.tolist(), level_is_fixed=ufr is not None)
-    return Curve(method, x, parameters, liquid, (*on_limits, *poor_fit))
+    return Curve(method, factors.x, parameters, liquid, (*on_limits, *poor_fit))
 
 
 def _steadied(best: Curve, bonds: Instruments, last_liquid_point: float, least_tau_ratio: float) -> Curve:
@@ -146,12 +143,14 @@ def _after_quotes(model: Curve, liquid: Instruments, last_liquid_point: float | 
     if liquid.rates is None:
         raise Refusal("keep_quotes needs swap or zero rates; bonds and cash flows give no quoted curve.")
     market, last = bootstrap(liquid.ending_at(last_liquid_point)), liquid.last_maturity
-    model_at_last = model.continuous_spot(last) * last
-
-    def x(times: Floats) -> Floats:
-        return market.at(times) + np.where(times > last, model.integrated_forward(times) - model_at_last, 0)
-
+    x = partial(_quotes_then_model_x, market, model)
     return replace(model, integrated_forward=x, parameters={**model.parameters, **market.rows(last)})
+
+
+def _quotes_then_model_x(market: Knots, model: Curve, times: Floats) -> Floats:
+    last = market.times[-1]
+    beyond = model.integrated_forward(times) - model.continuous_spot(last) * last
+    return market.at(times) + np.where(times > last, beyond, 0)
 
 
 def _on_limits(search: DecaySearch, taus: list[float], *, level_is_fixed: bool) -> list[str]:

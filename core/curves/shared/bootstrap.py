@@ -1,5 +1,6 @@
 """The market's own curve: every quote repriced, with the forward rate constant between tenors."""
 
+from collections.abc import Callable
 from math import log
 from typing import NamedTuple
 
@@ -27,6 +28,18 @@ class Knots(NamedTuple):
         times = [*(time for time in self.times.tolist() if 0 < time < until), until]
         rates_pct = (self.at(np.array(times)) / times * 100).tolist()
         return {f"zero_continuous_pct_{time:.12g}": rate for time, rate in zip(times, rates_pct, strict=True)}
+
+
+def held_beyond(x: Callable[[Floats], Floats], last: float, forward: float, times: Floats) -> Floats:
+    """x(t) up to `last`, and one continuous forward rate from there."""
+    return x(np.minimum(times, last)) + forward * np.maximum(times - last, 0)
+
+
+def continued_by(market: Knots, model: Callable[[Floats], Floats], times: Floats) -> Floats:
+    """The market's x(t) up to its last tenor, and the model's forward rates from there."""
+    last = market.times[-1]
+    beyond = model(np.append(last, np.maximum(times, last)))
+    return np.asarray(market.at(times) + beyond[1:] - beyond[0])
 
 
 def bootstrap(instruments: Instruments) -> Knots:

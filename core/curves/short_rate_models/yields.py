@@ -1,6 +1,7 @@
 """What Kasperski's two short-rate models share: the yields that they read, and how they extend a market."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...errors import MissingInput, Refusal
 from ...market.instruments import Floats, Instruments
 from ...months import Month
 from ..curve import Curve
-from ..shared.bootstrap import bootstrap
+from ..shared.bootstrap import bootstrap, continued_by
 from ..shared.declaration import Market
 from ..shared.month_ends import Window, require_consecutive
 
@@ -63,13 +64,8 @@ def extended_market(
 ) -> Curve:
     """The market's curve up to its last instrument, and from there the forward rates of the model's x(t)."""
     market, last = bootstrap(liquid), liquid.last_maturity
-
-    def x(times: Floats) -> Floats:
-        beyond = model(np.append(last, np.maximum(times, last)))
-        return np.asarray(market.at(times) + beyond[1:] - beyond[0])
-
     rows = {**parameters, "last_liquid_point": last, **market.rows(last)}
-    return Curve(method, x, rows, liquid, tuple(warnings))
+    return Curve(method, partial(continued_by, market, model), rows, liquid, tuple(warnings))
 
 
 class ShortRateOptions(Window):

@@ -9,6 +9,7 @@ EIOPA publishes v as "Qb".
 """
 
 from collections.abc import Callable
+from functools import partial
 from math import ceil, log, log1p
 from typing import NamedTuple
 
@@ -102,13 +103,14 @@ def wilson_heart(times: Floats, payment_times: Floats, alpha: float) -> Floats:
 def wilson_integrated_forward(
     payment_times: Floats, qb: Floats, alpha: float, intensity: float
 ) -> Callable[[Floats], Floats]:
-    def x(times: Floats) -> Floats:
-        level = 1 + wilson_heart(times, payment_times, alpha) @ qb
-        if (level <= 0).any():
-            raise _non_positive(times[level <= 0].min())
-        return intensity * times - np.log(level)
+    return partial(_wilson_x, payment_times, qb, alpha, intensity)
 
-    return x
+
+def _wilson_x(payment_times: Floats, qb: Floats, alpha: float, intensity: float, times: Floats) -> Floats:
+    level = 1 + wilson_heart(times, payment_times, alpha) @ qb
+    if (level <= 0).any():
+        raise _non_positive(times[level <= 0].min())
+    return intensity * times - np.log(level)
 
 
 def calibration_rows(payment_times: Floats, qb: Floats) -> dict[str, float]:

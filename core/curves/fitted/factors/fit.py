@@ -27,6 +27,9 @@ class Factors(NamedTuple):
         yields: Floats = self.betas @ _loadings(np.maximum(times, 1e-12), self.taus)
         return yields
 
+    def x(self, times: Floats) -> Floats:
+        return self.zero_yields(times) * times
+
     def rows(self) -> dict[str, float]:
         """As published parameters."""
         betas = {f"beta{index}_pct": beta * 100 for index, beta in enumerate(self.betas.tolist())}

@@ -4,16 +4,17 @@ The short rate is the one at which the model gives the market's yield at the las
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 from pydantic import Field
 
 from ....errors import Refusal
-from ....market.instruments import Floats, Instruments
+from ....market.instruments import Instruments
 from ...curve import Curve
 from ...shared.declaration import Market, Method
 from ..yields import ShortRateOptions, continuous_yields, extended_market, liquid_quotes, require_bounded
 from .estimation import LOWEST_KAPPA, estimate_merton, estimate_vasicek
-from .model import VasicekParameters, implied_short_rate, vasicek_yields
+from .model import VasicekParameters, implied_short_rate, vasicek_x
 
 
 def fit_vasicek(
@@ -45,9 +46,7 @@ def fit_vasicek(
         parameters, liquid.last_maturity, continuous_yields(liquid, liquid.maturities[-1:])[0]
     )
 
-    def x(times: Floats) -> Floats:
-        return times * vasicek_yields(parameters, short_rate, times)
-
+    x = partial(vasicek_x, parameters, short_rate)
     rows = {
         "kappa": parameters.kappa,
         "sigma2": parameters.sigma2,

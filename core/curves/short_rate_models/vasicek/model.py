@@ -49,6 +49,10 @@ def vasicek_yields(parameters: VasicekParameters, short_rate: float, maturities:
     return on_rate * short_rate + on_drift * parameters.drift + on_variance * parameters.sigma2
 
 
+def vasicek_x(parameters: VasicekParameters, short_rate: float, times: Floats) -> Floats:
+    return times * vasicek_yields(parameters, short_rate, times)
+
+
 def implied_short_rate(parameters: VasicekParameters, maturity: float, observed_yield: float) -> float:
     """The short rate that gives one observed yield. Yields from that rate are equation 18."""
     at = np.array([maturity])
