@@ -11,6 +11,8 @@ from ..digests import canonical_json, sha256
 from .facts import Fact, get_fact, set_fact
 from .tables import audit
 
+ITSELF = "longcurve"  # the actor of what was noticed, rather than done by someone
+
 
 class Entry(NamedTuple):
     id: int
@@ -32,7 +34,7 @@ class Entry(NamedTuple):
 
 def record(connection: sa.Connection, actor: str, action: str, subject: str, **detail: Any) -> Entry:
     """Call this within the write transaction of what it records."""
-    last_id, last_sha256 = _head(connection)
+    last_id, last_sha256 = head(connection)
     entry = Entry(last_id + 1, now(), actor, action, subject, canonical_json(detail), "")
     entry = entry._replace(sha256=_digest(entry, last_sha256))
     connection.execute(audit.insert().values(entry._asdict()))
@@ -40,12 +42,27 @@ def record(connection: sa.Connection, actor: str, action: str, subject: str, **d
     return entry
 
 
-def entries(connection: sa.Connection, *, before: int | None = None, most: int | None = None) -> list[Entry]:
+def entries(
+    connection: sa.Connection,
+    *conditions: sa.ColumnElement[bool],
+    before: int | None = None,
+    most: int | None = None,
+) -> list[Entry]:
     """Newest first."""
-    query = sa.select(audit).order_by(audit.c.id.desc()).limit(most)
+    query = sa.select(audit).where(*conditions).order_by(audit.c.id.desc()).limit(most)
     if before is not None:
         query = query.where(audit.c.id < before)
     return [Entry(*row) for row in connection.execute(query)]
+
+
+def has_action(*actions: str) -> sa.ColumnElement[bool]:
+    return audit.c.action.in_(actions)
+
+
+def latest(connection: sa.Connection, subject: str | None, *actions: str) -> Entry | None:
+    """The newest entry with one of these actions, on this subject or on any."""
+    about = sa.true() if subject is None else audit.c.subject == subject
+    return next(iter(entries(connection, about, has_action(*actions), most=1)), None)
 
 
 def chain_problems(connection: sa.Connection) -> list[str]:
@@ -57,7 +74,7 @@ def chain_problems(connection: sa.Connection) -> list[str]:
         elif entry.sha256 != _digest(entry, last_sha256):
             problems.append(f"audit entry {entry.id} ({entry.action} {entry.subject}) has been altered")
         last_id, last_sha256 = entry.id, entry.sha256
-    head_id, head_sha256 = _head(connection)
+    head_id, head_sha256 = head(connection)
     if head_id > last_id:
         problems.append(_missing(last_id + 1, head_id))
     elif (head_id, head_sha256) != (last_id, last_sha256):
@@ -65,7 +82,8 @@ def chain_problems(connection: sa.Connection) -> list[str]:
     return problems
 
 
-def _head(connection: sa.Connection) -> tuple[int, str]:
+def head(connection: sa.Connection) -> tuple[int, str]:
+    """The last entry's number and digest."""
     number, _, digest = (get_fact(connection, Fact.AUDIT_HEAD) or "0").partition(" ")
     return int(number) if number.isdecimal() else 0, digest
 

@@ -11,16 +11,19 @@ from ....core.review.release import Release, Status, checked_name, checked_note,
 from ....infra import signing
 from ....infra.clock import iso, now
 from ....infra.database import audit
-from ....infra.database.releases import find_releases, findings_of, sources_of, update_release
-from ....infra.database.row_codec import read_snapshot
-from ....infra.database.stored_inputs import rows_of_file, stored_files
-from ....infra.database.tables import input_files
+from ....infra.database.releases import find_releases, findings_of, update_release
 from ....infra.database.work import Kind, add_work
 from ....infra.downloads import MANIFEST_FORMAT
 from ....infra.store import Store
+from .evaluate import inputs_have_changed
+from .holds import hold_of
 from .keys import current_key, register_key
 from .recovery import require_room, take_over
-from .stored import MANIFEST, manifest_fields, read_file
+from .stored import MANIFEST, manifest_fields, read_file, read_sources, rules_and_data
+from .withdrawals import withdrawers, withdrawn_inputs
+
+# A time of release that is further back is a slip, such as a wrong day or zone, and not a slow hand.
+LONGEST_PAST = dt.timedelta(hours=1)
 
 
 def approve(
@@ -31,17 +34,22 @@ def approve(
     note: str | None = None,
     draft: str | None = None,
     at: dt.datetime | None = None,
+    *,
+    only_if_current: bool = False,
 ) -> Release:
-    """Record the approval and sign the manifest; `publish` then does the rest. A repeat is harmless."""
+    """Record the approval and sign the manifest; `publish` then does the rest. A repeat is harmless.
+
+    With `only_if_current`, a draft whose inputs have changed since it was built is refused.
+    """
     by, note = checked_name(by), checked_note(note)
     with store.database.write() as connection:
         release = _newest(connection, series, month)
         release.require_digest(draft)
         if release.status in (Status.APPROVED, Status.PUBLISHED):
-            return _approved_before(release, by, at)
+            return _approved_before(store, release, by, at)
         release.require_approvable(by, note, findings_of(connection, release))
-        if names := ", ".join(withdrawn_inputs(connection, release)):
-            raise Refusal(f"{release} was built from {names}, which has been withdrawn. Build it again.")
+        _require_time_ahead(at)
+        _require_sound_inputs(store, connection, release, by, only_if_current)
         for name in release.files:
             read_file(store, release, name)
 
@@ -82,7 +90,31 @@ def _newest(connection: sa.Connection, series: str, month: Month) -> Release:
     return releases[-1]
 
 
-def _approved_before(release: Release, by: str, at: dt.datetime | None) -> Release:
+def _require_time_ahead(at: dt.datetime | None) -> None:
+    if at and at < now() - LONGEST_PAST:
+        raise Refusal(
+            f"{at.astimezone(dt.UTC):%Y-%m-%d %H:%M} UTC is more than an hour past; it is now "
+            f"{now():%Y-%m-%d %H:%M} UTC. Give a later time, or none to publish at once."
+        )
+
+
+def _require_sound_inputs(
+    store: Store, connection: sa.Connection, draft: Release, by: str, only_if_current: bool
+) -> None:
+    if names := ", ".join(withdrawn_inputs(connection, draft)):
+        raise Refusal(f"{draft} was built from {names}, which has been withdrawn. Build it again.")
+    # A withdrawal after the build is not among the draft's contributors.
+    rules, _ = rules_and_data(read_sources(store, draft))
+    if any(same_person(by, name) for name in withdrawers(connection, rules)):
+        raise Refusal(f"{by} withdrew data of {draft.month}, so someone else must approve {draft}.")
+    if only_if_current and inputs_have_changed(store, draft):
+        raise Refusal(
+            f"The inputs of {draft.series} {draft.month} have changed since this draft was built, and it "
+            "does not have the change. Build it again, and review the new draft."
+        )
+
+
+def _approved_before(store: Store, release: Release, by: str, at: dt.datetime | None) -> Release:
     if release.status is Status.PUBLISHED and not same_person(by, release.decided_by or ""):
         raise Refusal(
             f"{release} is already published, approved by {release.decided_by}. No draft is waiting."
@@ -91,21 +123,6 @@ def _approved_before(release: Release, by: str, at: dt.datetime | None) -> Relea
         raise Refusal(
             f"{release} is already approved, for another time. To change that, reject it and build again."
         )
+    if hold := hold_of(store, release):
+        raise hold.refusal()
     return release
-
-
-def withdrawn_inputs(connection: sa.Connection, release: Release) -> list[str]:
-    """The names of the files that it was built from and that are out of use now."""
-    sources = sources_of(connection, release)
-    if sources is None:
-        raise Refusal(f"The stored rules and inputs of {release} are missing. Run `longcurve verify`.")
-    names = []
-    for source in sources.files:
-        readings = stored_files(connection, input_files.c.sha256 == source.sha256)
-        in_use = [file for file in readings if file.withdrawn_at is None]
-        if len(in_use) < len(readings):
-            # The same bytes may be back, read with other --as options, and then they are other rows.
-            rows = (row for file in in_use for row in rows_of_file(connection, file))
-            if len(set(read_snapshot(sources.inputs)).intersection(rows)) < source.rows_used:
-                names.append(source.name)
-    return names
