@@ -7,15 +7,14 @@ from typing import Annotated
 import typer
 
 from ...core.exhibits import Cell, Table
-from ...core.review.release import Status
 from ...flows.steps.demo_store import DEMO_WARNING
 from ...flows.steps.inputs import ingest as step
-from ...flows.steps.releases.decide import withdrawn_inputs
-from ...infra.database.releases import find_releases
+from ...flows.steps.releases.cautions import too_early_rows
+from ...flows.steps.releases.holds import note_holds
 from ...infra.database.stored_inputs import stored_files
 from ...infra.digests import sha256
 from ...infra.readers import read_bytes
-from ...infra.store import open_store
+from ...infra.store import Store, open_store
 from .common import AsOption, ByOption, Files, FormatOption, parse_pairs, print_table, say, warn, who
 from .files import remark_on
 
@@ -35,6 +34,8 @@ def ingest(
     gc.freeze()  # or the collector goes through a million rows again and again
     for arrival in arrivals:
         remark_on(arrival.read)
+        for caution in too_early_rows(arrival.read.rows):
+            warn(f"{arrival.read.name}: {caution}")
     if dry_run:
         understood: list[list[Cell]] = [
             [each.read.name, each.read.kind, len(each.read.rows), line]
@@ -48,6 +49,7 @@ def ingest(
         if store.is_demo:
             warn(DEMO_WARNING)
         results = step.ingest(store, arrivals, who(by))
+        warn_of_holds(store)
     rows: list[list[Cell]] = [
         [
             each.read.name,
@@ -95,7 +97,9 @@ def withdraw(
     with open_store() as store:
         for withdrawn in step.withdraw(store, reference, note, who(by)):
             say(f"Withdrew {withdrawn.name} ({withdrawn.sha256[:16]}). Build again the months that used it.")
-        with store.database.read() as connection:
-            for release in find_releases(connection, statuses=[Status.APPROVED]):
-                if names := ", ".join(withdrawn_inputs(connection, release)):
-                    warn(f"{release} uses {names}, and is approved. It goes out unless it is rejected.")
+        warn_of_holds(store)
+
+
+def warn_of_holds(store: Store) -> None:
+    for hold in note_holds(store):
+        warn(str(hold.refusal()))

@@ -11,9 +11,12 @@ from ...core.review.findings import Severity, grouped
 from ...core.review.release import Release, Status, same_person
 from ...flows.steps.releases import build as build_step
 from ...flows.steps.releases import decide
+from ...flows.steps.releases.cautions import earlier_rejections, too_early
 from ...flows.steps.releases.evaluate import inputs_have_changed
+from ...flows.steps.releases.holds import hold_of, note_holds
 from ...flows.steps.releases.publish import publish
 from ...flows.steps.releases.stored import REPORT, file_key
+from ...infra.clock import now
 from ...infra.database.releases import find_releases
 from ...infra.store import Store, open_store
 from .common import ByOption, FormatOption, parse_month, print_table, say, warn, who
@@ -34,6 +37,8 @@ def build(
     with open_store() as store:
         built = build_step.build(store, series, parsed, who(by))
         _print_with_reports(store, [built.release], output)
+        if built.outcome is not build_step.Outcome.AS_PUBLISHED:
+            _caution(store, built.release)
     release = built.release
     blocking = [str(group) for group in grouped(built.findings, Severity.BLOCKING)]
     if built.outcome is build_step.Outcome.AS_PUBLISHED:
@@ -100,8 +105,11 @@ def approve(
                     raise
                 problems.append(str(refusal))
         _print_with_reports(store, done, output)
+        held = {hold.release.id: hold for hold in note_holds(store)}
     for release in done:
-        if release.status is Status.APPROVED and release.release_at:
+        if release.id in held:
+            warn(str(held[release.id].refusal()))
+        elif release.status is Status.APPROVED and release.release_at:
             say(
                 f"{release} is approved, and stays private until {release.release_at:%Y-%m-%d %H:%M:%S} UTC. "
                 "The service publishes it then; without the service, approve it again."
@@ -125,8 +133,16 @@ def reject(
     print_table(Table(_COLUMNS, [_row(release)]), output)
 
 
+def _caution(store: Store, release: Release) -> None:
+    for caution in (*earlier_rejections(store, release), *too_early(store, release)):
+        warn(str(caution))
+
+
 def _warn_before_approval(store: Store, release: Release) -> None:
-    if release.status is Status.IN_REVIEW and inputs_have_changed(store, release):
+    if release.status is not Status.IN_REVIEW:
+        return
+    _caution(store, release)
+    if inputs_have_changed(store, release):
         warn(
             f"The inputs of {release.series} {release.month} have changed since this draft was built. It "
             "does not have the change; `longcurve build` makes a draft that does."
@@ -137,6 +153,8 @@ def _published(store: Store, approved: Release) -> Release:
     release = publish(store, approved.id)
     if release.status in (Status.REJECTED, Status.REPLACED):
         raise Refusal(f"{release} was rejected by {release.decided_by} before it went out: {release.note}")
+    if release.is_due(now()) and (hold := hold_of(store, release)):
+        raise hold.refusal()
     return release
 
 

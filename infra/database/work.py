@@ -21,6 +21,7 @@ class Kind(StrEnum):
     LATE = "late"
     DRAFTED = "drafted"  # subject: the release's id, here and below
     APPROVED = "approved"
+    HELD = "held"
     PUBLISHED = "published"
     NOTICE = "notice"  # subject: where to, the title and the text, as JSON
 

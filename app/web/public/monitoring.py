@@ -5,6 +5,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Gauge, gen
 
 from ....core.review.release import Status
 from ....flows.steps.due.agenda import late_releases
+from ....flows.steps.releases.holds import holds
 from ....infra.clock import now
 from ....infra.database.releases import find_releases
 from ..site import ThisSite
@@ -31,6 +32,7 @@ def get_metrics(site: ThisSite) -> Response:
         ("oldest_waiting_draft_age_seconds", "Age of the oldest draft in review; 0 if none.", age_seconds),
         ("waiting_drafts", "Drafts in review.", len(waiting)),
         ("blocked_drafts", "Drafts that a check has blocked.", len(blocked)),
+        ("held_releases", "Approvals that are held, since their inputs changed.", len(holds(site.store))),
         ("late_releases", "Releases that are past their deadline.", len(late_releases(site.store))),
     ):
         Gauge(name, meaning, namespace="longcurve", registry=registry).set(value)

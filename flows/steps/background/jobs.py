@@ -11,6 +11,7 @@ from ..due.deadlines import rule_books, series_and_month
 from ..due.survey import survey
 from ..inputs.inbox import take_file
 from ..releases.build import build
+from ..releases.holds import note_holds
 from ..releases.publish import publish
 from .attempts import Job
 from .notify import announce, deliver, recipient_of
@@ -24,6 +25,11 @@ def _inbox_is_taken(store: Store, _item: Item) -> bool:
     with store.database.read() as connection:
         files = pending_work(connection, Kind.FILE_ARRIVED)
     return not files or any(file.failure for file in files)
+
+
+def _survey(store: Store, _item: Item) -> None:
+    note_holds(store)
+    survey(store)
 
 
 def _build(store: Store, item: Item) -> None:
@@ -51,13 +57,13 @@ INGEST = Job("ingest", (Kind.FILE_ARRIVED,), take_file)
 SURVEY = Job(
     "survey",
     (Kind.INPUTS_CHANGED, Kind.SERIES_CHANGED),
-    lambda store, item: survey(store),
+    _survey,
     merges=True,
     is_ready=_inbox_is_taken,
 )
 BUILD = Job("build", (Kind.MONTH_COMPLETE, Kind.MONTH_DUE), _build, lane=_subject, merges=True)
 PUBLISH = Job("publish", (Kind.APPROVED,), _publish, lane=_subject, is_ready=_time_has_come)
-ANNOUNCE = Job("announce", (Kind.DRAFTED, Kind.PUBLISHED, Kind.LATE), announce)
+ANNOUNCE = Job("announce", (Kind.DRAFTED, Kind.HELD, Kind.PUBLISHED, Kind.LATE), announce)
 DELIVER = Job("deliver", (Kind.NOTICE,), deliver, lane=recipient_of)
 
 # In the order in which one leads to the next. A publication waits for nothing.

@@ -1,4 +1,4 @@
-"""Notices: a draft is ready or blocked, a release is late or published. Each goes once to each URL."""
+"""Notices: a draft is ready or blocked, a release is late, held or published. Each goes once to each URL."""
 
 import datetime as dt
 import json
@@ -16,6 +16,7 @@ from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
 from ..due.deadlines import deadline_of, rule_books, series_and_month
+from ..releases.holds import REMEDY
 
 STALE_AFTER = dt.timedelta(days=3)  # longer than a weekend
 log = logging.getLogger(__name__)
@@ -67,6 +68,11 @@ def _release_notice(connection: sa.Connection, item: Item) -> tuple[str, str, st
             return None
         text = f"Approved by {release.decided_by}."
         return f"{release} is published", text, f"/files/{release.path}/report.pdf"
+    if item.kind is Kind.HELD:
+        # Without the reasons, which quote figures that are not public.
+        text = f"Its inputs have changed since it was approved, so it does not go out. {REMEDY}"
+        is_waiting = release.status is Status.APPROVED and not release.publishing_since
+        return (f"{release} is held", text, f"/review/drafts/{release.id}") if is_waiting else None
     if release.status not in (Status.IN_REVIEW, Status.BLOCKED) or release.prepared_by == DEMO_PREPARER:
         return None
     is_blocked = release.status is Status.BLOCKED

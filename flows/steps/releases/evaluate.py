@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from ....core.market.credit_risk import FIXING_TENOR_MONTHS, WINDOW_MONTHS
-from ....core.market.data import BONDS, PRICED_FLOWS, MarketData
+from ....core.market.data import MarketData
 from ....core.market.rows import MacroValue, Row
 from ....core.months import Month
 from ....core.review.build import BuiltMonth, build_month
@@ -18,8 +18,7 @@ from ....infra.database.tables import INPUT_ROWS, input_files
 from ....infra.digests import sha256
 from ....infra.store import Store
 from .stored import read_sources, rules_and_data
-
-_KIND_OF_INSTRUMENT = {BONDS: "bonds", PRICED_FLOWS: "priced_flows"}
+from .withdrawals import KIND_OF_INSTRUMENT, withdrawers
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Evaluation:
     built: BuiltMonth
     data: MarketData  # all that was loaded, which is more than was used
     files: list[SourceFile]
-    suppliers: list[str]  # of the month's own data, as opposed to history and macro series
+    suppliers: list[str]  # who brought or withdrew the month's own data, as opposed to history and macro
     origins: dict[Row, int]  # each loaded row's file
     inputs_version: int
 
@@ -44,6 +43,7 @@ def evaluate(store: Store, rules: MonthRules) -> Evaluation:
     with store.database.read() as connection:
         origins, version = load_rows(connection, rules), inputs_version(connection)
         stored = stored_files(connection, input_files.c.id.in_(set(origins.values())))
+        withdrew = withdrawers(connection, rules)
     data = MarketData(origins)
     built = build_month(rules, data)
     used: dict[int, list[Row]] = {}
@@ -57,7 +57,7 @@ def evaluate(store: Store, rules: MonthRules) -> Evaluation:
         sorted(
             (_source(file, len(used[file.id])) for file in files), key=lambda file: (file.name, file.sha256)
         ),
-        sorted({name for file in own for name in file.suppliers}),
+        sorted({name for file in own for name in file.suppliers} | withdrew),
         origins,
         version,
     )
@@ -74,7 +74,7 @@ def load_rows(connection: sa.Connection, rules: MonthRules) -> dict[Row, int]:
     month = rules.month
     wanted: dict[tuple[str, Month | None], set[str]] = {("adjustments", month): set(rules.curves)}
     for rule in rules.curves.values():
-        kind = _KIND_OF_INSTRUMENT.get(rule.instrument, "quotes")
+        kind = KIND_OF_INSTRUMENT.get(rule.instrument, "quotes")
         wanted.setdefault((kind, _first_month_read(rule, month)), set()).add(rule.selection.currency)
     rows = current_rows(connection, "macro")
     for (kind, first), currencies in wanted.items():

@@ -12,6 +12,7 @@ from ....infra.database import audit
 from ....infra.database.releases import find_releases, get_release, update_release
 from ....infra.database.work import Kind, add_work
 from ....infra.store import Store
+from .holds import noted_hold
 from .keys import known_keys, public_key_path, trusted_manifest
 from .public_index import INDEX_KEY, complete_releases, index_json, latest_key, read_index
 from .recovery import refuse_for, require_room
@@ -19,7 +20,7 @@ from .stored import CURVES, MANIFEST, manifest_differences, read_file
 
 
 def publish(store: Store, release_id: int) -> Release:
-    """Acts only on what the database calls approved and due. Anything else is returned as it stands."""
+    """Acts only on what the database calls approved, due and not held. Anything else is returned as it is."""
     with store.database.read() as connection:
         release, keys = get_release(connection, release_id), known_keys(connection)
     if not release.is_due(now()):
@@ -27,7 +28,7 @@ def publish(store: Store, release_id: int) -> Release:
     contents = _approved_contents(store, release, keys)
     with store.database.write() as connection:
         release = get_release(connection, release_id)
-        if not release.is_due(now()):
+        if not release.is_due(now()) or noted_hold(store, connection, release):
             return release
         require_room(store, connection, release)
         # From here on it cannot be rejected.

@@ -121,14 +121,15 @@ def test_an_approval_for_later_waits_and_can_be_called_back(local_store):
     assert f"private until {tomorrow} 21:30:00 UTC" in told
     assert "stays private" in longcurve(*APPROVE).stderr
     assert "for another time" in longcurve(*APPROVE, "--at", "2020-01-01T00:00Z", expect=1).stderr
-    assert "goes out unless it is rejected" in longcurve("withdraw", "quotes.csv", "--note", "Wrong.").stderr
+    assert "approved, but held" in longcurve("withdraw", "quotes.csv", "--note", "Wrong.").stderr
     assert rows_of(longcurve("reject", *APPROVE[1:]).stdout)[0]["status"] == "rejected"
     assert public_keys(local_store) == []
 
     supply(local_store)
     longcurve(*BUILD)
     assert "Nothing has changed" in longcurve(*BUILD).stderr
-    longcurve(*APPROVE, "--at", "2020-01-01T00:00Z")
+    assert "more than an hour past" in longcurve(*APPROVE, "--at", "2020-01-01T00:00Z", expect=1).stderr
+    longcurve(*APPROVE, "--at", (now() - dt.timedelta(minutes=50)).isoformat())
     assert statuses() == [("2026-09", "1", "published")]
 
 
