@@ -11,6 +11,9 @@ class Severity(StrEnum):
     PASSED = "passed"
 
 
+BLOCKING, WARNING = Severity.BLOCKING, Severity.WARNING
+
+
 class Check(StrEnum):
     """Stores keep the values, and programs read the short names, so neither a value nor a name may change."""
 

@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator
 from math import floor, sqrt
-from typing import Any
 
-from ..market.rows import Bond, Quote
-from ..months import Month
-from ..series.ingredients import Ingredients
-from ..series.rules import CurveRule
-from ..ufr.rule import percent
-from .build import BuiltCurve
-from .findings import Check, Finding, Severity, against_limit
-from .record import Record
-
-WARNING = Severity.WARNING
+from ...market.rows import Bond, Quote
+from ...months import Month
+from ...series.ingredients import Ingredients
+from ...ufr.rule import percent
+from ..build import BuiltCurve
+from ..findings import WARNING, Check, Finding, against_limit
+from ..record import Record
+from .rule_change import rule_changes
 
 
 def check_changes(curves: dict[str, BuiltCurve], currencies: list[str], last: Record) -> Iterator[Finding]:
@@ -27,48 +24,6 @@ def check_changes(curves: dict[str, BuiltCurve], currencies: list[str], last: Re
         if name not in currencies:
             message = f"The curve was published in {last.month}, and has ended."
             yield against_limit(Check.RULE_CHANGE, WARNING, name, message, 1, 0, "settings")
-
-
-def rule_changes(before: CurveRule, now: CurveRule) -> list[str]:
-    """The settings that differ, in words. A check's limit is one, since a looser check lets more through."""
-    return list(_differences(before.model_dump(mode="json"), now.model_dump(mode="json"), ""))
-
-
-def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[str]:
-    for key in {**old, **new}:
-        was, now = old.get(key), new.get(key)
-        # A new year's UFR has a check of its own, and a new method brings its own parameters.
-        if was == now or key in ("announced_pct", "reference", "provisional"):
-            continue
-        if key == "parameters":
-            if old["method"] == new["method"]:
-                yield from _differences(old[key], new[key], prefix)
-        elif key == "shocks" and _in_words(was) == _in_words(now):
-            yield "the shock factors"
-        elif isinstance(was, dict) and isinstance(now, dict) and _are_alike(key, was, now):
-            yield from _differences(was, now, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key} from {_in_words(was)} to {_in_words(now)}"
-
-
-def _are_alike(key: str, was: dict[str, Any], now: dict[str, Any]) -> bool:
-    """Whether two tables are best compared setting by setting."""
-    return key not in ("shocks", "llfr_weights") and was.get("rule") == now.get("rule")
-
-
-def _in_words(value: Any) -> str:
-    match value:
-        case None:
-            return "none"
-        case {"applies_to": _, "reference": reference}:
-            return f"those of {reference}"
-        case {"weight": weight, "method": method}:
-            return f"{weight:.0%} {method}"
-        case {"rule": rule}:
-            return f"the {rule} rule"
-        case dict():
-            return ",".join(f"{key}:{own}" for key, own in value.items())
-    return str(value)
 
 
 def _check_curve(curve: BuiltCurve, before: Ingredients, last: Record) -> Iterator[Finding]:

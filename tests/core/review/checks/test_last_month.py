@@ -6,7 +6,8 @@ import pytest
 
 from longcurve.core.market.rows import Adjustment, Bond, Quote
 from longcurve.core.months import Month
-from longcurve.core.review.changes import check_changes, rule_changes
+from longcurve.core.review.checks.last_month import check_changes
+from longcurve.core.review.checks.rule_change import rule_changes
 from longcurve.core.review.findings import Check, Severity
 from longcurve.core.series.rules import CurveRule
 from support.dossiers import EIOPA, book, built, read_rows, record

@@ -1,0 +1,47 @@
+"""One day's quotes, against each other."""
+
+from functools import lru_cache
+from itertools import pairwise
+
+from ...market.rows import Quote, tenor_label
+from ...market.selection import Prices
+from ..findings import BLOCKING, WARNING, Check, Finding, against_limit
+
+
+@lru_cache(maxsize=1024)  # consecutive months share all but one month of a moving average's window
+def check_outlier(name: str, prices: Prices, limit_bp: float) -> Finding:
+    """The quote that is furthest from the nearer of its neighbours."""
+    quotes = prices.quotes
+    steps_bp = [abs(right.rate_pct - left.rate_pct) * 100 for left, right in pairwise(quotes)]
+    distances_bp = [min(pair) for pair in pairwise([steps_bp[0], *steps_bp, steps_bp[-1]])]
+    # An outlier next to an end makes that end look as far out, so the inner quotes are judged first.
+    inner = [index for index in range(1, len(quotes) - 1) if distances_bp[index] > limit_bp]
+    worst = max(inner or range(len(quotes)), key=distances_bp.__getitem__)
+    message = (
+        f"{_named(quotes[worst])} is {distances_bp[worst]:,.0f} bp or more from each neighbouring tenor."
+    )
+    tenor = tenor_label(quotes[worst].tenor_months)
+    return against_limit(Check.OUTLIER, BLOCKING, name, message, distances_bp[worst], limit_bp, "bp", tenor)
+
+
+def check_kink(name: str, quotes: list[Quote], limit_bp: float) -> Finding:
+    """How far a quote lies outside the range of its two neighbours. A steep but smooth curve has no kink."""
+    outside_bp = [
+        max(
+            min(left.rate_pct, right.rate_pct) - own.rate_pct,
+            own.rate_pct - max(left.rate_pct, right.rate_pct),
+            0,
+        )
+        * 100
+        for left, own, right in zip(quotes, quotes[1:], quotes[2:], strict=False)
+    ]
+    worst_bp = max(outside_bp)
+    message = "Every quote lies between its neighbours."
+    if worst_bp:
+        quote = quotes[outside_bp.index(worst_bp) + 1]
+        message = f"{_named(quote)} makes a kink: it lies {worst_bp:.1f} bp outside its neighbours' range."
+    return against_limit(Check.KINK, WARNING, name, message, worst_bp, limit_bp, "bp")
+
+
+def _named(quote: Quote) -> str:
+    return f"The {tenor_label(quote.tenor_months)} quote"
