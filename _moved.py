@@ -47,6 +47,7 @@ MOVED = {
     "core.curves.vasicek": "core.curves.short_rate_models.vasicek.extension",
     "core.curves.vasicek_estimation": "core.curves.short_rate_models.vasicek.estimation",
     "core.curves.vasicek_model": "core.curves.short_rate_models.vasicek.model",
+    "core.review.changes": "core.review.checks.last_month",
     "core.series.build": "core.review.build",
     "flows.steps.accounts": "flows.steps.access.accounts",
     "flows.steps.agenda": "flows.steps.due.agenda",

@@ -8,7 +8,7 @@ from ..months import Month
 from ..series.rules import MonthRules, Series
 from .attribution import Move, explain_moves
 from .build import BuiltMonth, build_month
-from .changes import check_changes
+from .checks.last_month import check_changes
 from .findings import Check, Finding, Severity, against_limit
 from .record import Record
 

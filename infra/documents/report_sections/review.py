@@ -7,7 +7,7 @@ from itertools import groupby
 from ....core.comparison import Comparison, Difference, PublishedCurve, compare_curves
 from ....core.exhibits import Cell, Table
 from ....core.market.rows import Adjustment, MacroValue, Quote, Row, key_of, tenor_label
-from ....core.review.changes import rule_changes
+from ....core.review.checks.rule_change import rule_changes
 from ....core.review.dossier import Dossier
 from ....core.review.findings import Check, Finding, Severity
 from ....core.review.record import Record

@@ -8,7 +8,7 @@ import pytest
 from longcurve.core.market.data import MarketData
 from longcurve.core.months import Month
 from longcurve.core.review.build import build_month
-from longcurve.core.review.changes import check_changes
+from longcurve.core.review.checks.last_month import check_changes
 from longcurve.core.review.findings import Check, Severity
 from longcurve.core.review.record import Record
 from longcurve.core.series.figures import CurvePoint
