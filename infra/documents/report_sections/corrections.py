@@ -1,0 +1,122 @@
+"""What a correction changes, and why."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from ....core.comparison import Comparison, Difference, PublishedCurve, compare_curves
+from ....core.exhibits import Cell, Table
+from ....core.market.row_changes import RowChange
+from ....core.market.rows import Adjustment, MacroValue
+from ....core.review.changes import rule_changes
+from ....core.review.corrected_inputs import CorrectedInput, Effect, corrected_inputs
+from ....core.review.dossier import Dossier
+from ....core.review.record import Record
+from ....core.series.figures import CurvePoint, parameter_differences
+from ..typeset import ABSENT, listed, number
+
+PRIVATE = "private"
+MOST_INPUTS = 60
+
+
+@dataclass(frozen=True)
+class Correction:
+    figures: str  # what changed, in a sentence or two
+    causes: list[str]  # the inputs and rules that differ; never a licensed value
+    table: Table
+    inputs: Table | None = None  # each that differs, old and new, with its effect
+    rules: Sequence[str] = ()
+
+
+def correction(dossier: Dossier, old: Record, *, private: bool = False) -> Correction:
+    """With `private` it is for the review, and has the prices that the rule book keeps out of the report."""
+    comparison = compare_curves(_published(dossier.built.points), _published(old.points))
+    changed = [gap for gap in comparison.differences if gap.rates_differing]
+    rows: list[list[Cell]] = []
+    for name, own in groupby(changed, lambda gap: gap.curve):
+        gaps = list(own)
+        widest = _widest(gaps)
+        rows.append([name, sum(gap.rates_differing for gap in gaps), widest.variant, int(widest.at_maturity)])
+        rows[-1] += [widest.theirs * 100, widest.ours * 100]
+        rows[-1].append(number((widest.ours - widest.theirs) * 10_000, 1, signed=True))
+    columns = ["Curve", "Rates changed", "Largest in", "Years", "Was (%)", "Is (%)", "Change (bp)"]
+    table = Table(columns, rows, f"Spot rates that differ from revision {old.revision}", decimals=3)
+    inputs = dossier.corrected_inputs if old is dossier.supersedes else corrected_inputs(dossier.built, old)
+    rules, shows_prices = _changed_rules(dossier, old), private or dossier.series.show_quotes
+    causes = [*rules, *(_cause(each.change, shows_prices) for each in inputs)]
+    figures = _changed_figures(dossier, old, comparison)
+    return Correction(figures, causes, table, _inputs_table(inputs, shows_prices), rules)
+
+
+def _changed_figures(dossier: Dossier, old: Record, comparison: Comparison) -> str:
+    sentences = []
+    if changed := [gap for gap in comparison.differences if gap.rates_differing]:
+        widest = _widest(changed)
+        sentences.append(
+            f"Spot rates changed: {sum(gap.rates_differing for gap in changed):,}, in "
+            f"{listed([gap.curve for gap in changed], 4)}. The {widest.curve} {widest.variant} curve moves "
+            f"{number((widest.ours - widest.theirs) * 10_000, 1, signed=True)} bp at {widest.at_maturity:g}Y"
+            + (", the most of any." if "shock" in widest.variant else ", the most of any unshocked curve.")
+        )
+    for word, keys in (("Added", comparison.only_ours), ("Removed", comparison.only_theirs)):
+        if keys:
+            sentences.append(f"{word}: {listed([f'{curve} {variant}' for _, curve, variant in keys], 2)}.")
+    if sentences:
+        return " ".join(sentences)
+    if parameters := parameter_differences(old.parameters, dossier.built.parameters):
+        return f"No spot rate changed, but parameters did: {listed(parameters, 1)}."
+    return "No spot rate that both revisions have changed; forward rates or the range of maturities did."
+
+
+def _widest(gaps: Sequence[Difference]) -> Difference:
+    """A shock only magnifies a change in its curve, so it counts where nothing else changed."""
+    return max(gaps, key=lambda gap: ("shock" not in gap.variant, gap.max_difference_bp))
+
+
+def _published(points: Sequence[CurvePoint]) -> list[PublishedCurve]:
+    curves = []
+    for key, own in groupby(points, lambda point: (point.date, point.curve, point.variant)):
+        maturities, rates = zip(*((point.maturity, float(point.spot_rate)) for point in own), strict=True)
+        curves.append(PublishedCurve(*key, maturities, rates))
+    return curves
+
+
+def _changed_rules(dossier: Dossier, old: Record) -> list[str]:
+    curves: dict[str, list[str]] = {}
+    for name, rule in dossier.built.rules.curves.items():
+        for change in rule_changes(old.rules.curves.get(name, rule), rule):
+            curves.setdefault(change, []).append(name)
+    return [f"{change} for {listed(names, 3)}" for change, names in curves.items()]
+
+
+def _inputs_table(inputs: Sequence[CorrectedInput], shows_prices: bool) -> Table | None:
+    rows = [
+        [change.name, *_values(change, shows_prices), *_effect_cells(effect)]
+        for change, effect in inputs[:MOST_INPUTS]
+    ]
+    title = "Inputs that differ" + f": the first {len(rows)} of {len(inputs):,}" * (len(inputs) > len(rows))
+    return Table(["Input", "Was", "Is", "Effect (bp)", "Largest in"], rows, title) if rows else None
+
+
+def _cause(change: RowChange, shows_prices: bool) -> str:
+    if not (change.old and change.new):
+        return f"{change.name} ({'new' if change.new else 'no longer used'})"
+    how = " to ".join(change.texts) if _may_show(change, shows_prices) else "changed"
+    return f"{change.name} ({how})"
+
+
+def _values(change: RowChange, shows_prices: bool) -> list[str]:
+    texts = change.texts if _may_show(change, shows_prices) else (PRIVATE, PRIVATE)
+    return [text if row else "not used" for row, text in zip(change, texts, strict=True)]
+
+
+def _may_show(change: RowChange, shows_prices: bool) -> bool:
+    """A report prints the adjustments and the macro series in any case."""
+    return shows_prices or isinstance(change.row, Adjustment | MacroValue)
+
+
+def _effect_cells(effect: Effect | None) -> list[str]:
+    if effect is None:
+        return [ABSENT, ABSENT]
+    where = f"{effect.curve} {effect.variant}, {effect.maturity}Y" if effect.change_bp else ABSENT
+    return [number(effect.change_bp, 1, signed=True), where]
