@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..market.data import MarketData
 from ..months import Month
@@ -9,6 +10,7 @@ from ..series.rules import MonthRules, Series
 from .attribution import Move, explain_moves
 from .build import BuiltMonth, build_month
 from .checks.last_month import check_changes
+from .corrected_inputs import CorrectedInput, corrected_inputs
 from .findings import Check, Finding, Severity, against_limit
 from .record import Record
 
@@ -51,6 +53,10 @@ class Dossier:
     @property
     def month(self) -> Month:
         return self.built.rules.month
+
+    @cached_property
+    def corrected_inputs(self) -> list[CorrectedInput]:
+        return corrected_inputs(self.built, self.supersedes) if self.supersedes else []
 
     def findings_of(self, severity: Severity) -> list[Finding]:
         return [finding for finding in self.findings if finding.severity is severity]

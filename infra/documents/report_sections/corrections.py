@@ -8,7 +8,7 @@ from ....core.comparison import Comparison, Difference, PublishedCurve, compare_
 from ....core.exhibits import Cell, Table
 from ....core.market.row_changes import RowChange
 from ....core.market.rows import Adjustment, MacroValue
-from ....core.review.changes import rule_changes
+from ....core.review.checks.rule_change import rule_changes
 from ....core.review.corrected_inputs import CorrectedInput, Effect, corrected_inputs
 from ....core.review.dossier import Dossier
 from ....core.review.record import Record
