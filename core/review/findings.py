@@ -27,6 +27,8 @@ class Check(StrEnum):
     CONVERGENCE = "convergence"
     LONG_END = "plausible long end"
     UFR_RULE = "UFR against its rule"
+    UFR_REVISED = "revised data behind the UFR"
+    UFR_ANNOUNCEMENT = "UFR against its announcement"
     MISSING_TENORS = "missing tenors"
     UNUSED_QUOTES = "unused quotes"
     QUOTE_DAY = "quote day"

@@ -8,7 +8,7 @@ from ...series.ingredients import Ingredients
 from ..findings import BLOCKING, WARNING, Check, Finding, against_limit
 from .adjustments import check_cra
 from .quote_levels import check_kink, check_outlier
-from .ufr import check_ufrs
+from .ufr import check_ufr
 
 
 def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Iterator[Finding]:
@@ -29,7 +29,9 @@ def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Ite
     if len(prices.quotes) > 2:
         yield check_kink(name, prices.quotes, rule.limits.kink_bp)
     yield from check_cra(name, ingredients)
-    yield from check_ufrs(name, ingredients)
+    for fit, decision in zip(rule.fits, ingredients.ufrs, strict=True):
+        if fit.ufr and decision:
+            yield from check_ufr(name, fit.ufr, decision)
     if rule.provisional:
         message = f"The rule is provisional: {rule.provisional}"
         yield against_limit(Check.PROVISIONAL, WARNING, name, message, 1, 0, "rules")
