@@ -1,6 +1,5 @@
 """The inbox in the storage: which files are in it, and whether their writers have finished."""
 
-import fcntl
 import os
 import re
 import signal
@@ -59,6 +58,8 @@ def is_unchanged(storage: Storage, file: StoredObject) -> bool:
 def _is_open_for_writing(path: Path) -> bool:
     """Linux refuses a read lease on such a file. Where it cannot tell, the quiet period has to do."""
     if sys.platform == "linux":
+        import fcntl
+
         with suppress(OSError), path.open("rb") as file:
             # A writer that comes while we hold the lease sends a signal, and the usual one would kill us.
             fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)

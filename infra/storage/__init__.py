@@ -4,10 +4,10 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from ...core.errors import Refusal
-from .base import Storage, StoredObject, content_type
+from .base import Forbidden, Storage, StoredObject, content_type
 from .folder import FolderStorage
 
-__all__ = ["Storage", "StoredObject", "content_type", "open_storage"]
+__all__ = ["Forbidden", "Storage", "StoredObject", "content_type", "open_storage"]
 
 
 def open_storage(url: str) -> Storage:

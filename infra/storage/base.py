@@ -4,7 +4,7 @@ import datetime as dt
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from ...core.errors import Refusal
+from ...core.errors import Refusal, Unavailable
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -19,6 +19,16 @@ class StoredObject(NamedTuple):
     key: str
     size: int
     modified: dt.datetime
+
+
+class Listing(NamedTuple):
+    files: list[StoredObject]
+    links: list[str]  # the keys of a folder's symbolic links, and of whatever else is no plain file
+    failures: list[Unavailable]  # one for each folder that could not be read
+
+
+class Forbidden(Unavailable):
+    """The storage answers, and denies us this."""
 
 
 class Storage(ABC):
@@ -50,6 +60,13 @@ class Storage(ABC):
     @abstractmethod
     def location(self, key: str) -> str:
         """A path or URL to show the user."""
+
+    def scan(self, prefix: str) -> Listing:
+        """As `list`, with what that leaves out. A folder that cannot be read does not hide the rest."""
+        return Listing(self.list(prefix), [], [])
+
+    def clear_leftovers(self) -> None:  # noqa: B027
+        """Remove what writes that were cut short have left behind."""
 
     def write_once(self, key: str, content: bytes) -> None:
         """Never overwrites. Finding the same bytes there is success, so that a step can run again."""

@@ -4,16 +4,19 @@ import datetime as dt
 import errno
 import os
 import shutil
+import stat
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...core.errors import Unavailable
-from .base import Storage, StoredObject, checked_key
+from .base import Forbidden, Listing, Storage, StoredObject, checked_key
 
 # Outside public/, so that a crash leaves nothing half written where it could be served.
 PARTIAL_FOLDER = ".partial"
+LONGEST_WRITE_SECONDS = 3600  # what has lain there for longer is a crash's leftover
 _NO_SUCH_FILE = (errno.ENOENT, errno.EISDIR, errno.ENOTDIR, errno.ENAMETOOLONG)
 
 
@@ -52,17 +55,35 @@ class FolderStorage(Storage):
             shutil.move(self._path(key), self._path(new_key))
 
     def list(self, prefix: str) -> list[StoredObject]:
-        found = []
-        with self._failing_clearly(prefix.rstrip("/")):
-            for path in self._path(prefix.rstrip("/")).rglob("*"):
-                with suppress(FileNotFoundError):  # taken away since it was listed
-                    if path.is_file() and not path.is_symlink():
-                        status = path.stat()
+        listing = self.scan(prefix)
+        if listing.failures:
+            raise listing.failures[0]
+        return listing.files
+
+    def scan(self, prefix: str) -> Listing:
+        # Not `rglob`, to which a folder that it may not read is empty.
+        files, links, failures = [], [], []
+        folders = [prefix.rstrip("/")]
+        for folder in folders:
+            try:
+                for key, status in self._entries(folder):
+                    if stat.S_ISDIR(status.st_mode):
+                        folders.append(key)
+                    elif stat.S_ISREG(status.st_mode):
                         modified = dt.datetime.fromtimestamp(status.st_mtime, dt.UTC)
-                        found.append(
-                            StoredObject(path.relative_to(self.root).as_posix(), status.st_size, modified)
-                        )
-        return sorted(found)
+                        files.append(StoredObject(key, status.st_size, modified))
+                    else:
+                        links.append(key)
+            except Unavailable as error:
+                if not folder.endswith("/lost+found"):  # every mounted disk has one, for root alone
+                    failures.append(error)
+        return Listing(sorted(files), sorted(links), failures)
+
+    def clear_leftovers(self) -> None:
+        for file in self.scan(PARTIAL_FOLDER).files:
+            if time.time() - file.modified.timestamp() > LONGEST_WRITE_SECONDS:
+                with suppress(Unavailable):  # another user's must not stop a write
+                    self.delete(file.key)
 
     def location(self, key: str) -> str:
         return str(self._path(key))
@@ -70,10 +91,24 @@ class FolderStorage(Storage):
     def _path(self, key: str) -> Path:
         return self.root / checked_key(key)
 
+    def _entries(self, folder: str) -> Iterator[tuple[str, os.stat_result]]:
+        path = self._path(folder)
+        with self._failing_clearly(folder):
+            try:
+                entries = [*path.iterdir()]
+            except FileNotFoundError:
+                if path.is_symlink():  # to a disk that is not mounted
+                    raise
+                return
+            for entry in entries:
+                with suppress(FileNotFoundError):  # taken away since it was listed
+                    yield f"{folder}/{entry.name}", entry.lstat()
+
     @contextmanager
     def _staged(self, key: str, content: bytes) -> Iterator[Path]:
         """The content, safely on disk under a temporary name."""
         staged, folder = self.root / PARTIAL_FOLDER / uuid.uuid4().hex, self._path(key).parent
+        self.clear_leftovers()
         with self._failing_clearly(key):
             staged.parent.mkdir(parents=True, exist_ok=True)
             try:
@@ -92,7 +127,7 @@ class FolderStorage(Storage):
         try:
             yield
         except OSError as error:
-            raise Unavailable(
+            raise (Forbidden if isinstance(error, PermissionError) else Unavailable)(
                 f"The storage failed at {self.location(key)}: {error.strerror}. Mend that, and try again."
             ) from error
 

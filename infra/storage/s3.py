@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import boto3
+from botocore import UNSIGNED
 from botocore.config import Config
 from botocore.exceptions import (
     BotoCoreError,
@@ -17,12 +18,14 @@ from botocore.exceptions import (
     ResponseStreamingError,
 )
 from botocore.parsers import ResponseParserError
+from urllib3.exceptions import HTTPError
 
 from ...core.errors import Refusal, Unavailable
-from .base import Storage, StoredObject, checked_key, content_type
+from .base import Forbidden, Storage, StoredObject, checked_key, content_type
 
 # boto3 retries, with back-off, lost connections, throttling and 5xx answers. AWS_MAX_ATTEMPTS overrides this.
 ATTEMPTS = 5
+READER_ATTEMPTS = 2
 # For what it does not retry: a download that breaks off, and a clash with another write of the same key.
 RETRY_PAUSES_SECONDS = (0.1, 0.4, 1.6)
 
@@ -30,7 +33,8 @@ T = TypeVar("T")
 
 
 class S3Storage(Storage):
-    def __init__(self, bucket: str, prefix: str) -> None:
+    def __init__(self, bucket: str, prefix: str, reader_timeout_seconds: float | None = None) -> None:
+        """A reader gives up sooner, and needs no keys for what is public."""
         self.bucket = bucket
         self.prefix = f"{prefix.strip('/')}/" if prefix.strip("/") else ""
         try:
@@ -40,7 +44,15 @@ class S3Storage(Storage):
                 connect_timeout=5,
                 read_timeout=30,
             )
-            self.client = boto3.Session().client("s3", config=config)
+            session = boto3.Session()
+            if reader_timeout_seconds is not None:
+                config = Config(
+                    retries={"mode": "standard", "total_max_attempts": READER_ATTEMPTS},
+                    connect_timeout=reader_timeout_seconds,
+                    read_timeout=reader_timeout_seconds,
+                    signature_version=None if session.get_credentials() else UNSIGNED,
+                )
+            self.client = session.client("s3", config=config)
         except (BotoCoreError, ValueError) as error:
             raise Refusal(f"The AWS_* settings cannot be used: {_without_password(error)}") from None
 
@@ -96,14 +108,18 @@ class S3Storage(Storage):
         self.client.put_object(**self._address(key), Body=content, ContentType=content_type(key), **headers)
 
     def _address(self, key: str) -> dict[str, Any]:
-        return {"Bucket": self.bucket, "Key": self.prefix + checked_key(key)}
+        # To S3, a//b is a key like any other, and a script that joins paths easily makes one.
+        checked_key(re.sub("//+", "/", key))
+        return {"Bucket": self.bucket, "Key": self.prefix + key}
 
     @contextmanager
     def _failing_clearly(self, key: str) -> Iterator[None]:
         try:
             yield
-        except (BotoCoreError, ClientError, ResponseParserError) as error:
-            raise Unavailable(
+        # While it reads a body, botocore lets some of urllib3's errors through, such as those of TLS.
+        except (BotoCoreError, ClientError, ResponseParserError, HTTPError, OSError) as error:
+            is_denied = isinstance(error, ClientError) and _status(error) == 403
+            raise (Forbidden if is_denied else Unavailable)(
                 f"The storage failed at {self.location(key)}: {_without_password(error)}. Check the server, "
                 "the bucket and the AWS_* settings, and run this again."
             ) from None
@@ -113,7 +129,7 @@ def _retried(request: Callable[[], T]) -> T:
     for pause in RETRY_PAUSES_SECONDS:
         try:
             return request()
-        except (IncompleteReadError, ResponseStreamingError, FlexibleChecksumError):
+        except (IncompleteReadError, ResponseStreamingError, FlexibleChecksumError, HTTPError):
             pass
         except ClientError as error:
             # A bare 404 has lost the part of the answer that says what was not found.
