@@ -74,7 +74,7 @@ def insert_release(
 ) -> Release:
     values = {**asdict(release), "month": str(release.month), "status": release.status.value}
     del values["id"]
-    release_id = connection.execute(releases.insert().values(values).returning(releases.c.id)).scalar_one()
+    release_id = tables.inserted_id(connection, releases.insert().values(values))
 
     def insert(table: sa.Table, rows: Sequence[Sequence[Any]]) -> None:
         if rows:

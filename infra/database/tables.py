@@ -30,6 +30,13 @@ def identity() -> sa.Column[int]:
     return sa.Column("id", sa.Integer, primary_key=True)
 
 
+def inserted_id(connection: sa.Connection, insert: sa.Insert) -> int:
+    """Not by `returning`, which SQLite 3.34 lacks: RHEL 9 has that version."""
+    key = connection.execute(insert).inserted_primary_key
+    assert key is not None
+    return int(key[0])
+
+
 def _of_release(**options: Any) -> sa.Column[int]:
     return required("release_id", sa.Integer, sa.ForeignKey("releases.id"), **options)
 

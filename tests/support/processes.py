@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
+import support.old_sqlite  # noqa: F401
 from longcurve.app.cli.main import COMMANDS, main
 from longcurve.infra.database.connection import Database
 from longcurve.infra.storage.folder import FolderStorage

@@ -19,7 +19,7 @@ from ....infra.database.stored_inputs import (
     next_inputs_version,
     stored_files,
 )
-from ....infra.database.tables import input_files
+from ....infra.database.tables import input_files, inserted_id
 from ....infra.database.work import Kind, add_work
 from ....infra.digests import canonical_json, sha256
 from ....infra.readers import InputFile, read_each, read_input
@@ -107,12 +107,7 @@ def _ingest_one(connection: sa.Connection, arrival: Arrival, by: str) -> Ingeste
         about = {"sha256": digest, "options": canonical_json(options), "name": read.name, "kind": read.kind}
         size = {"size_bytes": len(arrival.content), "row_count": len(rows), "rows_sha256": rows_sha256}
         insert = input_files.insert().values(**about, **size, **state, warnings=read.warnings, suppliers=[by])
-        insert_rows(
-            connection,
-            read.kind,
-            connection.execute(insert.returning(input_files.c.id)).scalar_one(),
-            batches,
-        )
+        insert_rows(connection, read.kind, inserted_id(connection, insert), batches)
     [file] = stored_files(connection, *same_reading)
     detail = {"sha256": digest, "file_id": file.id, "rows_sha256": rows_sha256, "options": options}
     detail |= {"sequence": file.sequence, "warnings": file.warnings}
