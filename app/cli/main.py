@@ -81,12 +81,15 @@ def _run() -> None:
         else:
             app.command(name, rich_help_panel=group)(command)
     gc.freeze()
-    gc.enable()
+    if asked != "build":  # nearly all that one draft makes lives to the end as well
+        gc.enable()
     try:
         app(prog_name="longcurve")
     except (Refusal, OSError) as refusal:
         say(f"Error: {refusal}")
         sys.exit(1)
+    finally:
+        gc.freeze()  # or Python searches it all once more as it ends
 
 
 def _needed(asked: str) -> list[str]:

@@ -1,5 +1,6 @@
 """The reports' fonts. They come from Python packages, so that pages break alike on every machine."""
 
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -41,3 +42,18 @@ def font_face_rules() -> str:
         f' src: url("{face.path.as_uri()}") }}\n'
         for face in FACES
     )
+
+
+def text_width(words: str, size: float) -> float:
+    """Of the widest line, in the regular sans-serif."""
+    widths = _widths_in_ems()
+    return size * max(sum(widths.get(letter, 1) for letter in line) for line in words.split("\n"))
+
+
+@cache
+def _widths_in_ems() -> dict[str, float]:
+    from fontTools.ttLib import TTFont
+
+    with TTFont(next(face.path for face in FACES if face.family == SANS)) as font:
+        metrics, em = font["hmtx"], font["head"].unitsPerEm
+        return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}

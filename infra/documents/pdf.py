@@ -1,9 +1,11 @@
 """From a template to a PDF. Equal content gives equal bytes, and nothing is fetched or dated."""
 
+import ctypes.util
 import datetime as dt
 import io
 import logging
 import os
+import sys
 import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -123,9 +125,21 @@ def _weasyprint() -> ModuleType:
         logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
         # It warns of the system's fonts, which are not used, and prints its own advice where Pango lacks.
-        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()), _libraries_by_name():
             import weasyprint
     except OSError:
         raise Refusal(f"A PDF needs the system's Pango library. Install it with: {INSTALL_LINE}") from None
     module: ModuleType = weasyprint
     return module
+
+
+@contextmanager
+def _libraries_by_name() -> Iterator[None]:
+    """WeasyPrint tries every system's names for a library, and on Linux each wrong one starts gcc."""
+    search = ctypes.util.find_library
+    if sys.platform == "linux" and "weasyprint" not in sys.modules:
+        ctypes.util.find_library = lambda name: None
+    try:
+        yield
+    finally:
+        ctypes.util.find_library = search

@@ -16,11 +16,15 @@ from markupsafe import Markup
 from ...core.exhibits import Cell, Table
 from ...core.months import Month
 from ...core.text import spreadsheet_text
+from .fonts import text_width
 
 ABSENT = "–"
 _MINUS, _DIGIT_SPACE, _POINT_SPACE = "−", "\u2007", "\u2008"
 _FIGURE = re.compile(r"[-+−]?[0-9][0-9,.+]*(e[-+−]?[0-9]+)?( ?(%|bp))?|–|")
 _CHARACTERS_PER_LINE = 105
+# As in report.css, in points.
+_TEXT_WIDTH, _TABLE_SIZE, _FIGURE_PADDING, _TEXT_PADDING = 481.9, 7.9, 8, 18
+_BOLD_WIDER = 1.1
 _FORMULA_PX = 13.6  # the size of the body text
 _TALLEST_FORMULA_PX = 400
 # Not the locale's names: the report is in English wherever it is built.
@@ -112,7 +116,8 @@ def grouped(
 class PrintedTable(NamedTuple):
     rows: list[list[str]]
     numeric: list[bool]  # by column: these are set flush right
-    even: bool  # short names and then figures, in columns of equal width, which are also quicker to lay out
+    even: bool  # short names and then figures, in columns of equal width
+    widths_pct: list[float] | None = None  # if no cell need wrap: known widths halve the time of the layout
 
 
 def printed_table(table: Table) -> PrintedTable:
@@ -122,7 +127,24 @@ def printed_table(table: Table) -> PrintedTable:
     numeric = [all(_FIGURE.fullmatch(row[index].strip()) for row in rows) for index in range(width)]
     words = [*(text for row in rows for text in row), *" ".join(table.columns).split()]
     fits = max(map(len, words), default=0) * width <= _CHARACTERS_PER_LINE
-    return PrintedTable(rows, numeric, width > 3 and all(numeric[1:]) and fits)
+    return PrintedTable(
+        rows, numeric, width > 3 and all(numeric[1:]) and fits, _widths_pct(table, rows, numeric)
+    )
+
+
+def _widths_pct(table: Table, rows: list[list[str]], numeric: list[bool]) -> list[float] | None:
+    """Each column gets what its cells need. Of the rest, headings take what keeps them on one line."""
+    least, most = [], []
+    for index, heading in enumerate(table.columns):
+        padding = _FIGURE_PADDING if numeric[index] else _TEXT_PADDING
+        cells = max((text_width(row[index], _TABLE_SIZE) for row in rows), default=0)
+        for widths, text in ((least, heading.replace(" ", "\n")), (most, heading)):
+            widths.append(padding + max(cells, text_width(text, _TABLE_SIZE * _BOLD_WIDER)))
+    if sum(least) > _TEXT_WIDTH:
+        return None
+    share = min(1, (_TEXT_WIDTH - sum(least)) / (sum(most) - sum(least) or 1))
+    chosen = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
+    return [round(100 * width / sum(chosen), 2) for width in chosen]
 
 
 def table_csv(table: Table) -> bytes:

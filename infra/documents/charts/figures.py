@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from math import ceil
 
 from ....core.exhibits import Chart
+from ..fonts import text_width
 from . import shapes
 from .plot import Box, Plot
 from .shapes import INK, LINE_HEIGHT
@@ -14,6 +15,7 @@ WIDTH_INCHES = 6.7  # the text width of a report
 PANELS_PER_ROW = 4
 _POINTS_PER_INCH = 72
 _PANEL_POINTS = 88
+_PAGE_POINTS = 630  # what is left of a page under a caption and above a legend and a note
 _TEXT_SIZE, _TITLE_SIZE = 8, 9
 _ROW = _TEXT_SIZE * LINE_HEIGHT + 2.5
 _KEY_WIDTH, _KEY_GAP, _ENTRY_GAP = 16, 6, 16
@@ -37,7 +39,7 @@ def chart_svg(
     plot = Plot(chart, (max(3, round(width / 50)), max(4, round(height / 27))), stacked)
     title = textwrap.fill(chart.title, round(width / 5.1)) if titled else ""
     top = 5 + (_TITLE_SIZE * LINE_HEIGHT * (title.count("\n") + 1) + 4 if title else 0)
-    left, right = plot.room_left() + (_ROW + 2 if chart.y_label else 0), width - max(plot.room_right(), 10)
+    left, right = plot.room_left() + (_ROW + 4 if chart.y_label else 0), width - max(plot.room_right(), 10)
     # Upright names and a long legend add to the figure's height, and take nothing from the plot's.
     box = Box(left, top, right, height - 3 * _ROW - 8)
     below = box.bottom + plot.room_below(right - left) + (_ROW if chart.x_label else 0)
@@ -57,17 +59,20 @@ def panels_svg(charts: Sequence[Chart], title: str) -> str:
     """Small multiples, each under its own title. The one with the most lines gives the legend."""
     width = WIDTH_INCHES * _POINTS_PER_INCH
     plots = [Plot(chart, (4, 4), small=True) for chart in charts]
+    rows = ceil(len(plots) / PANELS_PER_ROW)
+    # Five rows leave no room for anything else on their page, so they may as well fill it.
+    height = max(_PANEL_POINTS, _PAGE_POINTS / rows) if rows >= 5 else _PANEL_POINTS
     indent, content = max(plot.room_left() for plot in plots), []
     for index, plot in enumerate(plots):
         row, column = divmod(index, PANELS_PER_ROW)
-        left, top = column * width / PANELS_PER_ROW, row * _PANEL_POINTS
-        box = Box(left + indent, top + 14, left + width / PANELS_PER_ROW - 8, top + _PANEL_POINTS - 15)
+        left, top = column * width / PANELS_PER_ROW, row * height
+        box = Box(left + indent, top + 14, left + width / PANELS_PER_ROW - 8, top + height - 15)
         content += [
             shapes.text(plot.chart.title, box.left, top + 10, _TEXT_SIZE, None, INK, bold=True),
             plot.draw(box),
         ]
     fullest = max(plots, key=lambda plot: len(plot.chart.lines))
-    legend, bottom = _legend(fullest, width, ceil(len(plots) / PANELS_PER_ROW) * _PANEL_POINTS + 2)
+    legend, bottom = _legend(fullest, width, rows * height + 2)
     return shapes.document("".join(content) + legend, title, width, bottom)
 
 
@@ -84,7 +89,7 @@ def _legend(plot: Plot, width: float, top: float) -> tuple[str, float]:
         widths = [
             _KEY_WIDTH
             + _KEY_GAP
-            + max(shapes.text_width(labels[index], _TEXT_SIZE) for index in column)
+            + max(text_width(labels[index], _TEXT_SIZE) for index in column)
             + _ENTRY_GAP
             for column in columns
         ]

@@ -8,6 +8,7 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from ....core.exhibits import Chart, Line
+from ..fonts import text_width
 from ..typeset import number
 from . import shapes
 from .axes import Axis, Value, date_ticks, name_ticks, number_ticks, position_of, span
@@ -51,17 +52,17 @@ class Plot:
         self.y = Axis(low, high, next(found for found in choices if len(found) > 1))
 
     def room_left(self) -> float:
-        return max(shapes.text_width(label, self.text_size) for _, label in self.y.ticks) + 4
+        return max(text_width(label, self.text_size) for _, label in self.y.ticks) + 4
 
     def room_right(self) -> float:
         """For the names of levels. They stand in the margin, since lines tend to end on what they mark."""
         labels = [_level_name(mark.label) for mark in self.chart.marks if mark.y is not None]
-        return max((shapes.text_width(label, self.text_size - 1.3) + 4 for label in labels), default=0)
+        return max((text_width(label, self.text_size - 1.3) + 4 for label in labels), default=0)
 
     def room_below(self, width: float) -> float:
         labels = [label for _, label in self.x.ticks] or [""]
         if self._names_stand_upright(width):
-            return 7 + max(shapes.text_width(label, self.text_size) for label in labels)
+            return 7 + max(text_width(label, self.text_size) for label in labels)
         return 5 + self.text_size * LINE_HEIGHT * max(label.count("\n") + 1 for label in labels)
 
     def draw(self, box: Box) -> str:
@@ -175,7 +176,7 @@ class Plot:
                 yield shapes.text(label, x, box.bottom + size + (1.5 if self.small else 3.5), size, "middle")
 
     def _names_stand_upright(self, width: float) -> bool:
-        widest = max((shapes.text_width(label, self.text_size) for _, label in self.x.ticks), default=0)
+        widest = max((text_width(label, self.text_size) for _, label in self.x.ticks), default=0)
         return bool(self.names) and (widest + 2.5) * len(self.x.ticks) > width
 
     def _marks(self, box: Box) -> Iterator[str]:
@@ -187,7 +188,7 @@ class Plot:
             if mark.x is not None:
                 x = self._at(box, (position_of(mark.x, self.names), 0))[0]
                 yield shapes.stroke([[(x, box.top), (x, box.bottom)]], GREY, 0.7, (1, 2))
-                width = shapes.text_width(mark.label, size)
+                width = text_width(mark.label, size)
                 start = x + 3 if x + 3 + width <= box.right else x - 3 - width
                 taken = {row for left, right, row in named if left < start + width + 3 and start < right + 3}
                 row = min(set(range(len(taken) + 1)) - taken)

@@ -4,12 +4,11 @@ Nothing has a `style`, which a page's security policy may forbid.
 """
 
 from collections.abc import Sequence
-from functools import cache
 from html import escape
 from math import hypot
 
 from ....core.text import printable
-from ..fonts import FACES, SANS
+from ..fonts import SANS
 
 INK, GREY, GRID = "#20252c", "#5d6672", "#dfe3e8"
 LINE_HEIGHT = 1.2  # of the text's size
@@ -74,11 +73,6 @@ def text(
     )
 
 
-def text_width(words: str, size: float) -> float:
-    widths = _widths_in_ems()
-    return size * max(sum(widths.get(letter, 1) for letter in line) for line in words.split("\n"))
-
-
 def stroke(runs: Sequence[Sequence[Point]], colour: str, width: float, dashes: Sequence[float] = ()) -> str:
     """One line through each run of points. Dashes are in multiples of the width."""
     path = " ".join("M " + " L ".join(f"{_short(x)} {_short(y)}" for x, y in _corners(run)) for run in runs)
@@ -115,15 +109,6 @@ def _corners(points: Sequence[Point]) -> list[Point]:
             kept.add(furthest)
             pending += [(first, furthest), (furthest, last)]
     return [points[index] for index in sorted(kept)]
-
-
-@cache
-def _widths_in_ems() -> dict[str, float]:
-    from fontTools.ttLib import TTFont
-
-    with TTFont(next(face.path for face in FACES if face.family == SANS)) as font:
-        metrics, em = font["hmtx"], font["head"].unitsPerEm
-        return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
 
 def _safe(words: str) -> str:

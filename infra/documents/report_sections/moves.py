@@ -24,11 +24,29 @@ SUMMARY_ROWS = 33  # what the first page has room for
 ONE_CURVE_MATURITIES = (1, 5, 10, 20, 30, 60, 100)
 EXPLAINED_MATURITIES = (10, 60)  # one that the market sets, and one that the method does
 PREVIEW_MATURITIES = (20, 30, 60, 100)
-_SHORT_CAUSES = [{"market quotes": "Quotes", "CRA and VA": "CRA"}.get(c, sentence_case(c)) for c in CAUSES]
+_SHOWN_BP = 0.05  # less than this prints as 0.0
 
 
 def move_of(dossier: Dossier, curve: str, variant: str = "base") -> Move | None:
     return next((move for move in dossier.moves if (move.curve, move.variant) == (curve, variant)), None)
+
+
+def causes_at_work(dossier: Dossier, variant: str | None = None) -> list[str]:
+    """Those that moved any rate. The others would be columns of zeros, so the text names them instead."""
+    moves = [move for move in dossier.moves if variant in (None, move.variant)]
+    moved = [cause for cause in CAUSES if any(abs(move.parts_bp[cause]).max() >= _SHOWN_BP for move in moves)]
+    return moved or [CAUSES[0]]
+
+
+def idle_causes(dossier: Dossier, variant: str | None = None) -> list[str]:
+    at_work = causes_at_work(dossier, variant)
+    idle = [cause for cause in CAUSES if cause not in at_work]
+    return ["CRA" if cause == "CRA and VA" and variant == "base" else cause for cause in idle]
+
+
+def _headings(causes: Sequence[str], variant: str = "base") -> list[str]:
+    short = {"market quotes": "Quotes", "CRA and VA": "CRA, VA" if variant == "va" else "CRA"}
+    return [short.get(cause, sentence_case(cause)) for cause in causes]
 
 
 def key_rates(dossier: Dossier) -> Grouped:
@@ -37,6 +55,12 @@ def key_rates(dossier: Dossier) -> Grouped:
     return (
         _one_curve(dossier, curves[0]) if len(curves) == 1 else _many_curves(dossier, curves[:SUMMARY_ROWS])
     )
+
+
+def _split_by(dossier: Dossier) -> list[str]:
+    """A lone cause would repeat the change."""
+    causes = causes_at_work(dossier, "base")
+    return causes if len(causes) > 1 else []
 
 
 def _one_curve(dossier: Dossier, curve: BuiltCurve) -> Grouped:
@@ -51,13 +75,14 @@ def _one_curve(dossier: Dossier, curve: BuiltCurve) -> Grouped:
         [maturity, *(rate_text(curve, rates, maturity) for rates in spot.values())] for maturity in maturities
     ]
     groups = [("", ["Years"]), ("Spot rate (%)", list(spot)) if len(spot) > 1 else ("", ["Spot rate (%)"])]
+    causes = _split_by(dossier)
     if move:
-        groups += [("", ["Change (bp)"]), ("Why it moved (bp)", _SHORT_CAUSES)]
+        groups += [("", ["Change (bp)"]), *[("Why it moved (bp)", _headings(causes))] * bool(causes)]
     else:
         groups += [("", ["Forward rate (%)", "Discount factor"])]
     for row, maturity in zip(rows, maturities, strict=True):
         forward, discount = at(base.forward_rates, maturity, 100), at(base.discount_factors, maturity)
-        row += _explained(move, maturity) if move else [number(forward, 3), number(discount, 6)]
+        row += _explained(move, maturity, causes) if move else [number(forward, 3), number(discount, 6)]
     return grouped(groups, rows)
 
 
@@ -65,35 +90,49 @@ def _many_curves(dossier: Dossier, curves: Sequence[BuiltCurve]) -> Grouped:
     maturities = maturities_of(curves, KEY_MATURITIES if dossier.moves else ONE_CURVE_MATURITIES)
     years = [f"{maturity}Y" for maturity in maturities]
     groups = [("", ["Curve", "UFR (%)"]), ("Spot rate (%)", years)]
+    causes = _split_by(dossier)
     if dossier.moves:
-        groups += [("Change (bp)", years), (f"Why {years[-1]} moved (bp)", _SHORT_CAUSES)]
+        groups += [
+            ("Change (bp)", years),
+            *[(f"Why {years[-1]} moved (bp)", _headings(causes))] * bool(causes),
+        ]
     rows: list[list[Cell]] = []
     for curve in curves:
         rates, move = curve.variants["base"].spot_rates, move_of(dossier, curve.name)
         rows.append([curve.name, number(long_run_rate_pct(curve), 2)])
         rows[-1] += [rate_text(curve, rates, maturity) for maturity in maturities]
         if dossier.moves:
-            rows[-1] += [_explained(move, maturity)[0] for maturity in maturities[:-1]]
-            rows[-1] += _explained(move, maturities[-1])
+            rows[-1] += [_explained(move, maturity, [])[0] for maturity in maturities[:-1]]
+            rows[-1] += _explained(move, maturities[-1], causes)
     return grouped(groups, rows)
 
 
-def _explained(move: Move | None, maturity: int) -> list[str]:
+def _explained(move: Move | None, maturity: int, causes: Sequence[str]) -> list[str]:
     """The change, and then its parts."""
     if move is None:
-        return [ABSENT] * (1 + len(CAUSES))
-    return [number(at(bp, maturity), 1, signed=True) for bp in (move.total_bp, *move.parts_bp.values())]
+        return [ABSENT] * (1 + len(causes))
+    parts = (move.total_bp, *(move.parts_bp[cause] for cause in causes))
+    return [number(at(bp, maturity), 1, signed=True) for bp in parts]
 
 
 def moves_table(dossier: Dossier, variant: str) -> Grouped | None:
     moves = [move for move in dossier.moves if move.variant == variant]
     if not moves:
         return None
-    maturities = maturities_of(dossier.built.curves.values(), EXPLAINED_MATURITIES)
-    causes = [f"{cause}, VA" if cause == "CRA" and variant == "va" else cause for cause in _SHORT_CAUSES]
-    groups = [("", ["Curve"]), *((f"At {maturity} years", ["Change", *causes]) for maturity in maturities)]
-    rows = [[move.curve, *(cell for each in maturities for cell in _explained(move, each))] for move in moves]
-    return grouped(groups, rows, f"Why the spot rates{' with the VA' * (variant == 'va')} moved, in bp")
+    title = f"Why the spot rates{' with the VA' * (variant == 'va')} moved, in bp"
+    causes, curves = causes_at_work(dossier, variant), dossier.built.curves.values()
+    if len(causes) == 1:
+        maturities = maturities_of(curves, (5, 10, 30, 60, 100))
+        groups = [(f"Change, all of it from the {causes[0]}", [f"{each}Y" for each in maturities])]
+        causes = []
+    else:
+        maturities = maturities_of(curves, EXPLAINED_MATURITIES)
+        groups = [(f"At {each} years", ["Change", *_headings(causes, variant)]) for each in maturities]
+    rows = [
+        [move.curve, *(cell for each in maturities for cell in _explained(move, each, causes))]
+        for move in moves
+    ]
+    return grouped([("", ["Curve"]), *groups], rows, title)
 
 
 def move_chart(dossier: Dossier, move: Move) -> Chart:

@@ -8,7 +8,7 @@ import pytest
 
 from longcurve.core.exhibits import Chart, Line, Mark
 from longcurve.infra.documents.charts import chart_svg, panels_svg
-from longcurve.infra.documents.charts.shapes import text_width
+from longcurve.infra.documents.fonts import text_width
 
 
 def texts(svg):

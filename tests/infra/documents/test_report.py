@@ -81,7 +81,8 @@ def test_the_first_page_is_enough_to_decide_on(june_report):
         "is not the method’s",
     ):
         assert expected in first
-    assert "EUR 3.30 2.592 2.850 3.098 3.191 −0.4 −6.1 −7.1 −3.6 −3.6 0.0 0.0 0.0" in first
+    assert "EUR 3.30 2.592 2.850 3.098 3.191 −0.4 −6.1 −7.1 −3.6 AUD" in first
+    assert "All of the change comes from the market quotes. The CRA, UFR and rules moved nothing." in first
     assert "Monthly move (COP)" in first
     assert "steady model fund by +1.19%" in first
 
