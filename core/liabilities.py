@@ -6,17 +6,18 @@ flat rate     = the one annual rate that gives the same present value   (Shen, T
 funding ratio = assets / present value                 (Kasperski, equation 78)
 """
 
-from collections.abc import Sequence
-from math import expm1, inf, log
+from functools import partial
+from math import expm1, inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .curves.curve import Curve
-from .curves.shared.bootstrap import bootstrap
+from .curves.shared.bootstrap import Knots, bootstrap
 from .errors import Refusal
 from .market.instruments import TIME_TOLERANCE_YEARS, Floats, zero_rates
+from .market.payments import Payments, times_and_amounts
 from .market.rows import Payment
 
 
@@ -35,43 +36,43 @@ MODEL_FUNDS: dict[str, list[Payment]] = {
 
 class Valuation(NamedTuple):
     present_value: float
-    duration: float  # years
+    duration: float | None  # years; None where the payments are worth nothing
     flat_rate: float | None  # annually compounded; None where no rate gives the value, or any would
-    funding_ratio: float | None  # 1 is fully funded; None without assets
+    funding_ratio: float | None  # 1 is fully funded; None without assets, or with nothing to fund
 
 
-def value_liabilities(payments: Sequence[Payment], curve: Curve, assets: float | None = None) -> Valuation:
+def value_liabilities(payments: Payments, curve: Curve, assets: float | None = None) -> Valuation:
     """A payment at time 0 counts in full. A negative amount is a receipt, such as a premium."""
-    times, amounts = np.array(payments, dtype=float).reshape(-1, 2).T
-    if not (times.size and np.isfinite(amounts).all()):
-        raise Refusal("Give one or more payments, each with a time and a finite amount.")
+    times, amounts = times_and_amounts(payments)
     if assets is not None and not 0 <= assets < inf:
         raise Refusal(f"The assets must be a finite amount of 0 or more, not {assets:g}.")
-    values = amounts * curve.discount(times)
-    present_value = float(values.sum())
-    if not 0 < present_value < inf:
-        raise Refusal(
-            f"The payments are worth {present_value:g}, so they have no duration or funding ratio. "
-            "Give what the fund pays as positive amounts."
-        )
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = amounts * curve.discount(times)
+        present_value, moment, size = float(values.sum()), float(times @ values), float(abs(values).sum())
+    if not (size < inf and abs(moment) < inf):
+        raise Refusal("The amounts are too large to add up.")
+    # Where receipts and payments cancel, what is left is rounding error, and no figure to divide by.
+    cancels = abs(present_value) <= size * 1e-14
+    mean_rate = float(abs(values) @ curve.continuous_spot(times)) / (size or 1)
     return Valuation(
         present_value,
-        float(times @ values) / present_value,
-        _flat_rate(times, amounts, present_value),
-        None if assets is None else assets / present_value,
+        None if cancels else moment / present_value + 0.0,
+        _flat_rate(times, amounts, present_value, mean_rate),
+        None if assets is None or cancels or present_value < 0 else assets / present_value,
     )
 
 
-def _flat_rate(times: Floats, amounts: Floats, present_value: float) -> float | None:
-    """Newton's method on the logarithm of the value, which is convex in the continuous rate."""
-    rate = 0.0
-    for _ in range(100):
+def _flat_rate(times: Floats, amounts: Floats, present_value: float, start: float) -> float | None:
+    """Newton's method. Amounts of both signs can have several such rates, so it starts among the curve's."""
+    times, places = np.unique(times, return_inverse=True)
+    amounts, rate = np.bincount(places, amounts), start
+    for _ in range(200):
         with np.errstate(over="ignore", invalid="ignore"):
             values = amounts * np.exp(-rate * times)
             value, moment = float(values.sum()), float(times @ values)
-        if not (0 < value < inf and moment):
+        if not (abs(value) < inf and moment and abs(rate) < 5):
             return None
-        step = log(value / present_value) * value / moment
+        step = (value - present_value) / moment
         rate += step
         if abs(step) < 1e-12:
             return expm1(rate)
@@ -82,13 +83,13 @@ def curve_from_spot_rates(maturities: ArrayLike, rates: ArrayLike) -> Curve:
     """Published annual spot rates as a curve, with the forward rate constant between maturities."""
     published = zero_rates(maturities, rates)
     knots, last = bootstrap(published), published.last_maturity
+    return Curve("published", partial(_published_x, knots), knots.rows(last), last_maturity=last)
 
-    def x(times: Floats) -> Floats:
-        if (times > last + TIME_TOLERANCE_YEARS).any():
-            raise Refusal(
-                f"A payment after {times.max():g} years lies beyond the curve's last maturity, {last:g}. "
-                "Use a longer curve."
-            )
-        return knots.at(times)
 
-    return Curve("published", x, knots.rows(last))
+def _published_x(knots: Knots, times: Floats) -> Floats:
+    if (times > knots.times[-1] + TIME_TOLERANCE_YEARS).any():
+        raise Refusal(
+            f"A payment after {times.max():g} years lies beyond the curve's last maturity, "
+            f"{knots.times[-1]:g}. Use a longer curve."
+        )
+    return knots.at(times)

@@ -1,7 +1,9 @@
 """The one type that every method returns."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from math import isfinite, log1p
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -10,28 +12,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import Refusal
-from ..market.instruments import Floats, Instruments
-from ..market.tenors import in_years
+from ..market.instruments import Floats, Instruments, par_swaps
+from ..market.tenors import in_years, step_times
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.axes import Axes
 
 # The spot rate at time 0 is a limit; half a minute is near enough to it.
 _INSTANT_YEARS = 1e-6
+_SHOWN_YEARS = 150  # of a curve that has no end
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Curve:
-    """A discount curve. Times are years, as a number or an array; rates are annually compounded decimals.
+    """A discount curve. Times are years or tenors, or arrays of them; rates are annual decimals.
 
-    `integrated_forward` is x(t) = -ln P(t), for a one-dimensional array of times.
+    `integrated_forward` is x(t) = -ln P(t), for a one-dimensional array of times. A method gives a `partial`
+    of a named function for it, since a closure would not pickle.
     """
 
     method: str
-    integrated_forward: Callable[[Floats], Floats] = field(repr=False)
+    integrated_forward: Callable[[Floats], Floats]
     parameters: Mapping[str, float]
-    fitted: Instruments | None = field(default=None, repr=False)  # what the method priced
+    fitted: Instruments | None = None  # what the method priced
     warnings: tuple[str, ...] = ()
+    name: str = ""  # such as "EUR va"
+    date: dt.date | None = None  # of time 0
+    last_maturity: float | None = None  # where a curve of published rates ends
 
     def __post_init__(self) -> None:
         if not all(map(isfinite, self.parameters.values())):
@@ -41,13 +49,12 @@ class Curve:
 
     def __reduce__(self) -> tuple[type["Curve"], tuple[Any, ...]]:
         # The read-only view of the parameters cannot be pickled.
-        return Curve, (
-            self.method,
-            self.integrated_forward,
-            dict(self.parameters),
-            self.fitted,
-            self.warnings,
-        )
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return Curve, tuple({**values, "parameters": dict(self.parameters)}.values())
+
+    def __repr__(self) -> str:
+        ufr = f"UFR {self.parameters['ufr_pct']:.4g}%" if "ufr_pct" in self.parameters else ""
+        return f"<Curve {', '.join(filter(None, (self._title, ufr)))}>"
 
     def discount(self, time: ArrayLike) -> Any:
         return self._finite(np.exp, -self._x(_years(time)))
@@ -66,17 +73,46 @@ class Curve:
             raise Refusal("A forward period must end after it starts.")
         return self._finite(np.expm1, (self._x(last) - self._x(first)) / (last - first))
 
-    def to_frame(self, last_maturity: int = 150) -> "pandas.DataFrame":
-        """Unrounded rates for each whole year, in the columns of curves.csv."""
+    def par_rate(self, tenor: ArrayLike, frequency: int = 1) -> Any:
+        """The fixed rate at which a swap with `frequency` coupons a year is worth nothing."""
+        years = _years(tenor)
+        distinct, places = np.unique(years, return_inverse=True)
+        swaps = par_swaps(distinct, np.zeros(distinct.size), frequency)
+        factors = self.discount(swaps.times)
+        rates = swaps.cash_flows @ ((1 - factors) / factors.cumsum() * frequency)
+        return self._finite(np.asarray, rates[places].reshape(years.shape))
+
+    def shifted(self, shift_bp: float) -> "Curve":
+        """With `shift_bp` added to the spot rate at every maturity. It is no longer the method's curve."""
+        x, method = partial(_shifted_x, self, shift_bp / 10_000), f"{self.method} {shift_bp:+g} bp"
+        return replace(
+            self, method=method, integrated_forward=x, parameters={"shift_bp": shift_bp}, fitted=None
+        )
+
+    def to_frame(self, last_maturity: float | str | None = None, step: float | str = 1) -> "pandas.DataFrame":
+        """Unrounded rates in the columns of curves.csv, to the curve's end or else 150 years.
+
+        Whatever the step, the forward rate is for the year that ends at the maturity, or from now.
+        """
         import pandas  # slow to load, and no command needs it
 
-        years = np.arange(1, last_maturity + 1)
+        last = (self.last_maturity or _SHOWN_YEARS) if last_maturity is None else float(_years(last_maturity))
+        years = step_times(step, last)
         columns = {
             "spot_rate": self.spot(years),
-            "forward_rate": self.forward(years - 1, years),
+            "forward_rate": self.forward(np.maximum(years - 1, 0), years),
             "discount_factor": self.discount(years),
         }
-        return pandas.DataFrame(columns, index=pandas.Index(years, name="maturity"))
+        index = years if (years % 1).any() else years.astype(int)
+        return pandas.DataFrame(columns, index=pandas.Index(index, name="maturity"))
+
+    def plot(self, last_maturity: float | str | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Spot and one-year forward rates in per cent. Pass `ax` to draw several curves together."""
+        rates_pct = self.to_frame(last_maturity)[["spot_rate", "forward_rate"]] * 100
+        rates_pct.columns = [f"{self._title}: {kind}" for kind in ("spot", "forward")]
+        return rates_pct.plot(
+            ax=ax, style=["-", ":"], xlabel="maturity (years)", ylabel="% a year", grid=True
+        )
 
     def price(self, instruments: Instruments) -> Floats:
         prices: Floats = instruments.cash_flows @ self.discount(instruments.times)
@@ -85,6 +121,10 @@ class Curve:
     def repricing_error(self, instruments: Instruments) -> float:
         """The largest error in an instrument's price, as a fraction of that price."""
         return float(abs(self.price(instruments) / instruments.prices - 1).max())
+
+    @property
+    def _title(self) -> str:
+        return ", ".join(filter(None, (self.name, str(self.date or ""), self.method)))
 
     def _x(self, years: Floats) -> Floats:
         return self.integrated_forward(years.ravel()).reshape(years.shape)
@@ -102,6 +142,13 @@ def ufr_parameters(ufr: float) -> dict[str, float]:
     if not -0.1 <= ufr < 1:
         raise Refusal(f"A UFR of {ufr * 100:g}% is out of range. In Python it is a decimal: 0.033 for 3.3%.")
     return {"ufr_pct": round(ufr * 100, 12), "ufr_continuous_pct": log1p(ufr) * 100}
+
+
+def _shifted_x(curve: Curve, shift: float, times: Floats) -> Floats:
+    if ((rates := curve.spot(times) + shift) <= -1).any():
+        raise Refusal(f"A shift of {shift * 10_000:g} bp takes a rate to -100% or below.")
+    x: Floats = times * np.log1p(rates)
+    return x
 
 
 def _years(time: ArrayLike) -> Floats:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from longcurve.core import Refusal
@@ -52,10 +53,86 @@ def test_the_forward_rate_is_constant_between_maturities():
         ([Payment(60.5, 1)], None, "beyond the curve's last maturity, 60"),
         ([Payment(-1, 1)], None, "not negative"),
         ([Payment(1, float("nan"))], None, "finite"),
-        ([Payment(1, -1)], None, "positive amounts"),
+        ([Payment(1, 1e308), Payment(2, 1e308)], None, "too large"),
         ([Payment(1, 1)], -1, "assets"),
     ],
 )
 def test_refusals(payments, assets, cause):
     with pytest.raises(Refusal, match=cause):
         value_liabilities(payments, RISING, assets)
+
+
+HUNDREDS = np.full(60, 100.0)
+TABLE = pd.DataFrame({"amount": HUNDREDS, "note": "pension", "time": YEARS})
+
+
+@pytest.mark.parametrize(
+    "payments",
+    [
+        pd.Series(HUNDREDS, index=YEARS),
+        pd.Series(100, index=range(1, 61)),
+        pd.Series(100, index=[f"{year}Y" for year in YEARS]),
+        TABLE,
+        TABLE.set_index("time"),
+        TABLE.to_dict("records"),
+        list(TABLE.itertuples()),
+        {"amount": HUNDREDS, "time": YEARS},
+        dict.fromkeys(YEARS, 100),
+        list(zip(YEARS, HUNDREDS, strict=True)),
+        np.column_stack([YEARS, HUNDREDS]),
+        [Payment(year, half) for half in (30, 70) for year in YEARS],
+    ],
+)
+def test_payments_are_read_by_name(payments):
+    assert value_liabilities(payments, RISING).present_value == pytest.approx(
+        100 * RISING.discount(YEARS).sum()
+    )
+
+
+@pytest.mark.parametrize(
+    "payments",
+    [
+        pd.Series(HUNDREDS),
+        TABLE["amount"],
+        pd.Series(100, index=pd.Index(YEARS, name="month")),
+        pd.Series(100, index=YEARS + 2026),
+        pd.Series(100, index=pd.date_range("2027-01-01", periods=3)),
+        pd.Series(100, index=pd.date_range("2027-01-01", periods=3, tz="UTC")),
+        pd.Series(100, index=pd.to_timedelta([1, 2], unit="D")),
+        pd.Series([100, None], index=[1, 2], dtype="Float64"),
+        HUNDREDS,
+        list(HUNDREDS),
+        (YEARS, HUNDREDS),
+        ([1, 2], [30, 40]),
+        ((1, 2), (30, 40)),
+        np.column_stack([HUNDREDS / 2, YEARS]),
+        np.column_stack([1.02**YEARS, YEARS]),
+        TABLE.set_axis(["a", "b", "c"], axis=1),
+        TABLE.drop(columns="time"),
+        "fund.csv",
+        100,
+    ],
+)
+def test_numbers_that_could_be_paired_wrongly_are_refused(payments):
+    with pytest.raises(Refusal):
+        value_liabilities(payments, RISING)
+
+
+def test_two_plain_pairs_and_a_series_that_names_its_times_from_0():
+    assert value_liabilities([(0, 30), (2, 40)], RISING)[0] == pytest.approx(30 + 40 * RISING.discount(2))
+    assert value_liabilities(pd.Series([30, 0, 40]).rename_axis("time"), RISING)[0] == pytest.approx(
+        30 + 40 * RISING.discount(2)
+    )
+
+
+def test_a_negative_best_estimate_gets_its_value():
+    # Premiums for 20 years, and then benefits that are larger in all, but worth less.
+    amounts = np.where(YEARS <= 20, -100, 60)
+    value = value_liabilities(pd.Series(amounts, index=YEARS), curve_from_spot_rates(YEARS, [0.03] * 60), 10)
+    assert amounts.sum() > 0 > value.present_value == pytest.approx(amounts @ 1.03**-YEARS)
+    assert value.duration == pytest.approx((YEARS * amounts) @ 1.03**-YEARS / value.present_value)
+    assert (value.flat_rate, value.funding_ratio) == (pytest.approx(0.03), None)
+
+
+def test_payments_that_cancel_have_a_value_and_nothing_else():
+    assert value_liabilities([Payment(5, 0.1), Payment(5, -0.1)], RISING, 10) == (0, None, None, None)
