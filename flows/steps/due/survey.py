@@ -53,7 +53,7 @@ def survey(store: Store, today: dt.date | None = None) -> None:
     ]
     # The new months of every series come first: looking back over years of releases takes a while.
     for look in looks:
-        look.at_new_months()
+        look.at_new_months(list(books.values()))
     in_use = {(month, market) for look in looks for month, market in look.markets_in_use(looks)}
     surveys = {}
     for look in looks:
@@ -85,14 +85,14 @@ class _Look:
     found: Survey = field(default_factory=Survey)
     supplied: set[Month] = field(default_factory=set)  # months in which most of its curves have prices
 
-    def at_new_months(self) -> None:
+    def at_new_months(self, books: list[RuleBook]) -> None:
         """Every complete month after the latest release; with no release yet, the newest complete one."""
         released = [month for month, r in self.newest.items() if r.status not in DRAFTS or r.revision > 1]
         months = [month for month in self.days if all(month > each for each in released)]
         due = []
         for month in sorted(filter(self.book.curves_in, months), reverse=True):
             with self.noting_problems(month):
-                if self._is_complete(self.book.rules_for(month)):
+                if self._is_complete(self.book.rules_for(month), books):
                     due.append(month)
                     if not released:
                         break
@@ -141,11 +141,13 @@ class _Look:
             text = str(error) if isinstance(error, Refusal) else repr(error)
             self.found.problems.append(f"{self.book.name}{f' {month}' if month else ''}: {text}")
 
-    def _is_complete(self, rules: MonthRules) -> bool:
+    def _is_complete(self, rules: MonthRules, books: list[RuleBook]) -> bool:
         month = rules.month
         has_room = len(self.found.waiting) < (MOST_WAITING if self.is_covered else 1)
         may_wait = has_room and month not in self.newest and bool(markets_read(rules, self.days))
         if not (may_wait or may_be_complete(rules, self.days)):
+            return False
+        if not self.is_covered and self._would_take_anothers_va(rules, books):
             return False
         evaluation = evaluate(self.store, rules)
         if priced_share(evaluation) >= 0.5:
@@ -156,6 +158,16 @@ class _Look:
                 Waiting(series=self.book.name, month=month, release_id=None, lacks=lacking)
             )
         return not lacking
+
+    def _would_take_anothers_va(self, rules: MonthRules, books: list[RuleBook]) -> bool:
+        """Adjustments name no source. If all that `pra` finds is part of `eiopa`'s data, so is the VA."""
+        sources = {rule.source for rule in rules.curves.values() if rule.va_bp == "input"} - {""}
+        others = (book.rules_for(rules.month) for book in books if book.curves_in(rules.month))
+        return bool(sources) and any(
+            markets_read(rules, self.days) < markets_read(other, self.days)
+            and sources.isdisjoint(rule.source for rule in other.curves.values())
+            for other in others
+        )
 
     def _markets(self, month: Month) -> set[Market]:
         return markets_read(self.book.rules_for(month), self.days)

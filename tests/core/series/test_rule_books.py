@@ -26,11 +26,11 @@ def announced(year):
 
 
 def test_every_period_of_the_built_in_books_resolves_and_survives_being_stored(tmp_path):
-    assert list(series_files(tmp_path)) == ["bund", "committee", "corporate", "dnb", "eiopa", "ltr"]
+    assert list(series_files(tmp_path)) == ["bund", "committee", "corporate", "dnb", "eiopa", "ltr", "pra"]
     for name in series_files(tmp_path):
         book(name).check()
         for month in (Month(2016, 1), Month(2021, 6), Month(2027, 1)):
-            stored = book(name).rules_for(month).model_dump_json()
+            stored = book(name).rules_for(max(month, book(name).span("")[0])).model_dump_json()
             assert MonthRules.model_validate_json(stored).model_dump_json() == stored
 
 

@@ -44,6 +44,15 @@ def test_a_month_waits_for_all_its_inputs_in_any_order(local_store, order):
     assert waiting(local_store) == {}
 
 
+@pytest.mark.parametrize(("only", "series"), [(b"", "eiopa"), (b"GBP", "pra")])
+def test_pra_is_not_built_unasked_on_eiopa_s_data(local_store, only, series):
+    supply(local_store, b"year,area,indicator,value\n2026,GBP,announced_ufr_pct,3.3\n")
+    for name in ("eiopa-quotes", "eiopa-adjustments"):
+        header, *rows = sample(name).splitlines(keepends=True)
+        supply(local_store, header + b"".join(row for row in rows if only in row))
+    assert (due(local_store), waiting(local_store)) == ([f"{series} 2026-06"], {})
+
+
 def test_the_last_business_day_needs_its_last_liquid_point_and_most_tenors(local_store):
     supply(local_store, october("2026-10-15"))
     assert due(local_store) == []
