@@ -1,5 +1,6 @@
 """What a correction corrects: each input that differs from the last revision, and what it alone does."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import Refusal
@@ -7,6 +8,7 @@ from ..market.data import MarketData
 from ..market.instruments import Floats
 from ..market.row_changes import RowChange, row_changes
 from ..series.ingredients import gather
+from ..series.rules import CurveRule, MonthRules
 from ..series.variants import make_variants
 from .build import BuiltCurve, BuiltMonth
 from .record import Record
@@ -44,8 +46,9 @@ def _effect(built: BuiltMonth, change: RowChange) -> Effect | None:
         if "shock" not in name
     }
     undone = filter(None, [*(row for row in built.used_rows if row != change.new), change.undone()])
+    own_rules = {curve.rule.currency: curve.rule for curve in curves}
     try:
-        without = _spot_rates(built, {curve.rule.currency for curve in curves}, MarketData(undone))
+        without = _spot_rates(built.rules, own_rules.values(), MarketData(undone))
     except Refusal:
         return None
     if not now or now.keys() != without.keys():
@@ -64,10 +67,12 @@ def _reads(curve: BuiltCurve, change: RowChange) -> bool:
     return getattr(change.old, "currency", None) in (None, curve.rule.currency, curve.rule.selection.currency)
 
 
-def _spot_rates(built: BuiltMonth, currencies: set[str], data: MarketData) -> dict[tuple[str, str], Floats]:
-    rules, rates = built.rules, {}
-    for currency in currencies:
-        ingredients = gather(rules.curves[currency], rules.month, data, rules.series.calendar)
+def _spot_rates(
+    rules: MonthRules, own: Iterable[CurveRule], data: MarketData
+) -> dict[tuple[str, str], Floats]:
+    rates = {}
+    for rule in own:
+        ingredients = gather(rule, rules.month, data, rules.series.calendar)
         for curve, va_bp in ingredients.va_bp_by_curve.items():
             for name, variant in make_variants(ingredients, va_bp, shocked=False).items():
                 rates[curve, name] = variant.spot_rates

@@ -1,15 +1,57 @@
-"""What a draft's page shows of one of its curves. Most of it is what the report shows of the first."""
+"""What a month's draft shows of one of its curves. Most of it is what the report shows of the first."""
 
 from dataclasses import replace
+from typing import Any
 
+from ....core.errors import Refusal, Unavailable
 from ....core.exhibits import Chart, Line, Table
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
+from ....core.review.release import Release
+from ....infra.documents.report_sections import curves, market_data, moves, ufr
+from ....infra.documents.report_sections.corrections import correction
 from ....infra.documents.report_sections.curves import MATURITY_AXIS, forward_chart, spot_chart
 from ....infra.documents.report_sections.market_data import quote_tables
 from ....infra.documents.report_sections.moves import move_chart, move_of
 from ....infra.documents.report_sections.ufr import RuleInUse, history_charts, rules_in_use
+from ..lookup import require_among
 from ..rendering import variant_name
+from ..site import Site
+from .quote_sheets import quote_sheets
+
+
+def month_evidence(site: Site, draft: Release, curve: str) -> tuple[str, dict[str, Any]]:
+    """The template of its page, and what that needs besides what every draft's has."""
+    try:
+        dossier = site.dossier(draft.id)
+    except Unavailable:
+        raise
+    except Refusal as fault:  # the findings can still be read, and the draft rejected
+        return "review/draft.html", {"fault": fault}
+    require_among(curve or None, dossier.built.curves, draft, "curve")
+    corrected = correction(dossier, dossier.supersedes, private=True) if dossier.supersedes else None
+    with site.store.database.read() as connection:
+        sheets = quote_sheets(connection, dossier)
+    # Unasked, the page opens on a curve that needs looking into.
+    names = [
+        curve,
+        *(name for name, sheet in sheets.items() if sheet.suspects),
+        *(str(row[0]) for row in (corrected.table.rows if corrected else ())),
+        *dossier.built.curves,
+    ]
+    shown = next((dossier.built.curves[name] for name in names if name in dossier.built.curves), None)
+    return "review/dossier.html", {
+        "dossier": dossier,
+        "shown": shown,
+        "charts": draft_charts(dossier, shown) if shown else {},
+        "correction": corrected,
+        "sheets": sheets,
+        "ufr_of": ufr_of,
+        "exhibits": curves,
+        "inputs": market_data,
+        "moves": moves,
+        "ufr": ufr,
+    }
 
 
 def draft_charts(dossier: Dossier, curve: BuiltCurve) -> dict[str, Chart]:

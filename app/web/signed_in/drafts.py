@@ -2,36 +2,34 @@
 
 import datetime as dt
 from importlib.metadata import version
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData
 
-from ....core.errors import Refusal, Unavailable
-from ....core.review.release import LONGEST_NOTE, Release
+from ....core.errors import Refusal
+from ....core.review.findings import Severity, grouped
+from ....core.review.release import LONGEST_NOTE, Release, Status, checked_note
 from ....flows.steps.access.accounts import Role
 from ....flows.steps.releases import decide
+from ....flows.steps.releases.holds import REMEDY
 from ....flows.steps.releases.stored import read_file
 from ....infra.clock import now
 from ....infra.database.public_releases import series_of
-from ....infra.database.releases import find_releases, findings_of, get_release
-from ....infra.documents.report_sections import curves as exhibits
-from ....infra.documents.report_sections import market_data as exhibits_inputs
-from ....infra.documents.report_sections import moves as exhibits_moves
-from ....infra.documents.report_sections import review as exhibits_review
-from ....infra.documents.report_sections import ufr as exhibits_ufr
+from ....infra.database.releases import findings_of, get_release
+from ....infra.documents.report_sections.review import findings_table
 from ..errors import NotFound, status_of
 from ..lookup import require_among
 from ..public.api import parse_moment
 from ..rendering import chart_reply, file_reply, page
 from ..site import Site, ThisSite, turn_to_draw
-from .access import Posted, SignedIn, field
-from .draft_exhibits import draft_charts, shown_quotes, ufr_of
+from .access import Posted, Session, SignedIn, field
+from .draft_exhibits import draft_charts, month_evidence
+from .standing import standing_of
 
 # The page of a release on its way out reloads itself, but not for ever: that would keep a session alive.
-_USUAL_PUBLICATION = dt.timedelta(minutes=2)
 _RELOAD_SECONDS = 2
 
 router = APIRouter(prefix="/drafts/{release_id}")
@@ -72,6 +70,26 @@ def file(site: ThisSite, draft: Draft, name: str) -> Response:
         raise HTTPException(status_of(refusal, 409), str(refusal)) from None
 
 
+@router.post("/confirm")
+def confirm(request: Request, site: ThisSite, session: SignedIn, form: Posted, draft: Draft) -> Response:
+    """What an approval would make public. It records nothing."""
+    _require_supervisor_of(session, form, draft, "approve")
+    if field(form, "back"):
+        return _page(request, site, draft, typed=form)
+    context = _context(site, draft)
+    try:
+        _require_current(draft)
+        note, release_at = _approval(draft, form)
+        draft.require_approvable(session.user.name, note, context["findings"])
+        if context["standing"].outdated:
+            raise Refusal("Its inputs have changed since it was built. A preparer must build it again.")
+    except Refusal as refusal:
+        return _page(request, site, draft, refusal=refusal, typed=form)
+    return page(
+        request, "review/confirm.html", **context, note=note, at=field(form, "at"), release_at=release_at
+    )
+
+
 @router.post("/{decision}")
 def decide_on(
     request: Request,
@@ -81,20 +99,41 @@ def decide_on(
     draft: Draft,
     decision: Literal["approve", "reject"],
 ) -> Response:
-    session.require(Role.SUPERVISOR, decision)
-    digest = field(form, "draft")
-    if digest != draft.digest:
-        raise HTTPException(400, "A decision must carry the full digest of the draft on the screen.")
-    arguments = (site.store, draft.series, draft.month, session.user.name, field(form, "note"), digest)
+    _require_supervisor_of(session, form, draft, decision)
+    who = (site.store, draft.series, draft.month, session.user.name)
     try:
+        _require_current(draft)
         if decision == "approve":
-            decided = decide.approve(*arguments, _release_time(field(form, "at")))
+            note, release_at = _approval(draft, form)
+            decided = decide.approve(*who, note, draft.digest, release_at, only_if_current=True)
         else:
-            decided = decide.reject(*arguments)
+            decided = decide.reject(*who, field(form, "reason") or field(form, "note"), draft.digest)
     except Refusal as refusal:
+        if decision == "reject":  # or a private reason that came as `note` would reappear as the public one
+            form = FormData(reason=field(form, "reason") or field(form, "note"))
         # Read again, to show what someone else has just done to it.
-        return _page(request, site, _draft(site, session, draft.id), "", refusal, form)
+        return _page(request, site, _draft(site, session, draft.id), refusal=refusal, typed=form)
     return RedirectResponse(f"/review/drafts/{decided.id}", 303)
+
+
+def _require_supervisor_of(session: Session, form: FormData, draft: Release, deed: str) -> None:
+    session.require(Role.SUPERVISOR, deed)
+    if field(form, "draft") != draft.digest:
+        raise HTTPException(400, "A decision must carry the full digest of the draft on the screen.")
+
+
+def _require_current(draft: Release) -> None:
+    """The digest does not tell: a rejected draft that is built again may well have the same one."""
+    if draft.status is Status.REPLACED:
+        raise Refusal(f"This is not the current draft of {draft}: it has been replaced. Review the new one.")
+
+
+def _approval(draft: Release, form: FormData) -> tuple[str | None, dt.datetime | None]:
+    """Its note, and its time of release."""
+    note = checked_note(field(form, "note"))
+    if draft.supersedes and draft.status is Status.IN_REVIEW and not note:
+        raise Refusal("A correction needs a note, which tells the public what was wrong.")
+    return note, _release_time(field(form, "at"))
 
 
 def _release_time(text: str) -> dt.datetime | None:
@@ -110,56 +149,45 @@ def _release_time(text: str) -> dt.datetime | None:
     return moment
 
 
+def _context(site: Site, draft: Release) -> dict[str, Any]:
+    """What the page and the confirmation of any draft show."""
+    with site.store.database.read() as connection:
+        series, findings = series_of(connection, draft), findings_of(connection, draft)
+    return {
+        "draft": draft,
+        "here": f"/review/drafts/{draft.id}",
+        "series": series,
+        "findings": findings,
+        "blocking": grouped(findings, Severity.BLOCKING),
+        "warnings": grouped(findings, Severity.WARNING),
+        "standing": standing_of(site.store, draft),
+        "now": now(),
+    }
+
+
 def _page(
     request: Request,
     site: Site,
     draft: Release,
-    curve: str,
+    curve: str = "",
     refusal: Refusal | None = None,
     typed: FormData | None = None,
 ) -> Response:
-    with site.store.database.read() as connection:
-        series, findings = series_of(connection, draft), findings_of(connection, draft)
-        newest = find_releases(connection, draft.series, draft.month)[-1]
-    dossier = fault = shown = None
-    try:
-        dossier = site.dossier(draft.id)
-    except Unavailable:
-        raise
-    except Refusal as error:  # the findings can still be read, and the draft rejected
-        fault = error
-    if dossier and dossier.built.curves:
-        require_among(curve or None, dossier.built.curves, draft, "curve")
-        shown = dossier.built.curves[curve or next(iter(dossier.built.curves))]
-    is_due = draft.is_due(now())
-    is_overdue = is_due and now() - (draft.release_at or draft.decided_at or now()) > _USUAL_PUBLICATION
+    context = _context(site, draft)
+    template, evidence = month_evidence(site, draft, curve)
     reply = page(
         request,
-        "review/draft.html",
+        template,
         status_of(refusal, 409) if refusal else 200,
-        draft=draft,
-        series=series,
-        findings=findings,
-        newest=newest,
-        dossier=dossier,
-        fault=fault,
-        shown=shown,
-        charts=draft_charts(dossier, shown) if dossier and shown else {},
-        shown_quotes=shown_quotes,
-        ufr_of=ufr_of,
-        is_due=is_due,
-        is_overdue=is_overdue,
-        now=now(),
-        software_version=version("longcurve"),
+        **context,
+        **{"fault": None, "dossier": None, "sheets": {}, **evidence},
         refusal=refusal,
-        typed={name: field(typed or FormData(), name) for name in ("note", "at")},
+        typed={name: field(typed or FormData(), name) for name in ("note", "at", "reason")},
+        findings_table=findings_table,
+        hold_remedy=REMEDY,
         longest_note=LONGEST_NOTE,
-        exhibits=exhibits,
-        inputs=exhibits_inputs,
-        moves=exhibits_moves,
-        review=exhibits_review,
-        ufr=exhibits_ufr,
+        software_version=version("longcurve"),
     )
-    if is_due and not (is_overdue or refusal):
+    if context["standing"].is_leaving and not (context["standing"].is_overdue or refusal):
         reply.headers["Refresh"] = str(_RELOAD_SECONDS)
     return reply

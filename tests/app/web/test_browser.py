@@ -94,10 +94,10 @@ def test_from_upload_to_download(browser, url):
     public = visit("/")
     expect(public.get_by_text("Nothing has been published yet")).to_be_visible()
 
-    supervisor.get_by_label("Note", exact=True).fill(MARKUP)
+    supervisor.get_by_label("Public note").fill(MARKUP)
     supervisor.get_by_label("Time of release").press("Enter")  # which must decide nothing
     assert "in_review" in run("releases").stdout
-    supervisor.get_by_role("button", name="Approve").press("Enter")
+    supervisor.get_by_role("button", name="Approve and publish now").press("Enter")
     supervisor.get_by_role("link", name="the public page").wait_for()  # the page reloads by itself
 
     public.reload()

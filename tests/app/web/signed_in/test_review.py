@@ -176,8 +176,8 @@ def test_a_correction_shows_its_evidence_in_order_and_a_blocked_draft_its_findin
 
     page = page_of(supervisor, correction)
     assert re.findall(r"<h2[^>]*>([^<]+)", page.text) == [
-        *("Findings", "Against September 2026", "Against revision 1", "Why it moved"),
-        *("The UFR decision", "The inputs", "Files", "Your decision"),
+        *("What is corrected", "Findings", "Against September 2026", "Why it moved"),
+        *("The UFR decision", "The quotes", "The inputs", "Files", "Your decision"),
     ]
     assert all(words in text_of(page) for words in ("Approval needs a note", "<i>late.csv", "4.44"))
     charts = [html.unescape(source) for source in re.findall(r'<img src="([^"]+)"', page.text)]
@@ -190,7 +190,7 @@ def test_a_correction_shows_its_evidence_in_order_and_a_blocked_draft_its_findin
 
     blocked = page_of(supervisor, draft(local_store, Month(2026, 8)))
     assert "This draft cannot be published" in text_of(blocked)
-    assert "/approve" not in blocked.text
+    assert not re.search("/approve|/confirm", blocked.text)
     assert decide(supervisor, blocked, "approve", note="Anyway").status_code == 409
     assert (metrics(preparer)["waiting_drafts"], metrics(preparer)["blocked_drafts"]) == (1, 1)
 

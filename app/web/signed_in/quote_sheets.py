@@ -1,0 +1,161 @@
+"""Each curve's prices beside last month's, with the file that each came in. Only the review shows them."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from ....core.errors import MissingInput
+from ....core.market.data import MarketData
+from ....core.market.rows import Adjustment, Bond, PricedFlow, Quote, Row, tenor_label
+from ....core.market.selection import Prices, select_prices
+from ....core.months import Month
+from ....core.review.dossier import Dossier, SourceFile
+from ....core.review.findings import Severity
+from ....core.series.rules import CurveRule
+from ....flows.steps.releases.withdrawals import KIND_OF_INSTRUMENT
+from ....infra.database.stored_inputs import current_rows, origins_among
+from ....infra.documents.typeset import aligned, number
+
+
+class Line(NamedTuple):
+    label: str  # the tenor, the bond, or the adjustment
+    value: str
+    before: str
+    change: str
+    file: SourceFile | None
+    is_suspect: bool
+
+
+class Sheet(NamedTuple):
+    currency: str
+    about: str
+    before: Month | None
+    is_published: bool  # whether that month's values are those of a release, or else the stored ones
+    lines: list[Line]
+
+    @property
+    def suspects(self) -> list[str]:
+        return [line.label for line in self.lines if line.is_suspect]
+
+
+class _Value(NamedTuple):
+    number: float
+    unit: str
+    row: Row
+
+
+def quote_sheets(connection: sa.Connection, dossier: Dossier) -> dict[str, Sheet]:
+    """By currency, also where a bad quote kept the curve from being built."""
+    month, rules = dossier.month, dossier.built.rules.curves
+    files = {file.sha256: file for file in dossier.provenance.files}
+    origins = {
+        row: files[digest]
+        for kind in {file.kind for file in files.values()}
+        & {"quotes", "adjustments", *KIND_OF_INSTRUMENT.values()}
+        for row, digest in origins_among(connection, kind, month, files).items()
+    }
+    before, earlier_data, is_published = _month_before(connection, dossier)
+    data, sheets = MarketData(dossier.built.used_rows), {}
+    for currency, rule in rules.items():
+        if not (prices := _prices(rule, data, month)):
+            continue
+        now = _values(rule, prices, data, month)
+        old = _values(rule, _prices(rule, earlier_data, before), earlier_data, before)
+        suspects = {
+            finding.tenor
+            for finding in dossier.findings
+            if finding.severity is not Severity.PASSED and finding.curve.partition("-")[0] == currency
+        }
+        about = f"{rule.selection.describe()} of {prices.day}"
+        lines = _lines(now, old, origins, suspects)
+        sheets[currency] = Sheet(currency, about, before if old else None, is_published, lines)
+    return sheets
+
+
+def _month_before(connection: sa.Connection, dossier: Dossier) -> tuple[Month, MarketData, bool]:
+    """As it was published; or else as it is stored; or else the latest release, however old."""
+    month, last = dossier.month.plus(-1), dossier.last_month
+    if last and last.month == month:
+        return month, last.data, True
+    rules = dossier.built.rules.curves.values()
+    currencies = {each for rule in rules for each in (rule.currency, rule.selection.currency)}
+    kinds = {"adjustments", *(KIND_OF_INSTRUMENT.get(rule.instrument, "quotes") for rule in rules)}
+    data = MarketData(
+        row for kind in kinds for row in current_rows(connection, kind, currencies, month, month)
+    )
+    if last and not any(_prices(rule, data, month) for rule in rules):
+        return last.month, last.data, True
+    return month, data, False
+
+
+def _prices(rule: CurveRule, data: MarketData, month: Month) -> Prices | None:
+    with suppress(MissingInput):
+        return select_prices(rule.selection, data, month)
+    return None
+
+
+def _values(rule: CurveRule, prices: Prices | None, data: MarketData, month: Month) -> dict[str, _Value]:
+    values = dict(map(_price, prices.rows)) if prices else {}
+    if "input" in (rule.cra_bp, rule.va_bp):
+        for _, row in sorted(data.adjustments(rule.currency, month).items()):
+            values |= _adjustments(row)
+    return values
+
+
+def _price(row: Quote | Bond | PricedFlow) -> tuple[str, _Value]:
+    if isinstance(row, Quote):
+        return tenor_label(row.tenor_months), _Value(row.rate_pct, "%", row)
+    if isinstance(row, PricedFlow):
+        return row.id, _Value(row.price, "", row)
+    forms = ((row.dirty_price, " dirty"), (row.clean_price, " clean"), (row.yield_pct, "%"))
+    return row.id, next(_Value(value, unit, row) for value, unit in forms if value is not None)
+
+
+def _adjustments(row: Adjustment) -> dict[str, _Value]:
+    stated = {"CRA": row.cra_bp, "VA": row.va_bp}
+    return {
+        f"{name} {row.country}".strip(): _Value(value, " bp", row)
+        for name, value in stated.items()
+        if value is not None
+    }
+
+
+def _lines(
+    now: dict[str, _Value], old: dict[str, _Value], origins: dict[Row, SourceFile], suspects: set[str]
+) -> list[Line]:
+    """A quote that was there last month has a line, so that its absence is seen."""
+    labels = [*now, *(label for label in old if label not in now)]
+    either = {label: now.get(label) or old[label] for label in labels}
+    if all(isinstance(value.row, Quote | Adjustment) for value in either.values()):
+        labels.sort(key=lambda label: getattr(either[label].row, "tenor_months", float("inf")))
+    texts, old_texts = _texts(now), _texts(old)
+    return [
+        Line(
+            label,
+            texts.get(label, "missing"),
+            old_texts.get(label, number(None)),
+            _change(old.get(label), now.get(label)),
+            origins.get(either[label].row) if label in now else None,
+            label in suspects,
+        )
+        for label in labels
+    ]
+
+
+def _texts(values: dict[str, _Value]) -> dict[str, str]:
+    """Those of one unit have the same decimals."""
+    texts = {}
+    for unit in {value.unit for value in values.values()}:
+        own = {label: value.number for label, value in values.items() if value.unit == unit}
+        texts |= {label: text + unit for label, text in zip(own, aligned(list(own.values())), strict=True)}
+    return texts
+
+
+def _change(old: _Value | None, now: _Value | None) -> str:
+    if not (old and now and old.unit == now.unit):
+        return number(None)
+    change = now.number - old.number
+    if now.unit in ("%", " bp"):
+        return number(change * (100 if now.unit == "%" else 1), 1, signed=True) + " bp"
+    return number(change, 3, signed=True)
