@@ -106,6 +106,22 @@ def current_rows(
     return dict(current.values())
 
 
+def origins_among(
+    connection: sa.Connection, kind: str, month: Month, digests: Collection[str]
+) -> dict[Row, str]:
+    """Which of these files brought each of their rows of the month, even if it is out of use by now."""
+    table, files = INPUT_ROWS[kind], stored_files(connection, input_files.c.sha256.in_(list(digests)))
+    digest_of = {file.id: file.sha256 for file in files}
+    query = sa.select(table).join(input_files).where(table.c.date.between(month.first_day, month.last_day))
+    origins: dict[Row, str] = {}
+    current: dict[tuple[Any, ...], Row] = {}
+    for row, file_id in _typed(connection, kind, query.order_by(input_files.c.sequence)):
+        if file_id in digest_of and (row not in origins or current[key_of(row)] != row):
+            origins[row] = digest_of[file_id]
+        current[key_of(row)] = row
+    return origins
+
+
 def count_changes(connection: sa.Connection, kind: str, rows: Sequence[Row]) -> tuple[int, int]:
     """How many of the rows have a new key, and how many would change the current value of theirs.
 
