@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...core.errors import Refusal
+
 
 @dataclass(frozen=True)
 class Percent:
@@ -38,6 +40,10 @@ class Grid:
 
 class BadCell(ValueError):
     """The message completes "row 3, column tenor: '10X' ..."."""
+
+
+class OtherContent(Refusal):
+    """A sound file, of something that was not asked for. In a ZIP it is left out."""
 
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its result

@@ -24,7 +24,7 @@ _CHOICES = {
     "delimiter": tuple(DELIMITERS),
     "unit": tuple(UNIT_EXPONENTS),
 }
-KEYS = (*SUPPLIABLE, *_CHOICES, "encoding", "sheet", "columns")
+KEYS = (*SUPPLIABLE, *_CHOICES, "encoding", "sheet", "member", "columns")
 _SYNONYMS = {
     "dates": {"dmy": dates.DAY_FIRST, "mdy": dates.MONTH_FIRST},
     "decimal": {character: word for word, character in MARKS.items()},

@@ -2,7 +2,9 @@
 
 import datetime as dt
 import io
+import zipfile
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -11,6 +13,7 @@ from longcurve.core.errors import Refusal
 from longcurve.core.market.rows import Quote
 from longcurve.infra.readers import read_input
 
+CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 HEADER = "date,currency,instrument,tenor,rate_pct\n"
 JUNE = dt.date(2026, 6, 30)
 
@@ -114,3 +117,11 @@ def saved(book):
 
 def _cells(rows):
     return [(r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row) if value != ""]
+
+
+def zipped(files):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()

@@ -13,7 +13,7 @@ from ..options import supplied_value
 from ..tables_to_rows.table import Account, Column, Table
 from . import conventions, dates
 from .numerals import CLEAN, UNIT_NAMES, Figure, parse_figure
-from .tenors_and_codes import is_under_a_month, parse_tenor
+from .tenors_and_codes import PERIODS_A_YEAR, is_a_bills_term, is_under_a_month, parse_tenor
 
 Parser = Callable[[Cell], Any]
 
@@ -79,12 +79,12 @@ def _read_column(table: Table, field: Field, parse: Parser, values: Values, acco
                 cell, "is a spreadsheet error; mend the formula, or empty the cell"
             )
 
-    if field.holds == "tenor" and (short := dict.fromkeys(filter(is_under_a_month, complaints))):
-        complaints = {cell: text for cell, text in complaints.items() if cell not in short}
-        values.bad.update(entry for entry, cell in enumerate(column.cells) if cell in short)
-        account.note(
-            f"Left out, as shorter than a month: {', '.join(text_of(cell).upper() for cell in short)}."
-        )
+    if field.holds == "tenor":
+        for reason, test in _TENORS_LEFT_OUT.items():
+            if short := dict.fromkeys(cell for cell in complaints if test(cell, time_unit(column))):
+                complaints = {cell: text for cell, text in complaints.items() if cell not in short}
+                values.bad.update(entry for entry, cell in enumerate(column.cells) if cell in short)
+                account.note(f"Left out, as {reason}: {', '.join(text_of(cell).upper() for cell in short)}.")
     if complaints:
         entries = [entry for entry, cell in enumerate(column.cells) if cell in complaints]
         values.bad.update(entries)
@@ -96,6 +96,11 @@ def _read_column(table: Table, field: Field, parse: Parser, values: Values, acco
     return list(map(parsed.__getitem__, column.cells))
 
 
+def time_unit(column: Column) -> str:
+    return column.unit if column.unit in PERIODS_A_YEAR else "years"
+
+
+_TENORS_LEFT_OUT = {"shorter than a month": is_under_a_month, "between whole months": is_a_bills_term}
 _ERRORS: dict[Cell, str] = {
     UNCALCULATED: "stands for a formula without its result; open the file in a spreadsheet and save it"
 }
@@ -126,7 +131,7 @@ def _parser(
 ) -> Parser:
     column, holds = table.columns[field.name], field.holds
     if holds == "tenor":
-        return partial(parse_tenor, bare_unit="months" if column.unit == "months" else "years")
+        return partial(parse_tenor, bare_unit=time_unit(column))
     if holds == "date":
         _note_date_forms(column, account)
         return partial(_maturity if field.name == "maturity" else dates.parse_date, order=order)
@@ -135,7 +140,7 @@ def _parser(
     if field is MACRO_VALUE:
         return partial(_figure, mark=mark, unit=column.unit if column.unit in UNIT_NAMES else None)
     if not holds.unit:
-        return _number_parser(holds, mark, 12 if column.unit == "months" else 1)
+        return _number_parser(holds, mark, PERIODS_A_YEAR[time_unit(column)] if field.name == "time" else 1)
     unit = conventions.rate_unit(table, field.name, holds.unit, mark, options, account)
     formatted = Percent in map(type, column.cells)
     if formatted:
@@ -168,7 +173,7 @@ def _figure(cell: Cell, mark: str, unit: str | None) -> Figure:
     return Figure(figure.value, figure.unit or unit)
 
 
-def _number_parser(number: Number, mark: str, divisor: int) -> Parser:
+def _number_parser(number: Number, mark: str, divisor: float) -> Parser:
     def parse(cell: Cell) -> float:
         if mark == "." and isinstance(cell, str) and CLEAN.fullmatch(cell):
             return number.checked(float(cell) / divisor)

@@ -33,7 +33,7 @@ def date_order(table: Table, options: Mapping[str, str], account: Account) -> st
                 votes.update(found.keys())
             elif len(set(found.values())) > 1:
                 doubt = doubt or (column, cell, found)
-    given = table.stated.get("dates") or options.get("dates")
+    given = table.stated.get("dates") or options.get("dates") or ("" if votes else table.likely_dates)
     if not (votes or doubt):
         return dates.DAY_FIRST
     if not (votes or given) and doubt:

@@ -11,29 +11,28 @@ from .dates import FIRST_YEAR, LAST_YEAR
 
 T = TypeVar("T")
 
+PAR = "par"  # becomes one of PAR_YIELDS, once its coupons a year are known
+
 _NUMBER = r"(\d{1,4}(?:[.,]\d{1,20})?|[.,]\d{1,20})"
 _TENOR = re.compile(
     rf"(?:{_NUMBER}[ -]?(?:y|yrs?|years?|j|jaar|jahre?|ans?)\.? ?)?"
     rf"(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?|maand(?:en)?|monate?|mois)\.?)?"
 )
-_SHORT_TENOR = re.compile(r"\d+ ?(d|days?|w|wks?|weeks?)|[ots]/?n|overnight")
-_UNDER_A_MONTH = re.compile(r"(1?\d|2[0-7]) ?(d|days?)|[123] ?(w|wks?|weeks?)|[ots]/?n|overnight")
+_SHORT_TENOR = re.compile(r"(\d{1,5}) ?(?:(d|days?)|w|wks?|weeks?)|[ots]/?n|overnight")
+_QUARTERS = re.compile(rf"{_NUMBER} ?quarters?")
+PERIODS_A_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
+_DAYS_A_MONTH = PERIODS_A_YEAR["days"] / 12
 _MONTH_TOLERANCE = 0.05  # a month may be written as 0.08 years
 _LONGEST_NAME = 200
 
 
 def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
     """In months. `bare_unit` is that of a number without a letter."""
-    text = plain(cell)
-    if re.fullmatch(_NUMBER, text):
-        text += bare_unit
-    match = _TENOR.fullmatch(text)
-    if not (text and match):
-        if _SHORT_TENOR.fullmatch(text):
-            raise BadCell("is in days or weeks; write it in whole months, or leave it out")
+    text = _with_unit(cell, bare_unit)
+    if _SHORT_TENOR.fullmatch(text):
+        raise BadCell("is in days or weeks; write it in whole months, or leave it out")
+    if (months := tenor_in_months(text)) is None:
         raise BadCell("is not a tenor; write it as 3M or 10Y")
-    years, months = (float((part or "0").replace(",", ".")) for part in match.groups())
-    months += 12 * years
     if not 1 <= round(months) <= 12 * LONGEST_TENOR_YEARS:
         raise BadCell(f"is not a tenor from 1 month to {LONGEST_TENOR_YEARS} years")
     if abs(months - round(months)) > _MONTH_TOLERANCE:
@@ -41,9 +40,32 @@ def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
     return round(months)
 
 
-def is_under_a_month(cell: Cell) -> bool:
+def tenor_in_months(cell: Cell, bare_unit: str = "years") -> float | None:
+    """Whole or not. None if it is no tenor."""
+    text = _with_unit(cell, bare_unit)
+    if short := _SHORT_TENOR.fullmatch(text):
+        return (int(short[1]) * (1 if short[2] else 7) if short[1] else 1) / _DAYS_A_MONTH
+    if quarters := _QUARTERS.fullmatch(text):
+        return 3 * float(quarters[1].replace(",", "."))
+    if not (text and (match := _TENOR.fullmatch(text))):
+        return None
+    years, months = (float((part or "0").replace(",", ".")) for part in match.groups())
+    return 12 * years + months
+
+
+def _with_unit(cell: Cell, bare_unit: str) -> str:
+    text = plain(cell)
+    return text + bare_unit if re.fullmatch(_NUMBER, text) else text
+
+
+def is_under_a_month(cell: Cell, bare_unit: str = "years") -> bool:
     """The money market's end of a rate sheet, which no curve here takes."""
-    return _UNDER_A_MONTH.fullmatch(plain(cell)) is not None
+    return 0 < (tenor_in_months(cell, bare_unit) or 0) < 1 - _MONTH_TOLERANCE
+
+
+def is_a_bills_term(cell: Cell, bare_unit: str = "years") -> bool:
+    """Six weeks, say: it lies between the first two whole months."""
+    return 1 + _MONTH_TOLERANCE < (tenor_in_months(cell, bare_unit) or 0) < 2 - _MONTH_TOLERANCE
 
 
 def looks_like_tenor(cell: Cell) -> bool:
@@ -90,7 +112,7 @@ def _one_of(meanings: Mapping[T, str]) -> Callable[[Cell], T]:
     """Each meaning goes by its own name, and by the further words listed for it."""
     names = [str(meaning).lower() for meaning in meanings]
     known = {
-        word.replace("_", ""): meaning
+        re.sub("[_-]", "", word): meaning
         for name, (meaning, words) in zip(names, meanings.items(), strict=True)
         for word in (name, *words.split())
     }
@@ -115,6 +137,7 @@ parse_indicator = _one_of(dict.fromkeys(INDICATORS, ""))
 parse_instrument = _one_of(
     dict.fromkeys(INSTRUMENTS, "")
     | {"swap": "swaps irs par_swap", "zero": "zeros zero_coupon zero_rate spot", "ibor": "euribor libor"}
+    | {PAR: "par_yield par_yields cmt"}
 )
 parse_compounding = _one_of({"annual": "annually", "continuous": "continuously"})
 parse_flag = _one_of({True: "yes y 1", False: "no n 0"})

@@ -3,18 +3,19 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from ....core.errors import Refusal
 from ....core.market.rows import MacroValue
-from ..cell_types import Cell, Sheet, cell_at, counted, is_error, is_missing, plain, text_of
+from ..cell_types import Cell, Sheet, cell_at, counted, is_missing, plain, text_of
 from ..cells_to_values import dates, numerals
-from ..kinds import BONDS, DATE, QUOTES, Field, Layout, Number
+from ..kinds import BONDS, DATE, Field, Layout, Number
 from ..tables_to_rows.body import read_table
 from ..tables_to_rows.headers import Header, searched_rows
 from ..tables_to_rows.table import Account, Column, Table
+from .yield_curves import Candidate, bank_of_england, ecb_api, ecb_portal, federal_reserve, us_treasury
 
 
 class Observation(NamedTuple):
@@ -30,18 +31,31 @@ US_GDP = Layout(
 _QUARTERS = (1, 4, 7, 10)
 
 
-def publishers_table(sheets: Sequence[Sheet], account: Account) -> Table | None:
+def publishers_table(
+    sheets: Sequence[Sheet], account: Account, options: Mapping[str, str] | None = None
+) -> Table | None:
+    readers = (
+        _fred,
+        federal_reserve,
+        us_treasury,
+        ecb_portal,
+        ecb_api,
+        bank_of_england,
+        _tradeweb,
+        _bundesbank,
+    )
     # The Bank of England's sheet for the short end repeats tenors of the whole curve, so it comes last.
     for sheet in sorted(sheets, key=lambda sheet: "short end" in sheet.name):
         for index, row in searched_rows(sheet):
-            names = [plain(cell) for cell in row]
-            for reader in (_fred, _federal_reserve, _ecb, _bank_of_england, _tradeweb, _bundesbank):
-                if table := reader(sheet, index, names, account):
+            candidate = Candidate(sheet, index, [plain(cell) for cell in row], options or {})
+            for reader in readers:
+                if table := reader(candidate, account):
                     return table
     return None
 
 
-def _fred(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
+def _fred(candidate: Candidate, account: Account) -> Table | None:
+    sheet, index, names, _ = candidate
     series = [place for place, name in enumerate(names) if re.fullmatch(r"gdp[a-z0-9_]{0,12}", name)]
     if not (series and names[0] in ("date", "observation_date") and len(list(filter(None, names))) == 2):
         return None
@@ -88,62 +102,8 @@ def yearly_gdp(
     ]
 
 
-def _zero_rates(header: Header, currency: str, account: Account, left_out: Container[int] = ()) -> Table:
-    table = read_table(header, account, left_out)
-    table.stated = {"currency": currency, "instrument": "zero", "compounding": "continuous", "unit": "pct"}
-    return table
-
-
-def _tenors_across(sheet: Sheet, index: int, date: int, tenors: Mapping[int, str], publisher: str) -> Header:
-    names = [tenors.get(place, "") for place in range(len(sheet.rows[index]))]
-    return Header(sheet, index, QUOTES, names, {"date": [date]}, "tenor", list(tenors), publisher)
-
-
-def _matching(pattern: str, names: list[str]) -> dict[int, str]:
-    return {place: match[1] for place, name in enumerate(names) if (match := re.search(pattern, name))}
-
-
-def _federal_reserve(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
-    if "date" not in names or not (tenors := _matching(r"^sveny(\d\d)$", names)):
-        return None
-    publisher = "the Federal Reserve, zero-coupon Treasury yields"
-    table = _zero_rates(_tenors_across(sheet, index, names.index("date"), tenors, publisher), "USD", account)
-    if len(names) > len(tenors) + 1:
-        account.note("Read the zero-coupon yields (SVENY), not the par yields, forward rates or parameters.")
-    return table
-
-
-def _ecb(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
-    if "date" not in names or not (series := _matching(r"\((yc\.b\.u2\.eur\.[\w.]+)\)", names)):
-        return None
-    tenors = _matching(r"\.sv_c_ym\.sr_(\w+)\)", names)
-    others = ", ".join(key.upper() for place, key in series.items() if place not in tenors)
-    if not tenors:
-        raise Refusal(
-            f"{account.name} holds the ECB's series {others}, but no spot rate. "
-            "Download the series whose keys end like SR_10Y."
-        )
-    if others:
-        account.note(f"Left out as not spot rates: {others}.")
-    publisher = "the ECB's data portal, spot rates of the euro area's yield curve"
-    return _zero_rates(_tenors_across(sheet, index, names.index("date"), tenors, publisher), "EUR", account)
-
-
-def _bank_of_england(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
-    if names[0] != "years:" or not any(names[1:]):
-        return None
-    title = " ".join(cell for row in sheet.rows[:index] for cell in row if isinstance(cell, str))
-    curve = re.search(r"UK (nominal|OIS) spot curve(, short end)?", title)
-    if not curve:
-        return None
-    tenors = {place: name for place, name in enumerate(names) if place and name}
-    header = _tenors_across(sheet, index, 0, tenors, f"the Bank of England, {curve[0]}")
-    # The Bank leaves a broken formula in the row between the maturities and the first date.
-    is_broken = any(is_error(cell_at(row, 0)) for row in sheet.rows[index + 1 : index + 2])
-    return _zero_rates(header, "GBP", account, [index + 1] * is_broken)
-
-
-def _tradeweb(sheet: Sheet, index: int, names: list[str], account: Account) -> Table | None:
+def _tradeweb(candidate: Candidate, account: Account) -> Table | None:
+    sheet, index, names, _ = candidate
     headings = {
         "date": "close of business date",
         "id": "isin",
@@ -186,12 +146,12 @@ def _price(cell: Cell) -> Decimal:
     return min((figure.value for figure in numerals.readings(cell).values()), default=Decimal())
 
 
-def _bundesbank(sheet: Sheet, index: int, names: list[str], account: Account) -> None:
-    series = _matching(r"^bbsis\.\w\.i\.zst\.([bt]\d)\.[\w.]*\.a$", names)
+def _bundesbank(candidate: Candidate, account: Account) -> None:
+    series = candidate.matching(r"^bbsis\.\w\.i\.zst\.([bt]\d)\.[\w.]*\.a$")
     if not series:
         return
     place, code = min(series.items())
-    days = [row for row in sheet.rows[index + 1 :] if row and dates.readings(row[0])]
+    days = [row for row in candidate.sheet.rows[candidate.at + 1 :] if row and dates.readings(row[0])]
     given = [text_of(row[0]) for row in days if not is_missing(cell_at(row, place))]
     period = f", {given[0]} to {given[-1]}" if given else ""
     parameter = f"{'Beta' if code[0] == 'b' else 'Tau'}{code[1]}"

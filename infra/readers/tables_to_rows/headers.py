@@ -5,7 +5,18 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from ....core.errors import Refusal
-from ..cell_types import BadCell, Cell, Cells, Sheet, cell_at, column_letters, is_blank, shown, text_of
+from ..cell_types import (
+    BadCell,
+    Cell,
+    Cells,
+    OtherContent,
+    Sheet,
+    cell_at,
+    column_letters,
+    is_blank,
+    shown,
+    text_of,
+)
 from ..cells_to_values import dates
 from ..cells_to_values.tenors_and_codes import looks_like_tenor, parse_indicator
 from ..kinds import LAYOUTS, MACRO, QUOTES, Layout, stem_of, without_unit
@@ -85,7 +96,7 @@ def find_header(sheets: Sequence[Sheet], name: str, options: Mapping[str, str]) 
 
 
 def _already_built(name: str) -> Refusal:
-    return Refusal(
+    return OtherContent(
         f"{name} holds curves that were already built, not market data. "
         "Give it to `longcurve compare`, or to `longcurve value --curves`."
     )

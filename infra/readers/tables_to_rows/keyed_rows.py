@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache, partial
 from itertools import compress
@@ -11,10 +12,11 @@ from operator import itemgetter
 from typing import Any
 
 from ....core.errors import Refusal
-from ....core.market.rows import tenor_label
-from ..cell_types import BadCell, counted, shown
+from ....core.market.rows import PAR_YIELDS, tenor_label
+from ..cell_types import BadCell, Cell, counted, shown
 from ..cells_to_values.columns import Values, read_values
 from ..cells_to_values.numerals import Figure
+from ..cells_to_values.tenors_and_codes import PAR, parse_frequency
 from ..kinds import LIABILITIES, MACRO, PRICED_FLOWS, QUOTES, Layout, Number
 from ..limits import MAX_TENORS
 from .table import Account, Table
@@ -29,6 +31,7 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
     values = read_values(table, options, account)
     if layout is QUOTES:
         _compound_annually(table, values, account)
+        _name_par_yields(table, values, account)
     if layout is MACRO:
         _settle_macro_values(table, values, account)
     if layout.one_of:
@@ -89,6 +92,28 @@ def _compound_annually(table: Table, values: Values, account: Account) -> None:
         account.note(
             f"Continuous compounding applies to zero rates only: {counted(others, 'quote')} not converted."
         )
+
+
+def _name_par_yields(table: Table, values: Values, account: Account) -> None:
+    """A par yield's coupons a year become part of its instrument, so that no rule takes it for another."""
+    frequencies, instruments = values.columns.pop("frequency"), values.columns["instrument"]
+    if PAR not in instruments:
+        if "frequency" in table.columns:
+            account.note("The frequency is not read: a swap has that of its rule book, or of --set.")
+        return
+    names = {frequency: name for name, frequency in PAR_YIELDS.items()}
+
+    @cache
+    def named(frequency: Cell | None) -> str:
+        with suppress(BadCell, KeyError):
+            return names[parse_frequency(frequency or "")]
+        raise Refusal(
+            f"{account.name} has par yields, which need their coupons a year: 1, 2 or 4. "
+            "Give them in a column frequency, or as in --as frequency=2."
+        )
+
+    pairs = zip(instruments, frequencies, strict=True)
+    values.columns["instrument"] = [named(frequency) if own == PAR else own for own, frequency in pairs]
 
 
 def _settle_macro_values(table: Table, values: Values, account: Account) -> None:

@@ -66,3 +66,4 @@ class Table:
     titles: str = ""  # the text above and below the table
     delimiter: str = ""
     sheet: str = ""
+    likely_dates: str = ""  # the publisher's order of day and month, if no date shows another

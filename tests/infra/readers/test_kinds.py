@@ -122,7 +122,8 @@ def test_every_bad_row_is_named_at_once():
         "in.csv has 8 problems, so none of it is used. Correct the file and try again.",
         "  row 5, column date: '2026-06-31' is not a date in the calendar",
         "  row 7, column currency: 'EURO' is not a currency's three letters, such as EUR",
-        "  row 7, column instrument: 'bond' is not one of swap, ois, zero, ibor",
+        "  row 7, column instrument: 'bond' is not one of swap, ois, zero, ibor, "
+        "par-annual, par-semi-annual, par-quarterly, par",
         "  row 7, column rate_pct: '259' reads as 259%, outside -10% to 100%: likely a mix-up of units",
         "  row 7, column tenor: '10X' is not a tenor; write it as 3M or 10Y",
         "  row 8: 2026-06-30 EUR swap 1Y has rate_pct 2.6 here, but 2.5 in row 4. Keep one of the two",

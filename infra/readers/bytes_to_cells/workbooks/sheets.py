@@ -58,7 +58,7 @@ def read_workbook(content: bytes, name: str) -> Grid:
 
 
 def _damaged(name: str) -> Refusal:
-    return Refusal(f"{name} is not a workbook that can be read: it is damaged or cut short. Save it again.")
+    return Refusal(f"{name} is a workbook or a ZIP that is damaged or cut short. Save it again.")
 
 
 def _protected(name: str) -> Refusal:

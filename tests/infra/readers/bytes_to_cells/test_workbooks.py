@@ -105,8 +105,8 @@ def test_a_workbook_cut_short_is_refused(save):
     assert "damaged" in refusal(save({"Rates": quotes(2.5)})[:1000])
 
 
-def test_another_zip_archive_is_refused():
+def test_another_kind_of_document_is_refused():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
-        archive.writestr("quotes.csv", "date")
+        archive.writestr("[Content_Types].xml", "")
     assert "Unpack it" in refusal(stream.getvalue())
