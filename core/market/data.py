@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from ..errors import Refusal
 from ..months import Month
-from .rows import Adjustment, Bond, MacroValue, PricedFlow, Quote, Row, key_of
+from .rows import PUBLISHERS_CURVES, Adjustment, Bond, MacroValue, PricedFlow, Quote, Row, key_of
 
 BONDS = "bond"
 PRICED_FLOWS = "cash-flows"
@@ -15,6 +15,11 @@ PRICED_FLOWS = "cash-flows"
 Priced = Quote | Bond | PricedFlow
 Days = dict[dt.date, list[Priced]]
 RowT = TypeVar("RowT", bound=Row)
+
+
+def sources_taken(source: str) -> tuple[str, ...]:
+    """The labels that a rule with this source can read, best first. Nobody chose a publisher's label."""
+    return (source, "") if source in PUBLISHERS_CURVES else (source, "", *PUBLISHERS_CURVES)
 
 
 class MarketData:
@@ -51,21 +56,41 @@ class MarketData:
         return [key[1:] for key in self.markets() if key[0] == currency and month in self._prices[key]]
 
     def months(self, currency: str, instrument: str, source: str = "") -> list[Month]:
-        return sorted(
-            {month for label in (source, "") for month in self._prices.get((currency, instrument, label), {})}
-        )
+        markets = [(currency, instrument, label) for label in sources_taken(source)]
+        return sorted({month for market in markets for month in self._prices.get(market, {})})
+
+    def sources(self, currency: str, instrument: str, month: Month, source: str = "") -> list[str]:
+        """The labels that would do: the source, else the unlabelled, else a publisher's; never another's.
+
+        Without a source, the unlabelled and a publisher's rank alike. If two would do, the user must choose.
+        """
+        held = {
+            label: days
+            for label in (source, "", *PUBLISHERS_CURVES)
+            if (days := self._prices.get((currency, instrument, label), {}).get(month))
+        }
+        if "" in held and any(
+            _repeats(held[label], held[""]) for label in PUBLISHERS_CURVES if label in held
+        ):
+            del held[""]  # the same download, stored when it got no label
+        taken = [label for label in held if label in sources_taken(source)]
+        return taken[:1] if source and {source, ""} & held.keys() else taken
 
     def days(self, currency: str, instrument: str, month: Month, source: str = "") -> Days:
-        """A month's prices by day: the source's if it has any, else the unlabelled, never another's."""
-        for label in (source, ""):
-            if days := self._prices.get((currency, instrument, label), {}).get(month):
-                return days
-        return {}
+        """A month's prices by day, if exactly one of `sources` would do."""
+        labels = self.sources(currency, instrument, month, source)
+        return self._prices[currency, instrument, labels[0]][month] if len(labels) == 1 else {}
 
     def adjustments(self, currency: str, month: Month) -> dict[str, Adjustment]:
         """The month's latest row for each country; the currency's own is under the empty name."""
         rows = sorted(self._adjustments.get((currency, month), []), key=lambda row: row.date)
         return {row.country: row for row in rows}
+
+
+def _repeats(days: Days, others: Days) -> bool:
+    """Whether each of the other quotes is among these, but for its source."""
+    rates = {(*row[:4], row[-1]) for rows in days.values() for row in rows}
+    return all((*row[:4], row[-1]) in rates for rows in others.values() for row in rows)
 
 
 def _distinct(rows: Iterable[Row]) -> list[Row]:

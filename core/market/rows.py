@@ -4,7 +4,11 @@ import datetime as dt
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-INSTRUMENTS = ("swap", "ois", "zero", "ibor")
+# A government's par yields, with their coupons a year. A rule book states those of a swap.
+PAR_YIELDS = {"par-annual": 1, "par-semi-annual": 2, "par-quarterly": 4}
+INSTRUMENTS = ("swap", "ois", "zero", "ibor", *PAR_YIELDS)
+# The sources that the readers give to a publisher's distinct curves, which would otherwise share their keys.
+PUBLISHERS_CURVES = ("boe-gilts", "boe-ois", "ecb-aaa", "ecb-all")
 INDICATORS = (
     "expected_real_rate_pct",
     "expected_inflation_pct",

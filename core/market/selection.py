@@ -10,7 +10,7 @@ from ..errors import MissingInput
 from ..months import Month
 from .data import BONDS, PRICED_FLOWS, MarketData, Priced
 from .instruments import Instruments, par_swaps, priced_cash_flows, zero_rates
-from .rows import Bond, PricedFlow, Quote, tenor_label
+from .rows import PAR_YIELDS, Bond, PricedFlow, Quote, tenor_label
 
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
@@ -28,6 +28,9 @@ class Selection:
     most_missing_pct: float = 0
     country: str | None = None  # leave out bonds whose ISIN is another country's
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "frequency", PAR_YIELDS.get(self.instrument, self.frequency))
+
     def describe(self) -> str:
         what = {BONDS: "bonds", PRICED_FLOWS: "priced cash flows"}.get(self.instrument)
         if what:
@@ -38,7 +41,18 @@ class Selection:
     def months(self, data: MarketData) -> list[Month]:
         """Those that have any of these prices."""
         months = data.months(self.currency, self.instrument, self.source)
-        return [month for month in months if usable_days(self, data, month)]
+        return [month for month in months if self.question(data, month) or usable_days(self, data, month)]
+
+    def question(self, data: MarketData, month: Month) -> str | None:
+        """Which curve is meant, where two would do."""
+        labels = data.sources(self.currency, self.instrument, month, self.source)
+        if len(labels) < 2:
+            return None
+        return (
+            f"The {self.currency} {self.instrument} quotes for {month} come from {len(labels)} sources: "
+            f"{', '.join(label or 'unlabelled' for label in labels)}. Say which is meant, with "
+            f'source = "{labels[-1]}" in the rule book or with --set source={labels[-1]}.'
+        )
 
 
 @dataclass(frozen=True)
@@ -81,6 +95,8 @@ def select_prices(selection: Selection, data: MarketData, month: Month) -> Price
 
 def usable_days(selection: Selection, data: MarketData, month: Month) -> list[Prices]:
     """Each day of the month with any of the selected prices, oldest first."""
+    if question := selection.question(data, month):
+        raise MissingInput(question)
     days = data.days(selection.currency, selection.instrument, month, selection.source)
     return [prices for day in sorted(days) if (prices := _of_day(selection, day, days[day])).rows]
 

@@ -99,7 +99,9 @@ class CurveRule(Fit):
     currency: str = Field(pattern=CURRENCY)
     quotes_of: str | None = Field(None, pattern=CURRENCY)
     source: str = Field("", pattern=r"^[a-z0-9_-]*$")
-    instrument: Literal["swap", "ois", "zero", "bond", "cash-flows"]
+    instrument: Literal[
+        "swap", "ois", "zero", "bond", "cash-flows", "par-annual", "par-semi-annual", "par-quarterly"
+    ]
     frequency: int | None = Field(None, ge=1, le=13)
     tenors: Annotated[str, BeforeValidator(_tenors_text)] | None = None
     country: str | None = Field(None, pattern=r"^[A-Z]{2}$")

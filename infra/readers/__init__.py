@@ -2,7 +2,15 @@
 
 from ..._moved import old_attributes
 from .limits import MAX_FILE_BYTES
-from .read import InputFile, read_bytes, read_each, read_input, read_paths
+from .read import InputFile, read_bytes, read_each, read_input, read_inputs, read_paths
 
 __getattr__ = old_attributes(__name__)
-__all__ = ["MAX_FILE_BYTES", "InputFile", "read_bytes", "read_each", "read_input", "read_paths"]
+__all__ = [
+    "MAX_FILE_BYTES",
+    "InputFile",
+    "read_bytes",
+    "read_each",
+    "read_input",
+    "read_inputs",
+    "read_paths",
+]

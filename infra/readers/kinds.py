@@ -83,6 +83,7 @@ _ID = Field(
 )
 _TIME = Field("time", Number(0, LONGEST_TENOR_YEARS), "t year years term maturity paymenttime")
 _AMOUNT = Field("amount", Number(-_HUGE, _HUGE), "cashflow cashflows payment payments cf liability benefits")
+_FREQUENCY_HEADINGS = "couponfrequency freq couponsperyear paymentsperyear paymentfrequency cpnfreq"
 
 
 def _optional(name: str, holds: Number | Callable[[Cell], Any], headings: str = "") -> Field:
@@ -108,11 +109,13 @@ QUOTES = Layout(
             "rate_pct",
             _RATE,
             "rates quote mid midrate yield value swaprate parrate zerorate spotrate interestrate "
-            "parswaprate zerocouponrate zerocouponyield zeroyield "
+            "paryield parswaprate zerocouponrate zerocouponyield zeroyield "
             "rente swaprente zins zinssatz swapsatz taux",
             if_empty="skip",
         ),
-        _optional("compounding", tenors_and_codes.parse_compounding),
+        _optional("compounding", tenors_and_codes.parse_compounding, "compoundingconvention"),
+        # Only par yields keep it, and a swap's may be anything.
+        _optional("frequency", text_of, _FREQUENCY_HEADINGS),
     ),
 )
 ADJUSTMENTS = Layout(
@@ -140,7 +143,7 @@ BONDS = Layout(
         Field(
             "frequency",
             tenors_and_codes.parse_frequency,
-            "couponfrequency freq couponsperyear paymentsperyear",
+            _FREQUENCY_HEADINGS,
         ),
         _optional("dirty_price", _PRICE, "dirty fullprice"),
         _optional("clean_price", _PRICE, "clean"),

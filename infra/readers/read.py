@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 from ...core.errors import Refusal
 from ..collector import collector_paused
+from .bytes_to_cells.archive import is_archive, read_members
 from .bytes_to_cells.grid import read_grid
 from .cell_types import Sheet, counted
-from .kinds import LIABILITIES, MACRO, stem_of
-from .limits import MAX_FILE_BYTES, check_limit
+from .kinds import LAYOUTS, LIABILITIES, MACRO, stem_of
+from .limits import MAX_FILE_BYTES, MAX_ROWS, check_limit
 from .options import checked_options, chosen_columns
 from .publisher_layouts.market_downloads import US_GDP, publishers_table, yearly_gdp
 from .tables_to_rows.body import read_table
@@ -51,7 +52,8 @@ def read_bytes(path: Path) -> bytes:
 
 def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputFile]:
     options = checked_options(options)
-    return read_each(paths, lambda path: read_input(read_bytes(path), str(path), options))
+    files = read_each(paths, lambda path: read_inputs(read_bytes(path), str(path), options))
+    return [file for some in files for file in some]
 
 
 def read_each(files: Iterable[FileT], read: Callable[[FileT], ResultT]) -> list[ResultT]:
@@ -70,10 +72,61 @@ def read_each(files: Iterable[FileT], read: Callable[[FileT], ResultT]) -> list[
     return results
 
 
-@collector_paused()  # rows form no cycles, and searching a million for one takes a third of the time
 def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
     """`options` are the `--as` pairs. A file with any problem is refused whole."""
+    first, *others = read_inputs(content, name, options)
+    if others:
+        kinds = " and ".join(file.kind.replace("_", " ") for file in (first, *others))
+        raise Refusal(f"{name} holds {kinds}. Choose files of one kind, with --as member=TEXT.")
+    return first
+
+
+@collector_paused()  # rows form no cycles, and searching a million for one takes a third of the time
+def read_inputs(content: bytes, name: str, options: Mapping[str, str]) -> list[InputFile]:
+    """As `read_input`, but a ZIP gives one for each kind of file in it."""
     options = checked_options(options)
+    if not is_archive(content):
+        return [_read_file(content, name, options)]
+    row_count = 0
+
+    def read_member(packed: bytes, member: str) -> InputFile:
+        nonlocal row_count
+        check_limit(name, row_count, MAX_ROWS, "rows")
+        file = _read_file(packed, member, options)
+        row_count += len(file.rows)
+        return file
+
+    files, left_out = read_members(content, name, options, read_member)
+    check_limit(name, row_count, MAX_ROWS, "rows")
+    by_kind: dict[str, list[InputFile]] = {}
+    for file in files.values():
+        by_kind.setdefault(file.kind, []).append(file)
+    return [_merged(name, own, [] if index else left_out) for index, own in enumerate(by_kind.values())]
+
+
+def _merged(name: str, files: Sequence[InputFile], left_out: Sequence[str]) -> InputFile:
+    """A ZIP's files have no order, so none can supersede another."""
+    kind = files[0].kind
+    key_length = next(layout.key_length for layout in LAYOUTS if layout.kind == kind)
+    first_of: dict[tuple[Any, ...], tuple[Any, str]] = {}
+    for file in files:
+        for row in file.rows:
+            first, source = first_of.setdefault(row[:key_length], (row, file.name))
+            if first != row:
+                raise Refusal(
+                    f"{name}: {source} and {file.name} give two values for "
+                    f"{' '.join(filter(None, map(str, row[:key_length])))}. Choose one with --as member=TEXT."
+                )
+
+    def said(part: str) -> tuple[str, ...]:
+        return tuple(f"{file.name}: {line}" for file in files for line in getattr(file, part))
+
+    rows = [row for row, _ in first_of.values()]
+    understood, notes = (*said("understood"), *left_out), (*said("notes"), *left_out)
+    return InputFile(name, kind, rows, understood, notes, said("warnings"))
+
+
+def _read_file(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
     account = Account(name)
     table = _find_table(content, options, account)
     layout, rows = table.layout, read_rows(table, options, account)
@@ -92,7 +145,7 @@ def _find_table(content: bytes, options: Mapping[str, str], account: Account) ->
     for note in grid.notes:
         account.note(note)
     sheets = _chosen_sheets(grid.sheets, options.get("sheet"), account.name)
-    table = publishers_table(sheets, account)
+    table = publishers_table(sheets, account, options)
     table = table or read_table(find_header(sheets, account.name, options), account)
     if others := [repr(sheet.name) for sheet in grid.sheets if sheet.name != table.sheet and sheet.rows]:
         account.note(f"Read the sheet {table.sheet!r}, and not {', '.join(others)}.")

@@ -22,7 +22,7 @@ from ....infra.database.stored_inputs import (
 from ....infra.database.tables import input_files, inserted_id
 from ....infra.database.work import Kind, add_work
 from ....infra.digests import canonical_json, sha256
-from ....infra.readers import InputFile, read_each, read_input
+from ....infra.readers import InputFile, read_each, read_inputs
 from ....infra.store import Store
 
 
@@ -44,15 +44,19 @@ class Ingested:
 
 
 def read_arrivals(files: Sequence[tuple[str, bytes]], options: Mapping[str, str]) -> list[Arrival]:
-    """Read (name, content) pairs. If any is bad, all are refused, with every problem."""
+    """Read (name, content) pairs. If any is bad, all are refused, with every problem.
 
-    def arrival(name: str, content: bytes) -> Arrival:
-        read = read_input(content, _plain_name(name), options)
-        if read.kind == "liabilities":
-            raise Refusal(f"{read.name} holds liabilities, which are not stored. Use `longcurve value`.")
-        return Arrival(content, options, read)
+    A ZIP gives an arrival for each kind of file in it.
+    """
 
-    return read_each(files, lambda file: arrival(*file))
+    def arrivals(name: str, content: bytes) -> list[Arrival]:
+        reads = read_inputs(content, _plain_name(name), options)
+        for read in reads:
+            if read.kind == "liabilities":
+                raise Refusal(f"{read.name} holds liabilities, which are not stored. Use `longcurve value`.")
+        return [Arrival(content, options, read) for read in reads]
+
+    return [each for some in read_each(files, lambda file: arrivals(*file)) for each in some]
 
 
 def ingest(store: Store, arrivals: Sequence[Arrival], by: str) -> list[Ingested]:

@@ -15,6 +15,9 @@ _INSTRUMENTS = {
     "swap": "Swaps",
     "ois": "OIS",
     "zero": "Zero rates",
+    "par-annual": "Par yields, annual",
+    "par-semi-annual": "Par yields, half-yearly",
+    "par-quarterly": "Par yields, quarterly",
     "bond": "Bonds",
     "cash-flows": "Cash flows",
 }
