@@ -1,4 +1,4 @@
-"""`longcurve verify`: the whole store, or one downloaded release."""
+"""`longcurve verify`: the whole store, or what was downloaded."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,37 +7,56 @@ import typer
 
 from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
-from ...infra.downloads import check_download
+from ...infra.downloads import CheckedDownload, check_downloads
 from ...infra.signing import read_public_key
 from .common import FormatOption, print_table, progress, warn
+
+MOST_NAMED = 10  # a folder of downloads may hold anything
 
 
 def verify(
     folder: Annotated[
-        Path | None, typer.Argument(help="A downloaded release. Without it, the store.")
+        Path | None,
+        typer.Argument(help="A downloaded release: its folder, its ZIP or a file. Without it, the store."),
     ] = None,
     key: Annotated[Path | None, typer.Option(metavar="FILE.pem", help="The publisher's public key.")] = None,
     output: FormatOption = None,
+    more: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="More downloads.")] = None,
 ) -> None:
     """Check digests and signatures. In the store, also the audit trail, and recompute every release."""
     if key and not folder:
         raise typer.BadParameter("--key goes with the folder of a downloaded release")
-    print_table(_verify_download(folder, key) if folder else _verify_store(), output)
+    print_table(_verify_downloads([folder, *(more or [])], key) if folder else _verify_store(), output)
 
 
-def _verify_download(folder: Path, key: Path | None) -> Table:
-    checked = check_download(folder, read_public_key(key.read_bytes(), str(key)) if key else None)
-    for name in checked.unlisted:
-        warn(f"{name} is not part of the release.")
-    if checked.problems:
-        raise Refusal(f"{folder} is not as it was published:", checked.problems)
+def _verify_downloads(paths: list[Path], key: Path | None) -> Table:
+    releases = check_downloads(paths, [read_public_key(key.read_bytes(), str(key))] if key else [])
+    if unlisted := sorted({name for checked in releases for name in checked.unlisted}):
+        for name in unlisted[:MOST_NAMED]:
+            warn(f"{name} is not part of the release.")
+        if more := unlisted[MOST_NAMED:]:
+            warn(f"Nor are {len(more):,} more files.")
+    for checked in releases:
+        for name in checked.absent:
+            warn("{} {} r{}: ".format(*_identity(checked)) + f"{name} is missing, so it was not checked.")
+    if problems := [problem for checked in releases for problem in checked.problems]:
+        raise Refusal(f"{paths[0] if len(paths) == 1 else 'This'} is not as it was published:", problems)
     if key is None:
         warn("The files are whole, but who signed them was not checked. Give the publisher's key with --key.")
-    manifest = checked.manifest
-    row = [*(manifest.get(name) for name in ("series", "month", "revision")), len(manifest["files"])]
-    return Table(
-        ["series", "month", "revision", "files", "key_id"], [[*row, manifest["signature"]["key_id"]]]
-    )
+    rows = [
+        [
+            *_identity(checked),
+            len(checked.manifest["files"]) - len(checked.absent),
+            checked.manifest["signature"]["key_id"],
+            " ".join(checked.absent),
+        ]
+        for checked in releases
+    ]
+    return Table(["series", "month", "revision", "files", "key_id", "absent"], rows)
+
+
+def _identity(checked: CheckedDownload) -> list[Cell]:
+    return [checked.manifest.get(name) for name in ("series", "month", "revision")]
 
 
 def _verify_store() -> Table:

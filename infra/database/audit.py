@@ -59,9 +59,13 @@ def has_action(*actions: str) -> sa.ColumnElement[bool]:
     return audit.c.action.in_(actions)
 
 
+def is_about(subject: str) -> sa.ColumnElement[bool]:
+    return audit.c.subject == subject
+
+
 def latest(connection: sa.Connection, subject: str | None, *actions: str) -> Entry | None:
     """The newest entry with one of these actions, on this subject or on any."""
-    about = sa.true() if subject is None else audit.c.subject == subject
+    about = sa.true() if subject is None else is_about(subject)
     return next(iter(entries(connection, about, has_action(*actions), most=1)), None)
 
 

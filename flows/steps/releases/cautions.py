@@ -22,9 +22,8 @@ class Rejection(NamedTuple):
         if not self.changed:
             return "Nothing has changed since."
         sources = " and ".join(what for what in self.changed if what != "figures") or "figures"
-        return (
-            f"The {sources} have changed since{'' if 'figures' in self.changed else ', but no figure has'}."
-        )
+        but = "" if "figures" in self.changed else ", but no figure has"
+        return f"The {sources} have changed since{but}."
 
     def __str__(self) -> str:
         draft = self.draft

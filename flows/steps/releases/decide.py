@@ -76,8 +76,8 @@ def reject(store: Store, series: str, month: Month, by: str, note: str, draft: s
         release = _newest(connection, series, month)
         release.require_digest(draft)
         release.require_rejectable(reason)
-        audit.record(connection, by, "rejected", str(release), draft=release.digest, note=reason)
-        decision = {"decided_by": by, "decided_at": now(), "note": reason}
+        entry = audit.record(connection, by, "rejected", str(release), draft=release.digest, note=reason)
+        decision = {"decided_by": by, "decided_at": entry.at, "note": reason}
         return update_release(
             connection, release, status=Status.REJECTED, release_at=None, manifest=None, **decision
         )

@@ -17,7 +17,7 @@ from ....infra.database.work import Kind, add_work
 from ....infra.store import Store
 from .build import figure_changes
 from .evaluate import evaluate
-from .stored import read_record, read_sources, rules_and_data
+from .stored import MANIFEST, read_record, read_sources, rules_and_data
 from .withdrawals import withdrawn_inputs
 
 HELD, HOLD_ENDED = "held", "ended hold"
@@ -43,17 +43,16 @@ def hold_of(store: Store, release: Release) -> Hold | None:
 
 
 def holds(store: Store) -> list[Hold]:
-    with store.database.read() as connection:
-        approved = find_releases(connection, statuses=[Status.APPROVED])
-    return [hold for release in approved if (hold := hold_of(store, release))]
+    return [hold for release in _approved(store) if (hold := hold_of(store, release))]
 
 
 def note_holds(store: Store) -> list[Hold]:
     """Record each hold that has begun or ended since this last ran, and return those that stand."""
+    if not _approved(store):
+        return []
     holds(store)  # the slow part, which is remembered, before taking the lock
     with store.database.write() as connection:
-        approved = find_releases(connection, statuses=[Status.APPROVED])
-        return [hold for release in approved if (hold := noted_hold(store, connection, release))]
+        return [hold for release in _approved(store) if (hold := noted_hold(store, connection, release))]
 
 
 def noted_hold(store: Store, connection: sa.Connection, release: Release) -> Hold | None:
@@ -70,6 +69,11 @@ def noted_hold(store: Store, connection: sa.Connection, release: Release) -> Hol
     return hold
 
 
+def _approved(store: Store) -> list[Release]:
+    with store.database.read() as connection:
+        return find_releases(connection, statuses=[Status.APPROVED])
+
+
 @lru_cache(maxsize=256)
 def _reasons(store: Store, release_id: int, _state: tuple[int, str]) -> tuple[str, ...]:
     """Whatever could change the answer adds an audit entry, so it is remembered until the next one."""
@@ -83,6 +87,9 @@ def _reasons(store: Store, release_id: int, _state: tuple[int, str]) -> tuple[st
         if changes := _figures_that_would_change(store, release):
             more = f", and {len(changes) - 1:,} more" if changes[1:] else ""
             reasons.append(f"Today's inputs give other figures: {changes[0]}{more}.")
+        # A database that was restored from a backup may not know that it has gone out.
+        if reasons and store.storage.read(release.public_key(MANIFEST)) == (release.manifest or "").encode():
+            return ()
     except Unavailable:
         raise
     except Refusal as refusal:

@@ -15,6 +15,8 @@ from ....infra.database import audit
 from ....infra.database.tables import signing_keys
 from ....infra.store import Store
 
+KEY_TAKEN = "took key into use"
+
 
 def public_key_path(key_id: str) -> str:
     """Under public/."""
@@ -36,6 +38,22 @@ def current_key(store: Store, connection: sa.Connection) -> Ed25519PrivateKey:
     key = signing.signing_key(store.settings)
     if (key_id := signing.key_id(key.public_key())) in known[:-1]:
         raise Refusal(f"{path} holds key {key_id}, which has been replaced by {known[-1]}. {remedy}")
+    if known and key_id not in known:
+        raise Refusal(
+            f"This store signs with key {known[-1]}, and {path} holds another, {key_id}. Put the store's key "
+            "there. To replace that by this one, run `longcurve key rotate --existing`."
+        )
+    return key
+
+
+def key_to_hand_out(store: Store, by: str) -> Ed25519PublicKey:
+    """Readers will trust it, so from now on it is the store's key, even if it has signed nothing yet."""
+    with store.database.read() as connection:
+        key, is_known = current_key(store, connection).public_key(), bool(known_keys(connection))
+    if not is_known:
+        with store.database.write() as connection:
+            key = current_key(store, connection).public_key()
+            register_key(connection, key, checked_name(by))
     return key
 
 
@@ -57,13 +75,26 @@ def register_key(connection: sa.Connection, key: Ed25519PublicKey, by: str) -> N
         moment = max(now(), latest + dt.timedelta(microseconds=1)) if latest else now()
         values = {"key_id": key_id, "public_pem": signing.public_pem(key), "first_used_at": moment}
         connection.execute(signing_keys.insert().values(values))
-        audit.record(connection, by, "took key into use", key_id)
+        audit.record(connection, by, KEY_TAKEN, key_id)
 
 
-def rotate_key(store: Store, by: str) -> Ed25519PublicKey:
-    """Later approvals are signed with a new key, which is published with the first of them."""
+def rotate_key(store: Store, by: str, *, existing: bool = False) -> Ed25519PublicKey:
+    """Later approvals are signed with a new key, which is published with the first of them.
+
+    With `existing`, that is the key that someone has put in the key file. An approval that waits keeps the
+    signature that it has.
+    """
     by = checked_name(by)
     with store.database.write() as connection:
-        key = signing.replace_signing_key(store.settings).public_key()
-        register_key(connection, key, by)
+        key = _key_put_there(store, connection) if existing else signing.replace_signing_key(store.settings)
+        register_key(connection, key.public_key(), by)
+    return key.public_key()
+
+
+def _key_put_there(store: Store, connection: sa.Connection) -> Ed25519PrivateKey:
+    if not (path := signing.key_file(store.settings)).exists():
+        raise Refusal(f"{path} is missing. Put the new key there, or leave out --existing to make one.")
+    key = signing.signing_key(store.settings)
+    if (key_id := signing.key_id(key.public_key())) in known_keys(connection):
+        raise Refusal(f"{path} holds key {key_id}, which this store has or has had. Put a new key there.")
     return key

@@ -11,10 +11,11 @@ from ....infra.database import audit
 from ....infra.database.releases import find_releases
 from ....infra.database.stored_inputs import stored_files
 from ....infra.store import Store
+from ..releases.decision_trail import departures, lives
 from ..releases.keys import known_keys
 from ..releases.stored import file_problems
 from . import input_files as verify_inputs
-from . import release_files
+from . import release_files, users_and_keys
 from .public_files import public_problems
 
 # What reading a value raises when the database holds something that Longcurve never wrote there.
@@ -38,20 +39,26 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
             entries, problems = audit.entries(connection), audit.chain_problems(connection)
             reading = "the list of releases"
             releases = find_releases(connection, statuses=list(Status))
-            reading = "the list of inputs and keys"
+            reading = "the list of inputs, keys and users"
             files, keys = stored_files(connection), known_keys(connection)
+            roles = users_and_keys.stored_roles(connection)
         except _DAMAGE as error:
             return Verification(0, 0, 0, [f"{reading} has been altered, and cannot be read: {error}"], [])
-    trail = release_files.Trail.of(entries)
+    trail, recorded = release_files.Trail.of(entries), lives(entries)
     checks: list[tuple[str, Callable[[], Iterable[str]]]] = [
         ("the list of inputs", partial(verify_inputs.unaccounted, entries, files)),
         ("the list of releases", partial(release_files.unaccounted, trail, releases)),
+        ("the list of users", partial(users_and_keys.user_problems, entries, roles)),
+        ("the list of keys", partial(users_and_keys.key_problems, entries, keys)),
         ("public/", partial(public_problems, store)),
+        ("public/", partial(_links, store)),
     ]
     for file in files:
         checks.append((f"input {file.name}", partial(verify_inputs.file_problems, store, file)))
     for release in releases:
         checks.append((str(release), partial(release_files.record_problems, store, release, trail, keys)))
+        if release.id in recorded:
+            checks.append((str(release), partial(departures, release, recorded[release.id])))
         if release.status not in (Status.REJECTED, Status.REPLACED):
             checks.append((str(release), partial(file_problems, store, release)))
             checks.append((str(release), partial(release_files.number_problems, store, release)))
@@ -65,6 +72,12 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         list(dict.fromkeys(problems)),
         [str(each) for each in releases if each.status is Status.APPROVED and each.publishing_since],
     )
+
+
+def _links(store: Store) -> Iterable[str]:
+    """A web server follows them, and what they lead to can change unseen."""
+    for key in store.storage.scan("public/").links:
+        yield f"{store.storage.location(key)} is a symbolic link or a special file, and is public"
 
 
 def _outcome(subject: str, check: Callable[[], Iterable[str]]) -> list[str]:

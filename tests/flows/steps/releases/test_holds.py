@@ -14,6 +14,7 @@ from longcurve.flows.steps.releases.decide import approve, reject
 from longcurve.flows.steps.releases.holds import hold_of, holds, note_holds
 from longcurve.flows.steps.releases.publish import publish
 from longcurve.infra.clock import now
+from longcurve.infra.database import audit
 from longcurve.infra.database.work import Kind, pending_work
 from support.processes import longcurve
 from support.releases import (
@@ -36,7 +37,7 @@ def waiting(local_store, monkeypatch):
     supply(local_store)
     draft(local_store)
     release = approve(local_store, "dnb", SEPTEMBER, "supervisor", at=now() + dt.timedelta(days=1))
-    for module in (publish_step, jobs):
+    for module in (publish_step, jobs, audit):
         monkeypatch.setattr(module, "now", lambda: now() + dt.timedelta(days=2))
     return release
 

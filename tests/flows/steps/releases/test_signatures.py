@@ -4,17 +4,22 @@ import datetime as dt
 import json
 import shutil
 import stat
+import zipfile
+from pathlib import Path
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from longcurve.core.errors import Refusal
 from longcurve.flows.steps.releases import keys
+from longcurve.flows.steps.releases.decide import approve
+from longcurve.flows.steps.releases.publish import publish
 from longcurve.infra import signing
 from longcurve.infra.clock import now
+from longcurve.infra.downloads import check_download, check_downloads
 from support import rows_of
 from support.processes import longcurve
-from support.releases import OCTOBER, draft, published, sign_off, supply
+from support.releases import OCTOBER, SEPTEMBER, draft, published, sign_off, supply
 from support.stores import assert_sound, contents
 
 
@@ -115,3 +120,83 @@ def test_a_rotation_holds_though_its_machine_has_a_slow_clock(local_store, monke
     new = keys.rotate_key(local_store, "operator")
     with local_store.database.read() as connection:
         assert keys.current_key(local_store, connection).public_key() == new
+
+
+def test_a_second_machines_own_key_comes_in_only_by_a_rotation(local_store, tmp_path):
+    supply(local_store)
+    draft(local_store)
+    handed_out, path = longcurve("key", "show").stdout, signing.key_file(local_store.settings)
+    first = path.rename(tmp_path / "first.pem")
+    assert "is missing" in longcurve("key", "rotate", "--existing", expect=1).stderr
+    own = signing.signing_key(local_store.settings).public_key()
+    with pytest.raises(Refusal, match=f"holds another, {signing.key_id(own)}"):
+        sign_off(local_store)
+    longcurve("key", "show", expect=1)
+
+    assert longcurve("key", "rotate", "--existing").stdout == signing.public_pem(own) != handed_out
+    assert json.loads(sign_off(local_store).manifest)["signature"]["key_id"] == signing.key_id(own)
+    shutil.copy(first, path)
+    assert "has or has had" in longcurve("key", "rotate", "--existing", expect=1).stderr
+    assert_sound(local_store)
+
+
+def test_an_approval_that_waits_keeps_its_signature_at_a_rotation(local_store):
+    supply(local_store)
+    draft(local_store)
+    release = approve(local_store, "dnb", SEPTEMBER, "supervisor")
+    old = longcurve("key", "show").stdout
+    assert "dnb 2026-09 r1 is approved already" in longcurve("key", "rotate").stderr
+    assert publish(local_store, release.id).manifest == release.manifest
+    assert list(contents(local_store, "public/keys/").values()) == [old.encode()]
+    assert_sound(local_store)
+
+
+def test_some_of_a_releases_files_are_checked_under_the_names_that_they_are_saved_as(local_store, tmp_path):
+    supply(local_store)
+    folder = tmp_path / "Downloads"
+    folder.mkdir()
+    for month in (SEPTEMBER, OCTOBER):
+        release = published(local_store, month)
+        for name in ("manifest.json", "curves.csv"):
+            (folder / f"dnb-{month}-r1-{name}").write_bytes(
+                local_store.storage.read(release.public_key(name))
+            )
+    september, october = sorted(folder.glob("*.csv"))
+    result = longcurve("verify", folder)
+    assert [(row["month"], row["files"], row["absent"]) for row in rows_of(result.stdout)] == [
+        (month, "1", "parameters.csv report.pdf") for month in ("2026-09", "2026-10")
+    ]
+    assert "report.pdf is missing, so it was not checked" in result.stderr
+    assert "altered" not in result.stderr
+
+    def months(*paths):
+        return [(each.manifest["month"], each.problems) for each in check_downloads(paths, [])]
+
+    renamed = shutil.copy(october, tmp_path / "ours.csv")
+    assert months(october) == months(renamed, folder / "dnb-2026-10-r1-manifest.json") == [("2026-10", [])]
+    with pytest.raises(Refusal, match=r"no manifest\.json"):
+        months(renamed)
+    with pytest.raises(Refusal, match="is not a file of any manifest"):
+        months(saved(folder / "ours.csv", "other numbers"))
+    shutil.copy(october, september)
+    assert f"{september.name} has been altered" in longcurve("verify", october, september, expect=1).stderr
+    september.unlink()
+    assert "none of the files" in months(folder)[0][1][0]
+
+
+def test_a_zip_is_checked_member_by_member(local_store, tmp_path):
+    supply(local_store)
+    folder = download(local_store, published(local_store), tmp_path / "dnb-2026-09-r1")
+    path = Path(shutil.make_archive(str(folder), "zip", tmp_path, folder.name))
+    whole = check_download(path, None)
+    assert (whole.problems, whole.absent, whole.unlisted) == ([], [], [])
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("curves.csv", "other numbers")
+    assert check_download(path, None).problems == [
+        "curves.csv has been altered: its digest is not the manifest's"
+    ]
+    content = path.read_bytes()
+    for damaged in (content[:-100], content[:200] + bytes(100) + content[300:]):
+        path.write_bytes(damaged)
+        with pytest.raises(Refusal, match="damaged"):
+            check_download(path, None)

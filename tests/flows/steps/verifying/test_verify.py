@@ -20,6 +20,7 @@ from longcurve.infra.database import tables
 from support.processes import Command, longcurve
 from support.releases import CORRECTION, OCTOBER, SEPTEMBER, draft, public_keys, published, supply
 from support.stores import APPROVE, assert_sound, contents
+from support.tampering import unguard_audit_trail
 
 # Releases 1 and 2 are September's revisions, and 3 is October's draft. The audit trail has ten entries.
 ALTERED_ROWS = [
@@ -77,6 +78,7 @@ def used_store(store):
     supply(store, CORRECTION, "fix.csv")
     published(store)
     draft(store, OCTOBER)
+    unguard_audit_trail(store)
     return store
 
 
