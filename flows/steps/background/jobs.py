@@ -13,6 +13,7 @@ from ..inputs.inbox import take_file
 from ..releases.build import build
 from ..releases.holds import note_holds
 from ..releases.publish import publish
+from ..releases.rule_changes import note_rule_changes
 from .attempts import Job
 from .notify import announce, deliver, recipient_of
 
@@ -28,6 +29,7 @@ def _inbox_is_taken(store: Store, _item: Item) -> bool:
 
 
 def _survey(store: Store, _item: Item) -> None:
+    note_rule_changes(store, removals=True)
     note_holds(store)
     survey(store)
 

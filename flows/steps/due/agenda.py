@@ -1,6 +1,6 @@
 """What needs a person's attention besides the drafts. It is quick: the service has done the slow part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
@@ -10,6 +10,7 @@ from ....infra.database.surveys import Proposal, Touched, Waiting, read_surveys
 from ....infra.database.tables import releases
 from ....infra.database.work import pending_work
 from ....infra.store import Store
+from ..releases.holds import Hold, holds
 from .deadlines import Late, late_releases
 
 __all__ = ["Agenda", "agenda", "late_releases"]
@@ -23,6 +24,7 @@ class Agenda:
     touched: list[Touched]  # series, month, why
     proposals: list[Proposal]  # series, curve, year, previous_pct, benchmark_pct, ufr_pct, reason
     problems: list[str]  # a broken rule book, or work that keeps failing
+    holds: list[Hold] = field(default_factory=list)  # release, reasons
 
 
 def agenda(store: Store) -> Agenda:
@@ -43,4 +45,5 @@ def agenda(store: Store) -> Agenda:
         touched=[entry for survey in surveys for entry in survey.touched if stands(entry)],
         proposals=[proposal for survey in surveys for proposal in survey.proposals],
         problems=list(dict.fromkeys([*(text for each in surveys for text in each.problems), *failures])),
+        holds=holds(store),
     )

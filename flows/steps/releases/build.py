@@ -29,6 +29,7 @@ from ....infra.rule_books import load_series
 from ....infra.store import Store
 from .drafts import rendered, unrendered_draft
 from .evaluate import Evaluation, evaluate
+from .rule_changes import note_rule_changes
 from .stored import file_problems, read_record
 
 MOST_ATTEMPTS = 4
@@ -73,6 +74,7 @@ class _Standing:
 def build(store: Store, series: str, month: Month, by: str, *, automatic: bool = False) -> Built:
     """The same rules and inputs make no new draft. An automatic build leaves a rejected one rejected."""
     by, book = checked_name(by), load_series(series, store.home)
+    note_rule_changes(store)
     rules = book.rules_for(month)
     # The slow work is done outside the write lock, and starts over if the month has moved on meanwhile.
     for _ in range(MOST_ATTEMPTS):

@@ -12,6 +12,7 @@ from ....infra.database import audit
 from ....infra.database.releases import find_releases, get_release, update_release
 from ....infra.database.work import Kind, add_work
 from ....infra.store import Store
+from .decision_trail import departures, lives
 from .holds import noted_hold
 from .keys import known_keys, public_key_path, trusted_manifest
 from .public_index import INDEX_KEY, complete_releases, index_json, latest_key, read_index
@@ -30,6 +31,7 @@ def publish(store: Store, release_id: int) -> Release:
         release = get_release(connection, release_id)
         if not release.is_due(now()) or noted_hold(store, connection, release):
             return release
+        _require_recorded_approval(connection, release)
         require_room(store, connection, release)
         # From here on it cannot be rejected.
         update_release(connection, release, publishing_since=release.publishing_since or now())
@@ -58,6 +60,13 @@ def _approved_contents(store: Store, release: Release, keys: dict[str, str]) -> 
         **{release.public_key(name): read_file(store, release, name) for name in release.files},
         release.public_key(MANIFEST): text,
     }
+
+
+def _require_recorded_approval(connection: sa.Connection, release: Release) -> None:
+    """The signature covers neither the time of release nor a call-back. The audit trail has both."""
+    life = lives(audit.entries(connection, audit.is_about(str(release)))).get(release.id)
+    if problems := list(departures(release, life)) if life else ["the audit entry of its build is missing"]:
+        raise Refusal(f"{release} is not approved as the database has it. Run `longcurve verify`.", problems)
 
 
 def _finish(store: Store, connection: sa.Connection, release: Release) -> Release:

@@ -8,4 +8,30 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    _guard_audit_trail()
     op.add_column("findings", sa.Column("tenor", sa.Text))
+
+
+def _guard_audit_trail() -> None:
+    message = "audit entries are only added"
+    if op.get_bind().dialect.name == "sqlite":
+        events = {
+            "update": "UPDATE ON audit",
+            "delete": "DELETE ON audit",
+            # INSERT OR REPLACE removes the old row without running a trigger on DELETE.
+            "replace": "INSERT ON audit WHEN EXISTS (SELECT 1 FROM audit WHERE id = NEW.id)",
+        }
+        for name, event in events.items():
+            op.execute(
+                f"CREATE TRIGGER audit_refuses_{name} BEFORE {event} "
+                f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
+            )
+    else:
+        op.execute(
+            "CREATE FUNCTION refuse_audit_change() RETURNS trigger LANGUAGE plpgsql "
+            f"AS $$ BEGIN RAISE integrity_constraint_violation USING MESSAGE = '{message}'; END $$"
+        )
+        op.execute(
+            "CREATE TRIGGER audit_refuses_changes BEFORE UPDATE OR DELETE OR TRUNCATE ON audit "
+            "FOR EACH STATEMENT EXECUTE FUNCTION refuse_audit_change()"
+        )
