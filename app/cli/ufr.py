@@ -1,7 +1,6 @@
-"""`longcurve ufr`: a UFR's path under one of the yearly rules."""
+"""`longcurve ufr step` and `threshold`: a UFR's path under one of the yearly rules."""
 
 from enum import StrEnum
-from typing import Annotated
 
 import typer
 
@@ -31,8 +30,8 @@ _RULES: dict[RuleName, tuple[type[AnnualRule], dict[str, str | None]]] = {
 def ufr(
     rule: RuleName,
     files: Files,
-    area: Annotated[str, typer.Option(help="The currency or country whose data the rule reads.")],
-    start: Annotated[str, typer.Option(metavar="YEAR=PCT", help="Such as 2017=4.20, or 1984=benchmark.")],
+    area: str,
+    start: str,
     settings: SetOption = None,
     as_pairs: AsOption = None,
     output: FormatOption = None,

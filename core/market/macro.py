@@ -19,11 +19,16 @@ class Macro:
         self.used: set[MacroValue] = set()
 
     def value(self, area: str, indicator: str, year: int) -> Decimal | None:
-        row = next((series[year] for series in self._of(area, indicator) if year in series), None)
+        row = self._row(area, indicator, year)
         if row is None:
             return None
         self.used.add(row)
         return row.value
+
+    def peek(self, area: str, indicator: str, year: int) -> Decimal | None:
+        """A value that does not count as used."""
+        row = self._row(area, indicator, year)
+        return None if row is None else row.value
 
     def standing(self, area: str, indicator: str, year: int) -> MacroValue | None:
         """The latest row up to `year`, for a figure that holds until it is replaced."""
@@ -35,6 +40,9 @@ class Macro:
 
     def last_year(self) -> int | None:
         return max((year for series in self._series.values() for year in series), default=None)
+
+    def _row(self, area: str, indicator: str, year: int) -> MacroValue | None:
+        return next((series[year] for series in self._of(area, indicator) if year in series), None)
 
     def _of(self, area: str, indicator: str) -> list[dict[int, MacroValue]]:
         return [self._series.get((name, indicator), {}) for name in (_ISO_CODES.get(area, area), EVERY_AREA)]

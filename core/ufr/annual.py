@@ -1,12 +1,26 @@
 """What the rules that revise once a year have in common: a path from a starting value."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, NamedTuple
 
 from ..errors import MissingInput
 from ..market.macro import Macro
-from .rule import Percent, Reason, Revision, UfrDecision, UfrInputs, UfrRule, Year, percent
+from .rule import Held, Percent, Reason, Revision, UfrDecision, UfrInputs, UfrRule, Year, percent
+from .standing import Standing, agrees
+
+_ORIGIN = {"rule", "area", "start_year", "start_pct"}
+_NOT_OF_THE_CALCULATION = {"announced_pct", "announced_in_inputs", "reference"}
+
+
+class Range(NamedTuple):
+    """While next year's figure lies between the two, the UFR stays as it is."""
+
+    figure: str
+    lowest_pct: Decimal
+    highest_pct: Decimal
+    keeps: str | None = None  # if it is not the UFR: what stays, as the start of a sentence
 
 
 class AnnualRule(UfrRule):
@@ -27,50 +41,99 @@ class AnnualRule(UfrRule):
         """What the gap is held against, as a line of the arithmetic."""
         raise NotImplementedError
 
+    def smallest_move_pct(self) -> Decimal:
+        raise NotImplementedError
+
+    def forbids(self, earlier_pct: Decimal, ufr_pct: Decimal, years: int) -> str | None:
+        """If no benchmarks lead from the one to the other in so many years, what the rule does allow."""
+        raise NotImplementedError
+
+    def outlook(self, macro: Macro, area: str, year: int, ufr_pct: Decimal) -> list[Range]:
+        """What would keep the UFR of `year` for the year after, as far as the data can say."""
+        raise NotImplementedError
+
+    def is_same_as(self, other: UfrRule | None) -> bool:
+        """Whether both work out the same UFR from any data."""
+        left_out = _NOT_OF_THE_CALCULATION
+        return other is not None and self.model_dump(exclude=left_out) == other.model_dump(exclude=left_out)
+
+    def continues(self, earlier: UfrRule | None) -> bool:
+        """Whether it carries on from an earlier rule's UFRs, and has no other start of its own."""
+        return earlier is not None and self.model_dump(include=_ORIGIN) == earlier.model_dump(include=_ORIGIN)
+
     def path(self, macro: Macro, area: str) -> list[Revision]:
         """From the start to the last year with data, by the rule's own years."""
         # A benchmark can be known up to two years beyond the data that it is derived from.
         years = range(self.start_year, (macro.last_year() or self.start_year) + 3)
         known = [year for year in years if self._benchmark_or_none(macro, area, year) is not None]
-        path, missing = self._path(macro, area, max(known, default=self.start_year + 1), lambda year: None)
+        path, _, missing = self._path(macro, area, max(known, default=self.start_year + 1), lambda year: None)
         if missing:
             raise missing
         return path
 
     def run(self, inputs: UfrInputs) -> UfrDecision:
         year = inputs.month.year - self.lag_years
-        path, missing = self._path(
-            inputs.macro, inputs.area, year, lambda own: inputs.announced_pct(own + self.lag_years)
+        path, held, missing = self._path(
+            inputs.macro,
+            inputs.area,
+            year,
+            lambda own: inputs.announced_pct(own + self.lag_years),
+            inputs.standing,
         )
         if not path or path[-1].year != year:
             raise missing or MissingInput(f"The UFR rule starts in {self.start_year + self.lag_years}.")
         history = tuple(row._replace(year=row.year + self.lag_years) for row in path)
         now = path[-1]
-        previous = path[-2] if len(path) > 1 and path[-2].year == year - 1 else None
-        if previous is None or now.benchmark_pct is None or year <= self.start_year:
+        decision = UfrDecision(now.ufr_pct, now.reason, now.benchmark_pct, history=history, held=held)
+        previous_pct = decision.previous_pct
+        if previous_pct is None or now.benchmark_pct is None or year <= self.start_year:
             own_pct = self.start_pct if year == self.start_year else None
             rule_pct = own_pct if isinstance(own_pct, Decimal) else None
-            return UfrDecision(now.ufr_pct, now.reason, now.benchmark_pct, rule_pct, history=history)
-        rule_pct, _ = self.revise(previous.ufr_pct, now.benchmark_pct)
-        arithmetic = (
+            return replace(decision, rule_pct=rule_pct, impossible=self._impossible(history))
+        rule_pct, _ = self.revise(previous_pct, now.benchmark_pct)
+        arithmetic: tuple[tuple[str, str], ...] = (
             *self.benchmark(inputs.macro, inputs.area, year)[1],
             ("Benchmark", percent(now.benchmark_pct)),
-            (f"UFR in {inputs.month.year - 1}", percent(previous.ufr_pct)),
-            ("Gap", percent(now.benchmark_pct - previous.ufr_pct)),
+            (f"UFR in {inputs.month.year - 1}", percent(previous_pct)),
+            ("Gap", percent(now.benchmark_pct - previous_pct)),
             self.limit(),
             (f"UFR in {inputs.month.year} by the rule", percent(rule_pct)),
         )
-        return UfrDecision(now.ufr_pct, now.reason, now.benchmark_pct, rule_pct, arithmetic, history)
+        if now.reason is Reason.PUBLISHED:
+            arithmetic += ((f"Published for {inputs.month.year}, and so kept", percent(now.ufr_pct)),)
+        if now.reason is not Reason.ANNOUNCED:
+            rule_pct = now.ufr_pct  # nothing contradicts it
+        return replace(decision, rule_pct=rule_pct, arithmetic=arithmetic)
+
+    def _impossible(self, history: tuple[Revision, ...]) -> str:
+        """The years before the rule's start are free."""
+        now = history[-1]
+        if now.reason is not Reason.ANNOUNCED or len(history) < 2:
+            return ""
+        earlier = history[-2]
+        if earlier.year < self.start_year + self.lag_years or agrees(now.ufr_pct, earlier.ufr_pct):
+            return ""
+        if (allowed := self.forbids(earlier.ufr_pct, now.ufr_pct, now.year - earlier.year)) is None:
+            return ""
+        return (
+            f"The announced UFR, {percent(now.ufr_pct)}, cannot follow {percent(earlier.ufr_pct)} of "
+            f"{earlier.year}: its rule allows only {allowed}."
+        )
 
     def _path(
-        self, macro: Macro, area: str, last_year: int, announced_pct: Callable[[int], Decimal | None]
-    ) -> tuple[list[Revision], MissingInput | None]:
+        self,
+        macro: Macro,
+        area: str,
+        last_year: int,
+        announced_pct: Callable[[int], Decimal | None],
+        standing: Standing | None = None,
+    ) -> tuple[list[Revision], tuple[Held, ...], MissingInput | None]:
         """The years that have a value, and what is missing if the last has none. None is carried forward."""
         first_year = self.start_year
         while announced_pct(first_year - 1) is not None and first_year > min(self.start_year, last_year) - 10:
             first_year -= 1
         path: list[Revision] = []
-        missing = None
+        held, missing = [], None
         for year in range(first_year, last_year + 1):
             previous = path[-1].ufr_pct if path and path[-1].year == year - 1 else None
             announced = announced_pct(year)
@@ -78,12 +141,20 @@ class AnnualRule(UfrRule):
                 revision = self._revision(macro, area, year, previous)
             except MissingInput as error:
                 revision, missing = None, missing or error
-            if announced is not None and (revision is None or revision.ufr_pct != announced):
-                revision = Revision(year, revision and revision.benchmark_pct, announced, Reason.ANNOUNCED)
+            benchmark_pct, rule_pct = (revision.benchmark_pct, revision.ufr_pct) if revision else (None, None)
+            published = standing.instead_of(year + self.lag_years, rule_pct, announced) if standing else None
+            if published is not None:
+                revision = Revision(year, benchmark_pct, published, Reason.PUBLISHED)
+                held.append(Held(year + self.lag_years, published, rule_pct))
+            elif announced is not None and announced != rule_pct:
+                reason = (
+                    revision.reason if revision and agrees(announced, revision.ufr_pct) else Reason.ANNOUNCED
+                )
+                revision = Revision(year, benchmark_pct, announced, reason)
             if revision:
                 path.append(revision)
                 missing = None
-        return path, missing
+        return path, tuple(held), missing
 
     def _revision(self, macro: Macro, area: str, year: int, previous_pct: Decimal | None) -> Revision:
         if year == self.start_year and self.start_pct == "benchmark":

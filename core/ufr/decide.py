@@ -12,6 +12,7 @@ from ..market.macro import Macro
 from ..months import Month
 from .moving_average import MovingAverageRule
 from .rule import Reason, UfrDecision, UfrInputs, UfrRule, percent
+from .standing import Standing
 from .stated import AnnouncedRule, ComponentsRule, FixedRule
 from .step import StepRule
 from .threshold import ThresholdRule
@@ -28,8 +29,13 @@ def decide_ufr(
     area: str,
     macro: Macro,
     month_end_forwards: Callable[[list[Month], int], list[float]],
+    curve: str | None = None,
 ) -> UfrDecision:
-    """`rule_pct` differs from `ufr_pct` where the announcement is contradicted; the checks block that."""
+    """`rule_pct` differs from `ufr_pct` where the announced value is contradicted; the checks block that.
+
+    `curve` names the UFR among those that the series has published.
+    """
+    standing = Standing(macro, curve) if curve else None
 
     def supplied_pct(year: int) -> Decimal | None:
         return macro.value(area, "announced_ufr_pct", year) if rule.announced_in_inputs else None
@@ -39,12 +45,14 @@ def decide_ufr(
 
     announced = announced_pct(month.year)
     try:
-        decision = rule.run(UfrInputs(month, area, macro, announced_pct, month_end_forwards))
+        decision = rule.run(UfrInputs(month, area, macro, announced_pct, month_end_forwards, standing))
     except MissingInput as missing:
         if announced is None:
             instead = f" Or supply announced_ufr_pct for {area} in {month.year}." * rule.announced_in_inputs
             raise MissingInput(f"There is no UFR for {month}. {missing}{instead}") from None
         decision = UfrDecision(announced, Reason.ANNOUNCED)
+    if standing:
+        decision = replace(decision, announcement=standing.citation(month.year))
     if announced is None:
         return decision
     arithmetic = (*decision.arithmetic, (f"Announced for {month.year}", percent(announced)))

@@ -1,6 +1,7 @@
 """The two parts of EIOPA's benchmark. Each is taken as given, or else derived as EIOPA derives it."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from typing import NamedTuple
 
 from pydantic import Field
 
@@ -11,6 +12,41 @@ from .rule import Percent, StepBp, Year, percent
 
 # The UFR for a year is worked out early in the year before, from data to the end of the year before that.
 DATA_LAG_YEARS = 2
+
+
+class CountryRate(NamedTuple):
+    country: str
+    short_pct: Decimal
+    inflation_pct: Decimal
+    real_pct: Decimal
+
+
+class Rounding(NamedTuple):
+    year: int  # in which the UFR applies
+    mean_pct: Decimal
+    last_pct: Decimal  # what it is rounded towards
+    rounded_pct: Decimal
+
+
+class Derivation(NamedTuple):
+    """An expected real rate, from the raw series up."""
+
+    annual_pct: dict[int, Decimal]  # each year's mean over the countries
+    roundings: list[Rounding]  # year by year, since each is rounded towards the one before
+
+    @property
+    def rounded_pct(self) -> Decimal:
+        return self.roundings[-1].rounded_pct
+
+    def next_rates_pct(
+        self, lowest_pct: Decimal, highest_pct: Decimal, unit_pct: Decimal
+    ) -> tuple[Decimal, Decimal]:
+        """Between which real rates of one more year the next rounded mean lies from lowest to highest."""
+        # Rounding is towards this year's figure, so a mean may stray up to a unit further from that.
+        lowest_mean_pct = lowest_pct - unit_pct * (lowest_pct <= self.rounded_pct)
+        highest_mean_pct = highest_pct + unit_pct * (highest_pct >= self.rounded_pct)
+        count, total_pct = len(self.annual_pct) + 1, sum(self.annual_pct.values(), Decimal(0))
+        return lowest_mean_pct * count - total_pct, highest_mean_pct * count - total_pct
 
 
 class RealRateRule(Options):
@@ -26,6 +62,40 @@ class RealRateRule(Options):
         """The mean real rate since `data_from_year`, rounded in the direction of last year's figure."""
         if (given := macro.value(area, "expected_real_rate_pct", year)) is not None:
             return given, []
+        derived = self._derive(macro, area, year, start_year)
+        now = derived.roundings[-1]
+        return now.rounded_pct, [
+            (
+                f"Mean real rate, {min(derived.annual_pct)} to {max(derived.annual_pct)}",
+                percent(now.mean_pct),
+            ),
+            ("Rounded towards last year's", percent(now.last_pct)),
+        ]
+
+    def derivation(self, macro: Macro, area: str, year: int, start_year: int) -> Derivation | None:
+        """None if the year's expected real rate is given, or cannot be derived."""
+        if macro.value(area, "expected_real_rate_pct", year) is not None:
+            return None
+        try:
+            return self._derive(macro, area, year, start_year)
+        except MissingInput:
+            return None
+
+    def country_rates(self, macro: Macro, year: int) -> list[CountryRate]:
+        rates = []
+        for country in self.countries:
+            short_pct = macro.value(country, "short_rate_pct", year)
+            inflation_pct = macro.value(country, "inflation_pct", year)
+            if short_pct is None or inflation_pct is None:
+                lacking = "short_rate_pct" if short_pct is None else "inflation_pct"
+                raise MissingInput(f"there is no {lacking} for {country} in {year}")
+            if inflation_pct <= -100:
+                raise Refusal(f"Inflation of {inflation_pct}% for {country} in {year} cannot be right.")
+            real_pct = (short_pct - inflation_pct) / (1 + inflation_pct / 100)
+            rates.append(CountryRate(country, short_pct, inflation_pct, real_pct))
+        return rates
+
+    def _derive(self, macro: Macro, area: str, year: int, start_year: int) -> Derivation:
         data_years = range(self.data_from_year, max(year - DATA_LAG_YEARS, self.data_from_year) + 1)
         try:
             annual_pct = [self._real_rate_pct(macro, data_year) for data_year in data_years]
@@ -36,7 +106,7 @@ class RealRateRule(Options):
         if year - DATA_LAG_YEARS < self.data_from_year:
             raise MissingInput(f"Supply expected_real_rate_pct for {area} in {year}.")
 
-        rounded_pct = last_pct = mean_pct = self.before_first_pct
+        rounded_pct, roundings = self.before_first_pct, []
         first_year = max(min(self.first_year, start_year + 1, year), self.data_from_year + DATA_LAG_YEARS)
         for each in range(first_year, year + 1):
             given = macro.value(area, "expected_real_rate_pct", each - 1)
@@ -44,23 +114,13 @@ class RealRateRule(Options):
             known = annual_pct[: each - DATA_LAG_YEARS - self.data_from_year + 1]
             mean_pct = round(sum(known, Decimal(0)) / len(known), 20)
             rounded_pct = self._round_towards(mean_pct, last_pct)
-        return rounded_pct, [
-            (f"Mean real rate, {data_years[0]} to {data_years[-1]}", percent(mean_pct)),
-            ("Rounded towards last year's", percent(last_pct)),
-        ]
+            roundings.append(Rounding(each, mean_pct, last_pct, rounded_pct))
+        return Derivation(dict(zip(data_years, annual_pct, strict=True)), roundings)
 
     def _real_rate_pct(self, macro: Macro, year: int) -> Decimal:
-        total_pct = Decimal(0)
-        for country in self.countries:
-            short_pct = macro.value(country, "short_rate_pct", year)
-            inflation_pct = macro.value(country, "inflation_pct", year)
-            if short_pct is None or inflation_pct is None:
-                lacking = "short_rate_pct" if short_pct is None else "inflation_pct"
-                raise MissingInput(f"there is no {lacking} for {country} in {year}")
-            if inflation_pct <= -100:
-                raise Refusal(f"Inflation of {inflation_pct}% for {country} in {year} cannot be right.")
-            total_pct += (short_pct - inflation_pct) / (1 + inflation_pct / 100)
-        return total_pct / len(self.countries)
+        return sum((rate.real_pct for rate in self.country_rates(macro, year)), Decimal(0)) / len(
+            self.countries
+        )
 
     def _round_towards(self, value_pct: Decimal, last_pct: Decimal) -> Decimal:
         unit_pct = self.rounding_bp / 100

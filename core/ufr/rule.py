@@ -11,6 +11,7 @@ from pydantic import Field
 from ..market.macro import Macro
 from ..months import Month
 from ..options import Options
+from .standing import Citation, Standing
 
 Percent = Annotated[Decimal, Field(ge=-10, lt=100)]
 StepBp = Annotated[Decimal, Field(ge=Decimal("0.001"), le=10_000)]
@@ -20,6 +21,7 @@ Year = Annotated[int, Field(ge=1900, le=2399)]
 class Reason(StrEnum):
     START = "starting value"
     ANNOUNCED = "announced"
+    PUBLISHED = "as published for the year"
     STEPPED = "stepped towards the benchmark"
     WITHIN_CAP = "unchanged: the gap is below the cap"
     RESET = "reset to the benchmark"
@@ -39,6 +41,14 @@ class Revision(NamedTuple):
     reason: Reason
 
 
+class Held(NamedTuple):
+    """A year whose published UFR stands, though today's inputs give another or none."""
+
+    year: int
+    ufr_pct: Decimal
+    rule_pct: Decimal | None
+
+
 @dataclass(frozen=True)
 class UfrDecision:
     ufr_pct: Decimal
@@ -48,6 +58,15 @@ class UfrDecision:
     arithmetic: tuple[tuple[str, str], ...] = ()  # (label, figure), in the order of the calculation
     history: tuple[Revision, ...] = ()  # by the year in which each applies
     forwards_pct: tuple[tuple[Month, float], ...] = ()  # the window of a moving average
+    impossible: str = ""  # why no data could lead its rule to the announced value
+    held: tuple[Held, ...] = ()
+    announcement: Citation | None = None
+
+    @property
+    def previous_pct(self) -> Decimal | None:
+        """Under a yearly rule, the UFR of the year before."""
+        is_known = len(self.history) > 1 and self.history[-2].year == self.history[-1].year - 1
+        return self.history[-2].ufr_pct if is_known else None
 
     @property
     def ufr(self) -> float:
@@ -62,6 +81,7 @@ class UfrInputs:
     announced_pct: Callable[[int], Decimal | None]  # by the year in which it applies
     # (months, start year) -> the market's one-year forward rate at each month-end
     month_end_forwards: Callable[[list[Month], int], list[float]]
+    standing: Standing | None = None
 
 
 class UfrRule(Options):

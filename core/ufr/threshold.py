@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ..errors import MissingInput, Refusal
 from ..market.macro import Macro
-from .annual import AnnualRule
+from .annual import AnnualRule, Range
 from .rule import Reason, StepBp, percent
 
 GROWTH_YEARS = 20
@@ -29,6 +29,19 @@ class ThresholdRule(AnnualRule):
             return previous_pct + (self.cap_bp / 100).copy_sign(gap_pct), Reason.CAPPED
         return benchmark_pct, Reason.RESET
 
+    def smallest_move_pct(self) -> Decimal:
+        return self.threshold_pct if self.cap_bp is None else min(self.threshold_pct, self.cap_bp / 100)
+
+    def forbids(self, earlier_pct: Decimal, ufr_pct: Decimal, years: int) -> str | None:
+        move_pct = abs(ufr_pct - earlier_pct)
+        if self.cap_bp is not None and move_pct > years * self.cap_bp / 100:
+            return f"moves of up to {self.cap_bp:f} bp a year"
+        # Two resets in opposite directions can end anywhere.
+        if years > 1 or not move_pct or move_pct > self.threshold_pct or move_pct * 100 == self.cap_bp:
+            return None
+        capped = f", or of exactly {self.cap_bp:f} bp" if self.cap_bp else ""
+        return f"no move, or one of more than {self.threshold_pct:f} percentage points{capped}"
+
     def benchmark(self, macro: Macro, area: str, year: int) -> tuple[Decimal, list[tuple[str, str]]]:
         """Equation 1: g(t) = (GDP(t) / GDP(t - 20))^(1/20) - 1, unless the growth itself is given."""
         if (given := macro.value(area, "benchmark_growth_pct", year)) is not None:
@@ -40,6 +53,19 @@ class ThresholdRule(AnnualRule):
             (f"Nominal GDP of {area} in {year}", f"{now:,f}"),
             (f"Nominal GDP of {area} in {year - GROWTH_YEARS}", f"{before:,f}"),
         ]
+
+    def outlook(self, macro: Macro, area: str, year: int, ufr_pct: Decimal) -> list[Range]:
+        """The GDP of `year` sets the rate for the year after: equation 1, solved for that GDP."""
+        limits_pct = (ufr_pct - self.threshold_pct, ufr_pct + self.threshold_pct)
+        ranges = [Range(f"Yearly growth of nominal GDP, {year - GROWTH_YEARS} to {year}", *limits_pct)]
+        last, base = (macro.value(area, "nominal_gdp", each) for each in (year - 1, year - GROWTH_YEARS))
+        if last and base:
+            lowest_pct, highest_pct = (
+                (base * max(1 + limit_pct / 100, Decimal(0)) ** GROWTH_YEARS / last - 1) * 100
+                for limit_pct in limits_pct
+            )
+            ranges.append(Range(f"Growth of nominal GDP in {year} alone", lowest_pct, highest_pct))
+        return ranges
 
     def limit(self) -> tuple[str, str]:
         return "Threshold", percent(self.threshold_pct)

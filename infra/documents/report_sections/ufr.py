@@ -43,7 +43,7 @@ def rules_in_use(dossier: Dossier) -> list[RuleInUse]:
     return [RuleInUse(rule, part, list(shared.values())) for (_, part), (rule, shared) in found.items()]
 
 
-def arithmetic_tables(ufrs: Sequence[SharedUfr]) -> list[Table]:
+def arithmetic_tables(ufrs: Sequence[SharedUfr], result: str = "UFR in force") -> list[Table]:
     tables = []
     for start in range(0, len(ufrs), COLUMNS_PER_TABLE):
         shown = ufrs[start : start + COLUMNS_PER_TABLE]
@@ -51,7 +51,7 @@ def arithmetic_tables(ufrs: Sequence[SharedUfr]) -> list[Table]:
         # The fullest calculation sets the order of the lines.
         labels = dict.fromkeys(label for own in sorted(figures, key=len, reverse=True) for label in own)
         rows = [[label, *(own.get(label, ABSENT).replace("-", "−") for own in figures)] for label in labels]
-        rows.append(["UFR in force", *(percent(ufr.decision.ufr_pct).replace("-", "−") for ufr in shown)])
+        rows.append([result, *(percent(ufr.decision.ufr_pct).replace("-", "−") for ufr in shown)])
         title = "The arithmetic of the UFR" + ", continued" * (start > 0)
         tables.append(Table(["Step", *(ufr.name for ufr in shown)], rows, title))
     return tables

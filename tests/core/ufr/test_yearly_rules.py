@@ -33,7 +33,7 @@ def changes(path):
 
 def test_the_euros_published_path():
     path = StepRule(cap_bp=15, start_year=2017, start_pct="4.20").path(MACRO, "EUR")
-    assert [float(row.benchmark_pct) for row in path[1:]] == [3.65, 3.6, 3.55, 3.5, 3.45, 3.4, 3.3, 3.2, 3.2]
+    assert [float(row.benchmark_pct) for row in path[1:]] == [3.65, 3.6, 3.55, 3.5, 3.45, 3.4, 3.25, 3.2, 3.2]
     assert [float(row.ufr_pct) for row in path] == [4.2, 4.05, 3.9, 3.75, 3.6, 3.45, 3.45, 3.3, 3.3, 3.3]
 
 

@@ -1,0 +1,67 @@
+"""Under a yearly rule, a published UFR holds for its year, and the next revision starts from it.
+
+What a series has published reaches a build as macro rows, whose area is the curve. No file can supply them.
+A release keeps the rows that it used, and uses a published UFR only where that changes the outcome. So
+publishing one month leaves the inputs of the others as they were.
+"""
+
+from decimal import ROUND_HALF_UP, Decimal
+from typing import NamedTuple
+
+from ..market.macro import Macro
+from ..market.rows import MacroValue
+
+_PUBLISHED = "published_ufr_pct"
+_ANNOUNCEMENT, _ANNOUNCEMENT_REVISION = "announcement_ufr_pct", "announcement_revision"
+_FEWEST_DECIMALS = 3
+
+
+class Citation(NamedTuple):
+    """The series' announcement for a year, and the UFR that it gives a curve."""
+
+    year: int
+    revision: int
+    ufr_pct: Decimal
+
+    def rows(self, curve: str) -> list[MacroValue]:
+        return [
+            MacroValue(self.year, curve, _ANNOUNCEMENT, self.ufr_pct),
+            MacroValue(self.year, curve, _ANNOUNCEMENT_REVISION, Decimal(self.revision)),
+        ]
+
+
+def standing_row(curve: str, year: int, ufr_pct: Decimal) -> MacroValue:
+    # 3.3 and 3.30 are one value, and must have one digest.
+    return MacroValue(year, curve, _PUBLISHED, Decimal(f"{ufr_pct.normalize():f}"))
+
+
+class Standing(NamedTuple):
+    """What has been published of one curve's UFR."""
+
+    macro: Macro
+    curve: str
+
+    def instead_of(
+        self, year: int, rule_pct: Decimal | None, announced_pct: Decimal | None
+    ) -> Decimal | None:
+        """The year's published UFR, if the rule no longer gives it and no announced value settles it."""
+        published_pct = self.macro.peek(self.curve, _PUBLISHED, year)
+        if published_pct is None or published_pct == rule_pct:
+            return None
+        if announced_pct is not None and (
+            announced_pct != published_pct or rule_pct is None or agrees(announced_pct, rule_pct)
+        ):
+            return None
+        return self.macro.value(self.curve, _PUBLISHED, year)
+
+    def citation(self, year: int) -> Citation | None:
+        ufr_pct = self.macro.value(self.curve, _ANNOUNCEMENT, year)
+        revision = self.macro.value(self.curve, _ANNOUNCEMENT_REVISION, year)
+        return None if ufr_pct is None or revision is None else Citation(year, int(revision), ufr_pct)
+
+
+def agrees(announced_pct: Decimal, rule_pct: Decimal) -> bool:
+    """A growth rate has ten decimals, and may be announced rounded to three or more."""
+    decimals = max(len(f"{announced_pct:f}".partition(".")[2]), _FEWEST_DECIMALS)
+    units = rule_pct.scaleb(decimals).to_integral_value(ROUND_HALF_UP)
+    return units == announced_pct.scaleb(decimals)

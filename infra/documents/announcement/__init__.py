@@ -1,0 +1,1 @@
+"""What a UFR announcement shows, in its report and on its page in the review."""
