@@ -1,4 +1,4 @@
-"""Calendar months, the period of every release."""
+"""The period of a release: a calendar month, or a year for a UFR announcement."""
 
 import calendar
 import datetime as dt
@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from .errors import Refusal
 
-MONTH_PATTERN = "[12][0-9]{3}-(?:0[1-9]|1[0-2])"
+YEAR_PATTERN = "[12][0-9]{3}"
+MONTH_PATTERN = f"{YEAR_PATTERN}-(?:0[1-9]|1[0-2])"
 
 
 class Month(NamedTuple):
@@ -44,6 +45,44 @@ class Month(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.year:04d}-{self.month:02d}"
+
+
+class Year(Month):
+    """A year stands where a month would, so that an announcement goes through every step of a release.
+
+    It has no month's number, and sorts just before its January.
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, year: int, _month: int = 0) -> "Year":
+        return super().__new__(cls, year, 0)
+
+    @classmethod
+    def parse(cls, text: str) -> "Year":
+        if re.fullmatch(YEAR_PATTERN, text) is None:
+            raise Refusal(f"{text!r} is not a year. Write it as 2027.")
+        return cls(int(text))
+
+    @property
+    def january(self) -> Month:
+        return Month(self.year, 1)
+
+    @property
+    def first_day(self) -> dt.date:
+        return dt.date(self.year, 1, 1)
+
+    @property
+    def last_day(self) -> dt.date:
+        return dt.date(self.year, 12, 31)
+
+    def __str__(self) -> str:
+        return f"{self.year:04d}"
+
+
+def parse_period(text: str) -> Month:
+    """`2026-06`, or `2027` for an announcement."""
+    return Year.parse(text) if re.fullmatch(YEAR_PATTERN, text) else Month.parse(text)
 
 
 def describe_months(months: list[Month]) -> str:

@@ -7,10 +7,13 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError, model_validator
 
 from .errors import Refusal
-from .months import Month
+from .months import Month, parse_period
 
 MonthField = Annotated[
     Month, PlainValidator(lambda value: Month.parse(str(value))), PlainSerializer(str, return_type=str)
+]
+PeriodField = Annotated[
+    Month, PlainValidator(lambda value: parse_period(str(value))), PlainSerializer(str, return_type=str)
 ]
 
 

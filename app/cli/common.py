@@ -16,7 +16,7 @@ import typer
 
 from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
-from ...core.months import Month
+from ...core.months import Month, Year
 from ...core.text import spreadsheet_text
 
 
@@ -35,6 +35,18 @@ class Figure(str):
 def parse_month(text: str) -> Month:
     try:
         return Month.parse(text)
+    except Refusal as refusal:
+        raise typer.BadParameter(str(refusal)) from None
+
+
+def parse_period(text: str) -> Month:
+    """A month, or the year of an announcement."""
+    return parse_year(text) if text.isdigit() and len(text) == 4 else parse_month(text)
+
+
+def parse_year(text: str) -> Year:
+    try:
+        return Year.parse(text)
     except Refusal as refusal:
         raise typer.BadParameter(str(refusal)) from None
 

@@ -12,7 +12,7 @@ GROUPS = {
     "Work on files, storing nothing": {
         "curve": "curve",
         "series": "series",
-        "ufr": "ufr",
+        "ufr": "announcements",
         "cra": "cra",
         "value": "value",
         "compare": "compare",

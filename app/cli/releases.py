@@ -7,7 +7,8 @@ import typer
 
 from ...core.errors import Refusal, Unavailable
 from ...core.exhibits import Cell, Table
-from ...core.review.findings import Severity, grouped
+from ...core.months import Month, Year
+from ...core.review.findings import Check, Severity, grouped
 from ...core.review.release import Release, Status, same_person
 from ...flows.steps.releases import build as build_step
 from ...flows.steps.releases import decide
@@ -19,31 +20,39 @@ from ...flows.steps.releases.stored import REPORT, file_key
 from ...infra.clock import now
 from ...infra.database.releases import find_releases
 from ...infra.store import Store, open_store
-from .common import ByOption, FormatOption, parse_month, print_table, say, warn, who
+from .common import ByOption, FormatOption, parse_month, parse_period, print_table, say, warn, who
 
 SeriesArgument = Annotated[str, typer.Argument(metavar="SERIES")]
 MonthArgument = Annotated[str, typer.Argument(metavar="MONTH")]
+PeriodArgument = Annotated[str, typer.Argument(metavar="MONTH|YEAR", help="A year for a UFR announcement.")]
 Decider = Annotated[str, typer.Option("--by", metavar="NAME", help="Who decides.")]
 DraftOption = Annotated[str | None, typer.Option(metavar="DIGEST", help="Only if this is still the draft.")]
 
 _COLUMNS = ["series", "month", "revision", "status"]
+ANNOUNCEMENT_COLUMNS = ["series", "year", "revision", "status"]
 
 
 def build(
     series: SeriesArgument, month: MonthArgument, by: ByOption = None, output: FormatOption = None
 ) -> None:
     """Make a draft from the stored inputs, and print its digest and where its report is."""
-    parsed = parse_month(month)
+    make_draft(series, parse_month(month), by, output)
+
+
+def make_draft(series: str, period: Month, by: str | None, output: FormatOption) -> None:
     with open_store() as store:
-        built = build_step.build(store, series, parsed, who(by))
+        built = build_step.build(store, series, period, who(by))
         _print_with_reports(store, [built.release], output)
         if built.outcome is not build_step.Outcome.AS_PUBLISHED:
             _caution(store, built.release)
     release = built.release
     blocking = [str(group) for group in grouped(built.findings, Severity.BLOCKING)]
     if built.outcome is build_step.Outcome.AS_PUBLISHED:
-        for finding in blocking:
-            warn(finding)
+        revised = grouped(
+            (each for each in built.findings if each.check is Check.UFR_REVISED), Severity.WARNING
+        )
+        for finding in (*blocking, *revised):
+            warn(str(finding))
         say(f"No published figure would change, so {release} stands.")
         return
     for warning in grouped(built.findings, Severity.WARNING):
@@ -63,7 +72,7 @@ def releases(output: FormatOption = None) -> None:
 
 def approve(
     series: SeriesArgument,
-    month: MonthArgument,
+    month: PeriodArgument,
     by: Decider,
     note: Annotated[
         str | None, typer.Option(metavar="TEXT", help="It is published. Warnings need one.")
@@ -78,15 +87,18 @@ def approve(
     output: FormatOption = None,
 ) -> None:
     """Approve a draft and publish it, or finish a publication that was cut short."""
-    first, moment = parse_month(month), None if at is None else _parse_time(at)
+    first, moment = parse_period(month), None if at is None else _parse_time(at)
     last = first if until is None else parse_month(until)
-    if last < first or (until and draft is not None):
-        raise typer.BadParameter("--until is a later month, and does not go with --draft")
+    if last < first or (until and (draft is not None or isinstance(first, Year))):
+        raise typer.BadParameter("--until is a later month, and goes with neither --draft nor a year")
     done, problems = [], []
     with open_store() as store:
         with store.database.read() as connection:
             found = find_releases(
-                connection, series, None, (Status.BLOCKED, Status.IN_REVIEW, Status.APPROVED)
+                connection,
+                series,
+                None if until else first,
+                (Status.BLOCKED, Status.IN_REVIEW, Status.APPROVED),
             )
         waiting = {release.month: release for release in found if first <= release.month <= last}
         months = list(waiting) if until else [first]
@@ -120,17 +132,17 @@ def approve(
 
 def reject(
     series: SeriesArgument,
-    month: MonthArgument,
+    month: PeriodArgument,
     by: Decider,
     note: Annotated[str, typer.Option(metavar="TEXT", help="Why.")],
     draft: DraftOption = None,
     output: FormatOption = None,
 ) -> None:
     """Turn a draft down, or call back an approval whose time has not come."""
-    parsed = parse_month(month)
+    parsed = parse_period(month)
     with open_store() as store:
         release = decide.reject(store, series, parsed, by, note, draft)
-    print_table(Table(_COLUMNS, [_row(release)]), output)
+    print_table(Table(_columns([release]), [_row(release)]), output)
 
 
 def _caution(store: Store, release: Release) -> None:
@@ -158,8 +170,13 @@ def _published(store: Store, approved: Release) -> Release:
     return release
 
 
+def _columns(found: list[Release]) -> list[str]:
+    return ANNOUNCEMENT_COLUMNS if any(each.is_announcement for each in found) else _COLUMNS
+
+
 def _row(release: Release) -> list[Cell]:
-    return [release.series, str(release.month), release.revision, release.status.value]
+    period = release.month.year if release.is_announcement else str(release.month)
+    return [release.series, period, release.revision, release.status.value]
 
 
 def _print_with_reports(store: Store, found: list[Release], output: FormatOption) -> None:
@@ -167,7 +184,7 @@ def _print_with_reports(store: Store, found: list[Release], output: FormatOption
         [*_row(each), each.digest, store.storage.location(file_key(each, REPORT)) if each.files else None]
         for each in found
     ]
-    print_table(Table([*_COLUMNS, "digest", "report"], rows), output)
+    print_table(Table([*_columns(found), "digest", "report"], rows), output)
 
 
 def _parse_time(text: str) -> dt.datetime:

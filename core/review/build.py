@@ -1,8 +1,8 @@
-"""Building a month: a pure function of its rules and inputs."""
+"""Building a month, or the announcement for a year: a pure function of its rules and inputs."""
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..curves.curve import Curve
@@ -10,7 +10,7 @@ from ..errors import Refusal
 from ..market.calendars import Calendar
 from ..market.data import MarketData
 from ..market.rows import Row
-from ..months import Month
+from ..months import Month, Year
 from ..series.figures import (
     UNROUNDED_DECIMALS,
     CurvePoint,
@@ -22,8 +22,11 @@ from ..series.figures import (
 from ..series.ingredients import Ingredients, gather
 from ..series.rules import CurveRule, MonthRules
 from ..series.variants import Variant, make_variants
+from ..series.yearly import AnnouncedUfr
 from ..ufr.rule import UfrDecision
+from .announcement import announce
 from .checks import check_curves, check_inputs, could_not_build
+from .checks.published_ufr import check_published_ufr
 from .findings import Finding
 
 
@@ -82,6 +85,23 @@ class BuiltMonth:
     curves: dict[str, BuiltCurve]  # those that could be built
     findings: list[Finding]  # passed ones too
     used_rows: set[Row]  # enough to build it again
+    decided: dict[str, UfrDecision] = field(default_factory=dict)  # an announcement has these, and no curves
+
+    @cached_property
+    def ufrs(self) -> dict[str, UfrDecision]:
+        """By curve, and as EUR-blend for the second curve of a blend if its UFR is revised once a year."""
+        found = {name: curve.ufr for name, curve in self.curves.items() if curve.ufr}
+        for curve in self.curves.values():
+            found |= curve.ingredients.yearly_ufrs
+        return found | self.decided
+
+    @cached_property
+    def announced(self) -> list[AnnouncedUfr]:
+        year = self.rules.month.year
+        return [
+            AnnouncedUfr(year, name, ufr.previous_pct, ufr.benchmark_pct, ufr.ufr_pct, ufr.reason.value)
+            for name, ufr in self.decided.items()
+        ]
 
     @cached_property
     def points(self) -> list[CurvePoint]:
@@ -94,6 +114,8 @@ class BuiltMonth:
 
 def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
     """A curve that cannot be built becomes a blocking finding, and does not stop the others."""
+    if isinstance(rules.month, Year):
+        return BuiltMonth(rules, {}, *announce(rules, data))
     built = BuiltMonth(rules, {}, [], set())
     for name, rule in rules.curves.items():
         _add_curve(built, name, rule, rules.month, data, rules.series.calendar)
@@ -107,6 +129,8 @@ def _add_curve(
     try:
         ingredients = gather(rule, month, data, calendar)
         built.findings.extend(check_inputs(name, ingredients, calendar))
+        for own_name, ufr in ingredients.yearly_ufrs.items():
+            built.findings.extend(check_published_ufr(own_name, month.year, ufr))
         for own_name, va_bp in ingredients.va_bp_by_curve.items():
             variants = make_variants(ingredients, va_bp)
             built.findings.extend(check_curves(own_name, ingredients, variants))

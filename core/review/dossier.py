@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..market.data import MarketData
-from ..months import Month
+from ..months import Month, Year
 from ..series.rules import MonthRules, Series
 from .attribution import Move, explain_moves
 from .build import BuiltMonth, build_month
 from .checks.last_month import check_changes
+from .checks.published_ufr import check_earlier_years
 from .corrected_inputs import CorrectedInput, corrected_inputs
 from .findings import Check, Finding, Severity, against_limit
 from .record import Record
@@ -77,7 +78,10 @@ def assemble(
         for warning in file.warnings
     ]
     moves = []
-    if last_month:
+    findings += check_earlier_years(
+        built.rules.month.year, built.ufrs, last_month.yearly_ufrs if last_month else {}
+    )
+    if last_month and not isinstance(built.rules.month, Year):
         findings += check_changes(built.curves, list(built.rules.curves), last_month)
         moves = [move for curve in built.curves.values() for move in explain_moves(curve, last_month)]
     return Dossier(

@@ -1,6 +1,6 @@
 """A published release, as later builds look back on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,8 @@ from ..months import Month
 from ..series.figures import CurvePoint, Parameter
 from ..series.ingredients import Ingredients, gather
 from ..series.rules import MonthRules
+from ..series.yearly import AnnouncedUfr
+from ..ufr.rule import UfrDecision
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Record:
     data: MarketData  # the rows that it was built from
     points: list[CurvePoint]
     parameters: list[Parameter]
+    announced: list[AnnouncedUfr] = field(default_factory=list)  # all that an announcement holds
 
     @property
     def month(self) -> Month:
@@ -47,6 +50,10 @@ class Record:
                     f"The release of {self.month} no longer builds from its inputs; run verify. {refusal}"
                 ) from None
         return found
+
+    @property
+    def yearly_ufrs(self) -> dict[str, UfrDecision]:
+        return {name: ufr for each in self.ingredients.values() for name, ufr in each.yearly_ufrs.items()}
 
     @cached_property
     def _by_curve(self) -> dict[tuple[str, str], list[CurvePoint]]:

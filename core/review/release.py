@@ -15,7 +15,7 @@ from enum import StrEnum
 from typing import TypedDict
 
 from ..errors import Refusal
-from ..months import Month
+from ..months import Month, Year
 from .findings import Finding, Severity, grouped
 
 SHORTEST_DIGEST = 8
@@ -46,7 +46,7 @@ class FileDigest(TypedDict):
 class Release:
     id: int
     series: str
-    month: Month
+    month: Month  # a Year, if it is a UFR announcement
     revision: int  # a draft carries the number that it would be published under
     status: Status
     digest: str
@@ -72,9 +72,13 @@ class Release:
         return f"{self.series} {self.month} r{self.revision}"
 
     @property
+    def is_announcement(self) -> bool:
+        return isinstance(self.month, Year)
+
+    @property
     def path(self) -> str:
         """Under public/."""
-        return f"{self.series}/{self.month}/r{self.revision}"
+        return f"{self.series}/{'ufr/' * self.is_announcement}{self.month}/r{self.revision}"
 
     @property
     def supersedes(self) -> int | None:

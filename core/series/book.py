@@ -7,11 +7,12 @@ from typing import Any
 
 from ..curves.methods import METHODS, method_named
 from ..errors import Refusal
-from ..months import Month
+from ..months import Month, Year
 from ..options import refuse_unknown_keys
 from .overrides import override
 from .periods import Periods, Settings, merge
 from .rules import CURRENCY, CurveRule, MonthRules, Series
+from .yearly import yearly_ufrs
 
 _STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks"}
 _AMENDED = ", as amended by this series' own rules"
@@ -94,6 +95,8 @@ class RuleBook:
         method_of: Month | None = None,
     ) -> MonthRules:
         """With `method_of`, the month's own instruments and UFR go through that other month's method."""
+        if isinstance(month, Year):
+            return self._announcement_rules(month)
         if curve is not None and curve not in self.layers:
             raise Refusal(
                 f"{self.name} has no curve {curve!r}. It covers {', '.join(self.layers)}, {self.coverage()}."
@@ -108,7 +111,11 @@ class RuleBook:
     def preview_for(self, month: Month) -> MonthRules | None:
         """The month under a method that is yet to come, if the series announces one."""
         coming = self.series.preview_of
-        return self.rules_for(month, method_of=coming) if coming and month < coming else None
+        return (
+            self.rules_for(month, method_of=coming)
+            if coming and month < coming and not isinstance(month, Year)
+            else None
+        )
 
     def check(self) -> None:
         """Resolve every period of every curve, so that a mistake shows on loading and not at a month-end."""
@@ -122,6 +129,14 @@ class RuleBook:
                 self._rule(name, month, {}, None)
             if coming and first < coming:
                 self._rule(name, first, {}, coming)
+
+    def _announcement_rules(self, year: Year) -> MonthRules:
+        """January's, for the curves whose UFR is revised once a year."""
+        january = self.rules_for(year.january)
+        curves = {ufr.curve.currency: ufr.curve for ufr in yearly_ufrs(january).values()}
+        if not curves:
+            raise Refusal(f"{self.name} has no UFR to announce for {year}: none is revised once a year.")
+        return MonthRules(series=self.series, month=year, curves=curves)
 
     def _rule(
         self, name: str, month: Month, overrides: Mapping[str, str], method_of: Month | None

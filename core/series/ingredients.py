@@ -10,10 +10,12 @@ from ..market.macro import Macro
 from ..market.rows import Adjustment, Row
 from ..market.selection import Prices
 from ..months import Month
+from ..ufr.annual import AnnualRule
 from ..ufr.decide import decide_ufr
 from ..ufr.rule import UfrDecision
 from .history import History
 from .rules import CurveRule, Fit
+from .yearly import ufr_name
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,14 @@ class Ingredients:
         """The currency's own curve, and then such as EUR-GR for each country with a VA of its own."""
         currency, countries = self.rule.currency, self.adjustments.country_va_bp
         return {currency: self.adjustments.va_bp} | {f"{currency}-{own}": countries[own] for own in countries}
+
+    @property
+    def yearly_ufrs(self) -> dict[str, UfrDecision]:
+        """Those that are revised once a year."""
+        pairs = zip(self.rule.fits, self.ufrs, strict=True)
+        return {
+            ufr_name(self.rule, fit): ufr for fit, ufr in pairs if ufr and isinstance(fit.ufr, AnnualRule)
+        }
 
     @property
     def used_rows(self) -> set[Row]:
@@ -78,7 +88,7 @@ def decide_ufr_of(
             raise Refusal(f"A moving average reads the curve's own quotes, so its area cannot be {area}.")
         return history.month_end_forwards(rule.selection, months, start_year)
 
-    return decide_ufr(fit.ufr, month, area, macro, forwards)
+    return decide_ufr(fit.ufr, month, area, macro, forwards, ufr_name(rule, fit))
 
 
 def _adjustments(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) -> Adjustments:

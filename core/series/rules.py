@@ -14,7 +14,7 @@ from ..market.credit_risk import CraRule
 from ..market.data import BONDS, PRICED_FLOWS
 from ..market.instruments import LONGEST_TENOR_YEARS
 from ..market.selection import Selection
-from ..options import MonthField, Options
+from ..options import MonthField, Options, PeriodField
 from ..ufr.decide import AnyUfrRule
 
 SERIES_NAME = r"^[a-z][a-z0-9_-]{0,39}$"
@@ -167,5 +167,5 @@ class Series(Options):
 
 class MonthRules(Options):
     series: Series
-    month: MonthField
+    month: PeriodField  # a Year for an announcement, whose rules are those of its January
     curves: dict[str, CurveRule]

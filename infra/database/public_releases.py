@@ -9,7 +9,7 @@ from ...core.months import Month
 from ...core.review.release import PUBLIC, Release
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
-from .releases import release_of
+from .releases import IS_MONTHLY, release_of
 from .tables import curve_points, release_sources, releases
 
 _IS_PUBLIC = releases.c.status.in_([status.value for status in PUBLIC])
@@ -25,8 +25,7 @@ def find_published(
 ) -> Release | None:
     """The latest month and revision that fit. It is read off an index, however many releases there are."""
     query = sa.select(releases).where(_IS_PUBLIC, releases.c.series == series)
-    if month is not None:
-        query = query.where(releases.c.month == str(month))
+    query = query.where(IS_MONTHLY if month is None else releases.c.month == str(month))
     if as_of is not None:
         query = query.where(releases.c.published_at <= as_of)
     row = connection.execute(query.order_by(*_NEWEST_FIRST).limit(1)).first()
@@ -42,10 +41,17 @@ def latest_of_each_series(connection: sa.Connection) -> list[Release]:
 
 
 def recently_published(
-    connection: sa.Connection, most: int, series: str | None = None, since: dt.datetime | None = None
+    connection: sa.Connection,
+    most: int,
+    series: str | None = None,
+    since: dt.datetime | None = None,
+    *,
+    with_announcements: bool = False,
 ) -> list[Release]:
     """The last to be published comes first."""
     query = sa.select(releases).where(_IS_PUBLIC)
+    if not with_announcements:
+        query = query.where(IS_MONTHLY)
     if series is not None:
         query = query.where(releases.c.series == series)
     if since is not None:

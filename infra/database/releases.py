@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from ...core.months import Month
+from ...core.months import Month, parse_period
 from ...core.review.dossier import Dossier, SourceFile
 from ...core.review.findings import Check, Finding, Severity
 from ...core.review.release import Release, Status
@@ -17,6 +17,8 @@ from . import tables
 from .tables import releases
 
 LISTED = tuple(status for status in Status if status is not Status.REPLACED)
+# An announcement has its year where the others have their month.
+IS_MONTHLY = releases.c.month.like("____-__")
 
 
 class Sources(NamedTuple):
@@ -32,8 +34,10 @@ def find_releases(
     series: str | None = None,
     month: Month | None = None,
     statuses: Collection[Status] = LISTED,
+    *,
+    with_announcements: bool = False,
 ) -> list[Release]:
-    """In order of series, month and revision."""
+    """In order of series, month and revision. Announcements come only if asked for, or by their Year."""
     if series is not None and not series.isprintable():
         return []  # no series has such a name, and the drivers cannot send it
     query = sa.select(releases).where(releases.c.status.in_([status.value for status in statuses]))
@@ -41,8 +45,17 @@ def find_releases(
         query = query.where(releases.c.series == series)
     if month is not None:
         query = query.where(releases.c.month == str(month))
+    elif not with_announcements:
+        query = query.where(IS_MONTHLY)
     found = map(release_of, connection.execute(query))
     return sorted(found, key=lambda release: (release.series, release.month, release.revision, release.id))
+
+
+def find_announcements(
+    connection: sa.Connection, series: str | None = None, statuses: Collection[Status] = LISTED
+) -> list[Release]:
+    found = find_releases(connection, series, None, statuses, with_announcements=True)
+    return [release for release in found if release.is_announcement]
 
 
 def get_release(connection: sa.Connection, release_id: int) -> Release:
@@ -52,6 +65,7 @@ def get_release(connection: sa.Connection, release_id: int) -> Release:
 def latest_published_before(connection: sa.Connection, series: str, month: Month) -> Release | None:
     query = sa.select(releases).where(
         releases.c.series == series,
+        IS_MONTHLY,
         releases.c.month < str(month),
         releases.c.status == Status.PUBLISHED.value,
     )
@@ -60,7 +74,7 @@ def latest_published_before(connection: sa.Connection, series: str, month: Month
 
 
 def release_of(row: sa.Row[Any]) -> Release:
-    return Release(**{**row._asdict(), "month": Month.parse(row.month), "status": Status(row.status)})
+    return Release(**{**row._asdict(), "month": parse_period(row.month), "status": Status(row.status)})
 
 
 def update_release(connection: sa.Connection, release: Release, **changes: Any) -> Release:
@@ -153,10 +167,9 @@ def _finding_row(position: int, finding: Finding) -> tuple[Any, ...]:
 
 def _ufr_rows(dossier: Dossier) -> list[tuple[Any, ...]]:
     rows = []
-    for name, curve in dossier.built.curves.items():
-        if ufr := curve.ufr:
-            in_force = Revision(dossier.month.year, ufr.benchmark_pct, ufr.ufr_pct, ufr.reason)
-            for year, benchmark_pct, ufr_pct, reason in [*ufr.history[:-1], in_force]:
-                benchmark = None if benchmark_pct is None else f"{benchmark_pct:f}"
-                rows.append((name, year, benchmark, f"{ufr_pct:f}", reason.value))
+    for name, ufr in dossier.built.ufrs.items():
+        in_force = Revision(dossier.month.year, ufr.benchmark_pct, ufr.ufr_pct, ufr.reason)
+        for year, benchmark_pct, ufr_pct, reason in [*ufr.history[:-1], in_force]:
+            benchmark = None if benchmark_pct is None else f"{benchmark_pct:f}"
+            rows.append((name, year, benchmark, f"{ufr_pct:f}", reason.value))
     return rows

@@ -1,4 +1,4 @@
-"""Making a draft: build the month, check it, render its files, and put it up for review."""
+"""Making a draft of a month or an announcement: build, check, render, and put it up for review."""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -6,14 +6,16 @@ from enum import StrEnum
 import sqlalchemy as sa
 
 from ....core.errors import Refusal
-from ....core.months import Month
+from ....core.months import Month, Year
 from ....core.review.build import BuiltMonth
 from ....core.review.dossier import Dossier, Provenance, assemble
 from ....core.review.findings import Finding
 from ....core.review.record import Record
 from ....core.review.release import DRAFTS, Release, Status, checked_name
 from ....core.series.figures import curve_differences, parameter_differences
+from ....core.series.yearly import ufr_differences
 from ....infra.database import audit
+from ....infra.database.public_releases import find_published
 from ....infra.database.releases import (
     Sources,
     find_releases,
@@ -60,7 +62,10 @@ class _Standing:
     def read(cls, connection: sa.Connection, series: str, month: Month) -> "_Standing":
         by_status = {release.status: release for release in find_releases(connection, series, month)}
         unpublished = (by_status[status] for status in (*DRAFTS, Status.APPROVED) if status in by_status)
-        last_month = latest_published_before(connection, series, month)
+        if isinstance(month, Year):  # its report shows what it does to the latest curves
+            last_month = find_published(connection, series)
+        else:
+            last_month = latest_published_before(connection, series, month)
         return cls(by_status.get(Status.PUBLISHED), next(unpublished, None), last_month)
 
     def holds(self, connection: sa.Connection, evaluation: Evaluation) -> bool:
@@ -106,9 +111,11 @@ def build(store: Store, series: str, month: Month, by: str, *, automatic: bool =
 
 
 def figure_changes(published: Record, built: BuiltMonth) -> list[str]:
-    return curve_differences(published.points, built.points) + parameter_differences(
-        published.parameters, built.parameters
-    )
+    return [
+        *curve_differences(published.points, built.points),
+        *parameter_differences(published.parameters, built.parameters),
+        *ufr_differences(published.announced, built.announced),
+    ]
 
 
 def _keep_published(store: Store, standing: _Standing, evaluation: Evaluation, by: str) -> Built | None:

@@ -7,12 +7,13 @@ from ....core.review.dossier import Dossier
 from ....core.review.findings import Severity
 from ....core.review.release import FileDigest, Release, Status
 from ....core.series.figures import curves_csv, parameters_csv
+from ....core.series.yearly import ufr_csv
 from ....infra.clock import now
 from ....infra.database.releases import Sources
 from ....infra.digests import canonical_json, sha256
 from ....infra.store import Store
 from .evaluate import Evaluation
-from .stored import CURVES, PARAMETERS, REPORT, WORKBOOK, draft_digest
+from .stored import CURVES, PARAMETERS, REPORT, UFRS, WORKBOOK, draft_digest
 
 
 def unrendered_draft(
@@ -60,6 +61,10 @@ def rendered(store: Store, draft: Release, dossier: Dossier) -> Release:
         contents[REPORT] = release_report(dossier)
         if dossier.series.workbook:
             contents[WORKBOOK] = term_structures_workbook(built.points, built.parameters, draft.publisher)
+    elif built.announced:
+        from ....infra.documents.announcement.report import announcement_report
+
+        contents = {UFRS: ufr_csv(built.announced), REPORT: announcement_report(dossier)}
     files = {
         name: FileDigest(sha256=sha256(content), bytes=len(content)) for name, content in contents.items()
     }

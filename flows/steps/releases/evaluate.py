@@ -7,11 +7,12 @@ import sqlalchemy as sa
 from ....core.market.credit_risk import FIXING_TENOR_MONTHS, WINDOW_MONTHS
 from ....core.market.data import MarketData
 from ....core.market.rows import MacroValue, Row
-from ....core.months import Month
+from ....core.months import Month, Year
 from ....core.review.build import BuiltMonth, build_month
 from ....core.review.dossier import SourceFile
 from ....core.review.release import Release
 from ....core.series.rules import CurveRule, MonthRules
+from ....infra.database.published_ufrs import standing_rows
 from ....infra.database.row_codec import snapshot
 from ....infra.database.stored_inputs import StoredFile, current_rows, inputs_version, stored_files
 from ....infra.database.tables import INPUT_ROWS, input_files
@@ -29,9 +30,12 @@ class Evaluation:
     suppliers: list[str]  # who brought or withdrew the month's own data, as opposed to history and macro
     origins: dict[Row, int]  # each loaded row's file
     inputs_version: int
+    standing: frozenset[Row] = frozenset()  # the UFRs that the series has published, which come in no file
 
     def is_current(self, connection: sa.Connection) -> bool:
-        """False once an ingest or a withdrawal has touched what these rules read."""
+        """False once an ingest, a withdrawal or a publication has touched what these rules read."""
+        if standing_rows(connection, self.built.rules) != self.standing:
+            return False
         unmoved = inputs_version(connection) == self.inputs_version
         return unmoved or load_rows(connection, self.built.rules) == self.origins
 
@@ -44,10 +48,11 @@ def evaluate(store: Store, rules: MonthRules) -> Evaluation:
         origins, version = load_rows(connection, rules), inputs_version(connection)
         stored = stored_files(connection, input_files.c.id.in_(set(origins.values())))
         withdrew = withdrawers(connection, rules)
-    data = MarketData(origins)
+        standing = frozenset(standing_rows(connection, rules))
+    data = MarketData([*origins, *standing])
     built = build_month(rules, data)
     used: dict[int, list[Row]] = {}
-    for row in built.used_rows:
+    for row in built.used_rows - standing:
         used.setdefault(origins[row], []).append(row)
     files = [file for file in stored if file.id in used]
     own = [file for file in files if any(_is_of(rules.month, row) for row in used[file.id])]
@@ -60,6 +65,7 @@ def evaluate(store: Store, rules: MonthRules) -> Evaluation:
         sorted({name for file in own for name in file.suppliers} | withdrew),
         origins,
         version,
+        standing,
     )
 
 
@@ -72,6 +78,8 @@ def inputs_have_changed(store: Store, release: Release) -> bool:
 def load_rows(connection: sa.Connection, rules: MonthRules) -> dict[Row, int]:
     """The current rows that these rules could read, each with the id of its file."""
     month = rules.month
+    if isinstance(month, Year):
+        return current_rows(connection, "macro")
     wanted: dict[tuple[str, Month | None], set[str]] = {("adjustments", month): set(rules.curves)}
     for rule in rules.curves.values():
         kind = KIND_OF_INSTRUMENT.get(rule.instrument, "quotes")
@@ -92,7 +100,8 @@ def _first_month_read(rule: CurveRule, month: Month) -> Month | None:
 
 
 def _is_of(month: Month, row: Row) -> bool:
-    return not isinstance(row, MacroValue) and Month.of(row.date) == month
+    """Any macro row may decide an announcement, so all of them are its own."""
+    return isinstance(month, Year) if isinstance(row, MacroValue) else Month.of(row.date) == month
 
 
 def _source(file: StoredFile, rows_used: int) -> SourceFile:

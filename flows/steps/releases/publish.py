@@ -76,8 +76,10 @@ def _finish(store: Store, connection: sa.Connection, release: Release) -> Releas
     complete, listed = complete_releases(connection), read_index(store)
     lost = listed.keys() - {each.path for each in complete}
     if not lost:
-        newest = [each for each in complete if each.series == release.series][-1]
-        store.storage.write(latest_key(release.series), read_file(store, newest, CURVES))
+        if months := [
+            each for each in complete if each.series == release.series and not each.is_announcement
+        ]:
+            store.storage.write(latest_key(release.series), read_file(store, months[-1], CURVES))
         store.storage.write(INDEX_KEY, index_json(complete))
     elif release.path not in listed:
         refuse_for(lost)

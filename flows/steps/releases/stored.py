@@ -13,6 +13,7 @@ from ....core.review.record import Record
 from ....core.review.release import PUBLIC, Release, Status
 from ....core.series.figures import read_curves_csv, read_parameters_csv
 from ....core.series.rules import MonthRules
+from ....core.series.yearly import read_ufr_csv
 from ....infra.clock import iso
 from ....infra.database.releases import Sources, find_releases, findings_of, get_release, sources_of
 from ....infra.database.row_codec import read_snapshot
@@ -21,6 +22,7 @@ from ....infra.store import Store
 
 CURVES, PARAMETERS, REPORT = "curves.csv", "parameters.csv", "report.pdf"
 WORKBOOK, MANIFEST = "term-structures.xlsx", "manifest.json"
+UFRS = "ufr.csv"  # an announcement's figures
 
 
 def file_key(release: Release, name: str) -> str:
@@ -36,6 +38,7 @@ def manifest_fields(release: Release) -> dict[str, Any]:
     return {
         "series": release.series,
         "month": str(release.month),
+        **({"year": release.month.year} if release.is_announcement else {}),
         "revision": release.revision,
         "supersedes": release.supersedes,
         "publisher": release.publisher,
@@ -103,6 +106,9 @@ def rules_and_data(sources: Sources) -> tuple[MonthRules, MarketData]:
 
 
 def read_record(store: Store, release: Release) -> Record:
+    if release.is_announcement:
+        announced = read_ufr_csv(read_file(store, release, UFRS))
+        return Record(release.revision, *rules_and_data(read_sources(store, release)), [], [], announced)
     points = read_curves_csv(read_file(store, release, CURVES))
     parameters = read_parameters_csv(read_file(store, release, PARAMETERS))
     return Record(release.revision, *rules_and_data(read_sources(store, release)), points, parameters)
