@@ -7,16 +7,21 @@
 <link rel="self" href="{{ origin }}{{ url('/feed.xml', series=series) if series else '/feed.xml' }}"/>
 <link rel="alternate" type="text/html" href="{{ origin }}/{{ 'series/' ~ series if series }}"/>
 {% for release in releases %}
+{% set labels = (["correction"] if release.supersedes else []) + notices[release.id] | map(attribute="label") | unique | list %}
 <entry>
   <id>{{ identifier(release.digest).urn }}</id>
-  <title>{{ titles[release.series] | xml_text }}, {{ release | release_name }}{{ " (correction)" if release.supersedes }}</title>
+  <title>{{ titles[release.series] | xml_text }}, {{ release | release_name }}{{ " (%s)" % labels | join(", ") if labels }}</title>
   <published>{{ release.published_at | iso }}</published>
   <updated>{{ release.published_at | iso }}</updated>
   <category term="{{ release.series }}"/>
+  {% for label in labels %}
+  <category scheme="urn:longcurve:notice" term="{{ label }}"/>
+  {% endfor %}
   <link rel="alternate" type="text/html" href="{{ origin }}/series/{{ release.path }}"/>
   <link rel="enclosure" type="text/csv" length="{{ release.files['curves.csv'].bytes }}" href="{{ origin }}/files/{{ release.path }}/curves.csv"/>
   <summary type="text">{{ release }}{{ " supersedes revision %d" % release.supersedes if release.supersedes else " is published" }}.
-  {{- " It has since been superseded." if release.status == "superseded" }}{{ " " ~ (release.note | xml_text) if release.note }}</summary>
+  {{- " It has since been superseded." if release.status == "superseded" }}
+  {%- for notice in notices[release.id] %} {{ notice | string | xml_text }}{% endfor %}{{ " " ~ (release.note | xml_text) if release.note }}</summary>
 </entry>
 {% endfor %}
 </feed>

@@ -1,69 +1,40 @@
 """The API for programs: series, releases and curves."""
 
 import datetime as dt
-import re
-from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from fastapi import Query, Response
+from pydantic import BaseModel, Field
 
 from ....core.months import Month
 from ....core.review.release import Release
-from ....core.series.figures import CurvePoint, curves_csv
 from ....infra.clock import iso
 from ....infra.database import public_releases
+from ....infra.database.public_releases import Listing
 from ....infra.database.releases import points_of
 from ..lookup import published_release, require_among
 from ..site import ThisSite
+from .queries import Moment, ReleaseQuery, Strict, api_router
+from .queries import MonthText as MonthText
+from .queries import parse_moment as parse_moment
+from .replies import Problem as Problem
+from .replies import documented, require_within, row_pattern, rows_reply, saved_name
 
 
-def parse_moment(text: str) -> dt.datetime:
-    """Without an offset it is UTC."""
-    # A plus sign that was not escaped in the address arrives as a space.
-    text = re.sub(r"(:[0-9.]+) ([0-9]{2}(:?[0-9]{2})?)$", r"\1+\2", text)
-    try:
-        moment = dt.datetime.fromisoformat(text)
-        return moment.replace(tzinfo=moment.tzinfo or dt.UTC).astimezone(dt.UTC)
-    except (ValueError, OverflowError):
-        raise ValueError(f"{text[:50]!r} is not a time. Write it as 2026-07-03T14:00:00Z.") from None
-
-
-Moment = Annotated[dt.datetime, BeforeValidator(parse_moment)]
-MonthText = Annotated[str, BeforeValidator(lambda text: str(Month.parse(text)))]
-
-
-class _Query(BaseModel):
-    # A misspelt parameter must not quietly give another curve.
-    model_config = ConfigDict(extra="forbid")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_empty_values(cls, given: dict[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in given.items() if value not in ("", None)}
-
-
-class SeriesQuery(_Query):
-    since: Moment | None = Field(None, description="Only what was published after this time.")
+class SeriesQuery(Strict):
+    since: Moment | None = Field(
+        None,
+        description="Only what was listed after this time. To poll, pass the last listed_at that you saw.",
+    )
 
 
 class ReleasesQuery(SeriesQuery):
     series: str | None = None
 
 
-class CurvesQuery(_Query):
-    series: str
-    month: MonthText | None = Field(None, description="Such as 2026-06. By default the latest.")
+class CurvesQuery(ReleaseQuery):
     curve: str | None = Field(None, description="Such as EUR. By default all.")
     variant: str | None = Field(None, description="Such as base or va. By default all.")
-    revision: int | None = Field(None, ge=1, le=999_999, description="By default the latest.")
-    as_of: Moment | None = Field(None, description="Answer as at this time.")
-    format: Literal["json", "csv"] = "json"
-
-
-class Problem(BaseModel):
-    status: int
-    detail: str
 
 
 class FileEntry(BaseModel):
@@ -77,6 +48,7 @@ class ReleaseEntry(BaseModel):
     revision: int
     status: Literal["published", "superseded"]
     published_at: str
+    listed_at: str = Field(description="When this service began to show it: later, if a crash came between.")
     path: str = Field(description="Its files are under /files/<path>/.")
     supersedes: int | None
     note: str | None
@@ -110,26 +82,19 @@ class CurveRow(BaseModel):
     discount_factor: float
 
 
-async def _each_parameter_once(request: Request) -> None:
-    for name in request.query_params:
-        if len(request.query_params.getlist(name)) > 1:
-            raise HTTPException(400, f"{name[:50]} is given more than once.")
+router = api_router()
 
 
-router = APIRouter(
-    prefix="/api/v1",
-    dependencies=[Depends(_each_parameter_once)],
-    responses={"4XX": {"model": Problem}, 503: {"model": Problem}},
-)
-
-
-@router.get("/series")
+@router.get("/series", responses=documented(400, 503))
 def list_series(site: ThisSite, query: Annotated[SeriesQuery, Query()]) -> AllSeries:
     """Every series that has published, with its latest release."""
     entries = []
     with site.store.database.read() as connection:
+        listings = public_releases.listings(connection)
+        changed = {listing.release.series for listing in _since(listings, query.since)}
+        by_id = {listing.release.id: listing for listing in listings}
         for latest in public_releases.latest_of_each_series(connection):
-            if public_releases.recently_published(connection, 1, latest.series, query.since):
+            if latest.series in changed:
                 about = public_releases.series_of(connection, latest)
                 curves = public_releases.curves_of(connection, latest)
                 entries.append(
@@ -139,25 +104,26 @@ def list_series(site: ThisSite, query: Annotated[SeriesQuery, Query()]) -> AllSe
                         description=about.description,
                         follows=about.follows,
                         curves={name: list(variants) for name, variants in curves.items()},
-                        latest=_entry(latest),
+                        latest=_entry(*by_id[latest.id]),
                     )
                 )
     return AllSeries(series=entries)
 
 
-@router.get("/releases")
+@router.get("/releases", responses=documented(400, 404, 503))
 def list_releases(site: ThisSite, query: Annotated[ReleasesQuery, Query()]) -> Releases:
-    """Every release and revision, in the order of publication."""
-    most = site.settings.max_reply_rows
+    """Every release and revision, in the order in which they were listed."""
     with site.store.database.read() as connection:
         if query.series is not None:
             published_release(connection, query.series)
-        found = public_releases.recently_published(connection, most + 1, query.series, query.since)
-    _require_within(len(found), most, "Narrow it with series or since, or download /files/index.json.")
-    return Releases(releases=[_entry(release) for release in reversed(found)])
+        listings = _since(public_releases.listings(connection), query.since)
+    found = [listing for listing in listings if query.series in (None, listing.release.series)]
+    remedy = "Narrow it with series or since, or download /files/index.json."
+    require_within(len(found), site.settings.max_reply_rows, remedy)
+    return Releases(releases=[_entry(*listing) for listing in found])
 
 
-@router.get("/curves", response_model=list[CurveRow], responses={200: {"content": {"text/csv": {}}}})
+@router.get("/curves", response_model=list[CurveRow], responses=documented(400, 404, 503, gives=["text/csv"]))
 def get_curves(site: ThisSite, query: Annotated[CurvesQuery, Query()]) -> Response:
     """The rows of one release's curves.csv, with the digits that were published."""
     month = Month.parse(query.month) if query.month else None
@@ -168,24 +134,34 @@ def get_curves(site: ThisSite, query: Annotated[CurvesQuery, Query()]) -> Respon
         chosen = [variants for name, variants in curves.items() if query.curve in (None, name)]
         rows = {name: sum(each.get(name, 0) for each in chosen) for variants in chosen for name in variants}
         require_among(query.variant, rows, f"{release} {query.curve or ''}".strip(), "variant")
-        _require_within(
+        require_within(
             rows[query.variant] if query.variant else sum(rows.values()),
             site.settings.max_reply_rows,
             f"Narrow it with curve or variant, or download /files/{release.path}/curves.csv.",
         )
         points = points_of(connection, release, query.curve, query.variant)
-    headers = {"Longcurve-Release": release.path}
-    if query.format == "csv":
-        return Response(curves_csv(points), headers=headers, media_type="text/csv")
-    return Response(_curves_json(points), headers=headers, media_type="application/json")
+    lines = map(row_pattern(CurveRow, query.format).__mod__, points)
+    saved_as = saved_name(release.path, query.curve or "all", query.variant)
+    return rows_reply(CurveRow, query.format, lines, saved_as, release.path)
 
 
-def _require_within(rows: int, most: int, remedy: str) -> None:
-    if rows > most:
-        raise HTTPException(400, f"The reply would be over the limit of {most:,} rows. {remedy}")
+def _since(listings: list[Listing], moment: dt.datetime | None) -> list[Listing]:
+    """A release can be listed long after its `published_at`, and after others, so that time will not do.
+
+    A release's own time stands for its place in the list, which holds even if the publishers' clocks differ.
+    """
+    if moment is None:
+        return listings
+    for place, (release, listed_at) in enumerate(listings):
+        if moment == listed_at:
+            return listings[place + 1 :]
+        if moment == release.published_at:
+            overtook = [each for each in listings[:place] if (each.release.published_at or moment) > moment]
+            return overtook + listings[place + 1 :]
+    return [each for each in listings if each.listed_at > moment]
 
 
-def _entry(release: Release) -> ReleaseEntry:
+def _entry(release: Release, listed_at: dt.datetime) -> ReleaseEntry:
     assert release.published_at is not None
     return ReleaseEntry.model_validate(
         {
@@ -193,17 +169,8 @@ def _entry(release: Release) -> ReleaseEntry:
             "month": str(release.month),
             "status": release.status.value,
             "published_at": iso(release.published_at),
+            "listed_at": iso(listed_at),
             "path": release.path,
             "supersedes": release.supersedes,
         }
     )
-
-
-def _curves_json(points: Sequence[CurvePoint]) -> str:
-    """Written out, since a float would lose the printed digits. No field needs escaping."""
-    rows = (
-        f'{{"date":"{date}","curve":"{curve}","variant":"{variant}","maturity":{maturity},'
-        f'"spot_rate":{spot},"forward_rate":{forward},"discount_factor":{discount}}}'
-        for date, curve, variant, maturity, spot, forward, discount in points
-    )
-    return "[" + ",\n".join(rows) + "]\n"

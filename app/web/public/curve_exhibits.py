@@ -1,6 +1,6 @@
 """The public pages' charts and tables, made from published figures alone, never from inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import groupby
@@ -46,7 +46,7 @@ def shown_curve(
     connection: sa.Connection, release: Release, curve: str = "", variant: str = ""
 ) -> ShownCurve:
     choices = curves_of(connection, release)
-    curve, variant = curve or _default_curve(choices), variant or "base"
+    curve, variant = curve or default_curve(choices), variant or "base"
     require_among(curve, choices, release, "curve")
     require_among(variant, choices[curve], f"{release} {curve}", "variant")
     return ShownCurve(release, curve, variant, points_of(connection, release, curve, variant), choices)
@@ -55,12 +55,12 @@ def shown_curve(
 def nearest_curve(connection: sa.Connection, release: Release, curve: str, variant: str) -> ShownCurve:
     """For a form, which offers the curves of the release that was chosen before this one."""
     choices = curves_of(connection, release)
-    curve = curve if curve in choices else _default_curve(choices)
+    curve = curve if curve in choices else default_curve(choices)
     variant = variant if variant in choices[curve] else "base"
     return ShownCurve(release, curve, variant, points_of(connection, release, curve, variant), choices)
 
 
-def _default_curve(choices: dict[str, dict[str, int]]) -> str:
+def default_curve(choices: Collection[str]) -> str:
     return FIRST_CHOICE if FIRST_CHOICE in choices else next(iter(choices))
 
 

@@ -1,64 +1,70 @@
-"""The published files, and the feed that announces them.
+"""The published files.
 
 A key is looked up in the database and never handed to the storage as it came, so nothing else can be reached.
 """
 
-import uuid
-from functools import partial
+import io
+import zipfile
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 
-from ....core.review.release import PUBLIC
+from ....core.review.release import PUBLIC, Release
 from ....flows.steps.releases.keys import known_keys, public_key_path
 from ....flows.steps.releases.public_index import index_json
 from ....flows.steps.releases.stored import CURVES, MANIFEST, read_file
-from ....infra.database import public_releases
 from ....infra.database.releases import find_releases
+from ....infra.store import Store
 from ..errors import NotFound
-from ..lookup import published_release, release_at
-from ..rendering import FOR_EVER, file_reply, render
+from ..lookup import release_at
+from ..rendering import FOR_EVER, file_reply
 from ..site import ThisSite
-
-FEED_ENTRIES = 100
+from .feed import FEED_ENTRIES as FEED_ENTRIES
+from .feed import get_feed as get_feed
+from .replies import documented, saved_name
 
 router = APIRouter()
 
 
-@router.get("/files/{key:path}", response_class=Response)
+@router.get("/files/{key:path}", response_class=Response, responses=documented(404, 500, 503, gives=["*/*"]))
 def get_file(site: ThisSite, key: str) -> Response:
-    """A published file: index.json, <series>/latest.csv, keys/<id>.pem, or one of a release's."""
+    """index.json, <series>/latest.csv, keys/<id>.pem, a file of a release, or all of them as <path>.zip."""
     folder, _, name = key.rpartition("/")
     with site.store.database.read() as connection:
         if key == "index.json":
-            return file_reply(key, index_json(find_releases(connection, statuses=PUBLIC)), key)
+            return file_reply(
+                key, index_json(find_releases(connection, statuses=PUBLIC, with_announcements=True)), key
+            )
         if name.endswith(".pem"):
             keys = {public_key_path(key_id): pem for key_id, pem in known_keys(connection).items()}
             if key in keys:
                 return file_reply(name, keys[key].encode(), name, FOR_EVER)
-        release = release_at(connection, folder)
+        release = release_at(connection, key.removesuffix(".zip") if name.endswith(".zip") else folder)
     headers = {"Longcurve-Release": release.path}
     if key == f"{release.series}/latest.csv":
-        return file_reply(name, read_file(site.store, release, CURVES), f"{release.series}-{name}", headers)
+        return file_reply(
+            name, _content(site.store, release, CURVES), saved_name(release.path, CURVES), headers
+        )
+    if key == f"{release.path}.zip":
+        headers |= FOR_EVER | {"Content-Type": "application/zip"}
+        return file_reply(name, _zipped(site.store, release), f"{saved_name(release.path)}.zip", headers)
     if folder != release.path or name not in (*release.files, MANIFEST):
         raise NotFound
+    content = _content(site.store, release, name)
+    return file_reply(name, content, saved_name(release.path, name), headers | FOR_EVER)
+
+
+def _content(store: Store, release: Release, name: str) -> bytes:
     assert release.manifest is not None
-    content = release.manifest.encode() if name == MANIFEST else read_file(site.store, release, name)
-    # Saved under its own name, by which `verify` finds it.
-    return file_reply(name, content, name, headers | FOR_EVER)
+    return release.manifest.encode() if name == MANIFEST else read_file(store, release, name)
 
 
-@router.get("/feed.xml", response_class=Response)
-def get_feed(request: Request, site: ThisSite, series: str = "") -> Response:
-    """An Atom feed of the latest releases and corrections, of one series or all."""
-    with site.store.database.read() as connection:
-        if series:
-            published_release(connection, series)
-        releases = public_releases.recently_published(connection, FEED_ENTRIES, series or None)
-        titles = {
-            latest.series: public_releases.series_of(connection, latest).title
-            for latest in public_releases.latest_of_each_series(connection)
-        }
-    context = {"releases": releases, "titles": titles, "series": series, "origin": site.origin(request)}
-    # Not made from the host, so that readers see nothing twice when the site moves.
-    feed = render(request, "feed.xml", **context, identifier=partial(uuid.uuid5, uuid.NAMESPACE_URL))
-    return Response(feed, media_type="application/atom+xml; charset=utf-8")
+def _zipped(store: Store, release: Release) -> bytes:
+    """The same bytes each time. The files have the names that the manifest gives them."""
+    assert release.published_at is not None
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in (*sorted(release.files), MANIFEST):
+            entry = zipfile.ZipInfo(name, release.published_at.timetuple()[:6])
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, _content(store, release, name), zipfile.ZIP_DEFLATED)
+    return content.getvalue()

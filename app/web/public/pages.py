@@ -1,9 +1,12 @@
 """The pages that anyone may see."""
 
+import json
 from typing import Annotated, Literal
+from urllib.parse import urlencode
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 
 from ....core.review.release import PUBLIC, Release
@@ -15,6 +18,8 @@ from ..lookup import release_at
 from ..rendering import FOR_EVER, STATIC_TYPES, chart_reply, page, static_file
 from ..site import ThisSite, turn_to_draw
 from . import curve_exhibits as curves
+from . import explanation
+from .notices import forerunners
 
 RECENT_RELEASES = 8
 HEADLINE_MATURITIES = (1, 10, 30, 60)
@@ -51,31 +56,45 @@ def home(request: Request, site: ThisSite) -> Response:
 
 
 @router.get("/series/{path:path}")
-def release_page(request: Request, site: ThisSite, path: str, curve: str = "", variant: str = "") -> Response:
-    """A series' page is that of its latest release."""
+def release_page(
+    request: Request, site: ThisSite, path: str, curve: str = "", variant: str = "", month: str = ""
+) -> Response:
+    """A series' page is that of its latest release. Its form sends `month`, as 2026-06 or 2026-06/r1."""
+    chosen = {name: value for name, value in (("curve", curve), ("variant", variant)) if value}
     with site.store.database.read() as connection:
         release = release_at(connection, path.removesuffix("/"))
+        if month:
+            other = release_at(connection, f"{release.series}/{month}")
+            return RedirectResponse(f"/series/{other.path}?{urlencode(chosen)}".rstrip("?"), 303)
         history = find_releases(connection, release.series, statuses=PUBLIC)
         revisions = [each for each in history if each.month == release.month]
         corrected = revisions[release.revision - 2] if release.revision > 1 else None
+        shown = curves.nearest_curve(connection, release, curve, variant)
+        before = forerunners(connection, release)
         context = {
             "series": public_releases.series_of(connection, release),
-            "shown": curves.nearest_curve(connection, release, curve, variant),
-            "asked": {"curve": curve, "variant": variant},
             "changes": corrected
             and curves.changes(points_of(connection, corrected), points_of(connection, release)),
         }
-    return page(
+    told = explanation.explain(site.archive, shown, before)
+    reply = page(
         request,
         "release.html",
         **context,
         release=release,
+        shown=shown,
+        chosen=chosen,
+        told=told,
         history=history,
         current=revisions[-1],
         corrected=corrected,
         curves=curves,
+        explanation=explanation,
         is_demo=site.store.is_demo,
     )
+    if told.is_cut_short:
+        reply.headers["Cache-Control"] = "no-store"
+    return reply
 
 
 @router.get("/compare")
@@ -93,9 +112,11 @@ def compare(request: Request, site: ThisSite, asked: Annotated[Pair, Query()]) -
 def data(request: Request, site: ThisSite) -> Response:
     with site.store.database.read() as connection:
         latest = public_releases.latest_of_each_series(connection)
-        example = curves.shown_curve(connection, latest[0]) if latest else None
+        newest = max(latest, key=lambda release: (release.month, release.published_at), default=None)
+        example = curves.shown_curve(connection, newest) if newest else None
         keys = list(known_keys(connection))
-    return page(request, "data.html", example=example, keys=keys, origin=site.origin(request))
+    signer = json.loads(newest.manifest)["signature"]["key_id"] if newest and newest.manifest else None
+    return page(request, "data.html", example=example, keys=keys, signer=signer, origin=site.origin(request))
 
 
 @router.get("/charts/curve.svg", dependencies=[Depends(turn_to_draw, scope="function")])
@@ -103,6 +124,17 @@ def curve_chart(request: Request, site: ThisSite, release: str, curve: str, vari
     with site.store.database.read() as connection:
         shown = curves.shown_curve(connection, release_at(connection, release), curve, variant)
     return chart_reply(request, curves.curve_chart(shown))
+
+
+@router.get("/charts/moves.svg", dependencies=[Depends(turn_to_draw, scope="function")])
+def moves_chart(request: Request, site: ThisSite, release: str, curve: str, variant: str) -> Response:
+    with site.store.database.read() as connection:
+        shown = curves.shown_curve(connection, release_at(connection, release), curve, variant)
+        earlier = latest_published_before(connection, shown.release.series, shown.release.month)
+    move = explanation.move_of(site.archive, shown, earlier) if earlier else None
+    if move is None:
+        raise NotFound
+    return chart_reply(request, explanation.move_chart(move), stacked=True)
 
 
 @router.get("/charts/compare-{rate}.svg", dependencies=[Depends(turn_to_draw, scope="function")])

@@ -1,0 +1,84 @@
+"""What the public routes read of a published release beyond its rates. It never changes, so it is kept."""
+
+import json
+import re
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Generic, TypeVar
+
+from ....core.errors import Unavailable
+from ....core.review.attribution import Move
+from ....core.review.release import Release
+from ....core.review.terms import Terms, terms_of
+from ....core.series.figures import Parameter, read_parameters_csv
+from ....flows.steps.releases.moves import moves_between
+from ....flows.steps.releases.stored import PARAMETERS, read_file, read_sources
+from ....infra.store import Store
+
+RELEASES_KEPT = 600  # fifty years of one series; a parameters.csv of 19 currencies is 50 kB
+READERS = 8  # a history reads a file for each month, and S3 takes its time over each
+
+Value = TypeVar("Value")
+
+
+class _Kept(Generic[Value]):
+    """The values that were used last. Unlike `lru_cache`, it can say what it lacks."""
+
+    def __init__(self) -> None:
+        self._values: OrderedDict[Hashable, Value] = OrderedDict()
+        self._turn = threading.Lock()
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._values
+
+    def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        with self._turn:
+            if key in self._values:
+                self._values.move_to_end(key)
+                return self._values[key]
+        value = make()
+        with self._turn:
+            self._values[key] = value
+            if len(self._values) > RELEASES_KEPT:
+                self._values.popitem(last=False)
+        return value
+
+
+class Archive:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._files: _Kept[bytes] = _Kept()
+        self._terms: _Kept[dict[str, Terms]] = _Kept()
+        self._moves: _Kept[list[Move]] = _Kept()
+
+    def fetch(self, releases: Sequence[Release]) -> None:
+        """Read the files of many releases side by side, ahead of their use, which reports a damaged one."""
+        with ThreadPoolExecutor(READERS) as readers:
+            readings = [readers.submit(self._file, each) for each in releases if each.id not in self._files]
+            for reading in readings:
+                if isinstance(error := reading.exception(), Unavailable):
+                    readers.shutdown(cancel_futures=True)
+                    raise error
+
+    def parameters(self, release: Release, curve: str, variant: str) -> list[Parameter]:
+        lines = re.findall(re.escape(f",{curve},{variant},".encode()) + b".*", self._file(release))
+        date = str(release.month.last_day).encode()
+        return read_parameters_csv(b"\n".join([b"header", *(date + line for line in lines)]))
+
+    def terms(self, release: Release) -> dict[str, Terms]:
+        """By curve."""
+
+        def read() -> dict[str, Terms]:
+            rules = json.loads(read_sources(self._store, release).rules)
+            return terms_of(rules["curves"], read_parameters_csv(self._file(release)))
+
+        return self._terms.get(release.id, read)
+
+    def moves(self, release: Release, earlier: Release, curve: str) -> list[Move]:
+        key = (release.id, earlier.id, curve)
+        return self._moves.get(key, lambda: moves_between(self._store, earlier, release, curve))
+
+    def _file(self, release: Release) -> bytes:
+        return self._files.get(release.id, lambda: read_file(self._store, release, PARAMETERS))
