@@ -13,7 +13,8 @@ from ...infra.database.facts import Fact, get_fact
 from ...infra.store import Store
 from .errors import error_reply
 from .headers import SecurityHeaders
-from .public import api, downloads, monitoring, pages
+from .public import routes as public
+from .public.replies import without_422
 from .reply_cache import ReplyCache
 from .settings import WebSettings
 from .signed_in import queue, sign_in
@@ -44,8 +45,9 @@ def create_app() -> FastAPI:
         redirect_slashes=False,  # its absolute address would be wrong behind a proxy
     )
     app.state.site = Site(store, settings)
-    for routes in (monitoring, api, downloads, pages, sign_in, queue):
+    for routes in (public, sign_in, queue):
         app.include_router(routes.router)
+    without_422(app)
     for kind in (HTTPException, RequestValidationError, Refusal, Exception):
         app.add_exception_handler(kind, error_reply)
     app.add_middleware(ReplyCache, read_version=store_version, most_bytes=settings.reply_cache_bytes)

@@ -22,7 +22,13 @@ from ...infra.documents.report_sections.curves import VARIANT_NAMES
 from ...infra.storage.base import content_type
 
 PHONE_CHART_INCHES = 3.6
-STATIC_TYPES = {"site.css": "text/css", "review.css": "text/css", "icon.svg": "image/svg+xml"}
+STATIC_TYPES = {
+    "site.css": "text/css",
+    "review.css": "text/css",
+    "public.css": "text/css",
+    "charts.js": "text/javascript",
+    "icon.svg": "image/svg+xml",
+}
 FOR_EVER = {"Cache-Control": "public, max-age=31536000, immutable"}
 _STATUS_NAMES = {"in_review": "In review", "approved": "Approved, on its way out"}
 
@@ -46,7 +52,8 @@ def chart_reply(request: Request, chart: Chart, *, stacked: bool = False) -> Res
 
     width_inches = PHONE_CHART_INCHES if "narrow" in request.query_params else WIDTH_INCHES
     return Response(
-        chart_svg(chart, titled=False, stacked=stacked, width_inches=width_inches), media_type="image/svg+xml"
+        chart_svg(chart, titled=False, stacked=stacked, width_inches=width_inches, interactive=True),
+        media_type="image/svg+xml",
     )
 
 
@@ -89,7 +96,8 @@ def _size(size_bytes: int) -> str:
 
 
 def _url(path: str, **query: Any) -> str:
-    return f"{path}?{urlencode(query, safe='/')}"
+    given = {name: value for name, value in query.items() if value is not None}
+    return f"{path}?{urlencode(given, safe='/,')}" if given else path
 
 
 @cache

@@ -94,7 +94,7 @@ class ReplyCache:
         async def make() -> _Reply:
             try:
                 reply = await self._fetch(scope)
-                if reply.status == 200:
+                if reply.status == 200 and (b"cache-control", b"no-store") not in reply.headers:
                     reply = await run_in_threadpool(_finished, reply, compressed)
                     self._keep(key, reply, len(reply.body) + sum(map(len, address)) + _ENTRY_BYTES)
                 return reply

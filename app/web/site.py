@@ -11,6 +11,7 @@ from ...core.review.dossier import Dossier
 from ...flows.steps.releases.stored import read_dossier
 from ...infra.database.releases import get_release
 from ...infra.store import Store
+from .public.archive import Archive
 from .settings import WebSettings
 
 DOSSIERS_KEPT = 4
@@ -20,6 +21,7 @@ class Site:
     def __init__(self, store: Store, settings: WebSettings) -> None:
         self.store = store
         self.settings = settings
+        self.archive = Archive(store)
         self.drawing = asyncio.Lock()
         # A page and each of its charts need the dossier, and that of one release never changes.
         self.dossier = lru_cache(DOSSIERS_KEPT)(self._dossier)

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import json
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -10,10 +12,23 @@ from ...core.review.release import PUBLIC, Release
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
 from .releases import IS_MONTHLY, release_of
-from .tables import curve_points, release_sources, releases
+from .tables import audit, curve_points, release_sources, releases
 
 _IS_PUBLIC = releases.c.status.in_([status.value for status in PUBLIC])
 _NEWEST_FIRST = (releases.c.month.desc(), releases.c.revision.desc())
+
+
+class Listing(NamedTuple):
+    release: Release
+    listed_at: dt.datetime  # when its status became "published"
+
+
+class InForce(NamedTuple):
+    """A month's latest revision. It is far cheaper to read than a whole release."""
+
+    id: int
+    date: dt.date
+    revision: int
 
 
 def find_published(
@@ -58,6 +73,72 @@ def recently_published(
         query = query.where(releases.c.published_at > since)
     query = query.order_by(releases.c.published_at.desc(), releases.c.id.desc()).limit(most)
     return [release_of(row) for row in connection.execute(query)]
+
+
+def listings(connection: sa.Connection) -> list[Listing]:
+    """In the order of the audit trail, whose entry is committed together with the status."""
+    query = sa.select(audit.c.subject, audit.c.id, audit.c.at).where(audit.c.action == "published")
+    entries = {subject: (place, at) for subject, place, at in connection.execute(query.order_by(audit.c.id))}
+    found = map(release_of, connection.execute(sa.select(releases).where(_IS_PUBLIC, IS_MONTHLY)))
+    placed = [(*entries.get(str(release), (0, release.published_at)), release) for release in found]
+    return [Listing(release, at) for _, at, release in sorted(placed, key=lambda each: each[:2])]
+
+
+def in_force(
+    connection: sa.Connection,
+    series: str,
+    as_of: dt.datetime | None = None,
+    having: tuple[str, str] | None = None,
+) -> list[InForce]:
+    """Oldest first. With `having`, a curve and a variant, only the months whose latest revision has it."""
+    has_it: sa.ColumnElement[bool] = sa.true()
+    if having:
+        own = curve_points.c
+        has_it = sa.exists().where(
+            own.release_id == releases.c.id, own.curve == having[0], own.variant == having[1]
+        )
+    query = sa.select(releases.c.month, releases.c.id, releases.c.revision, has_it)
+    query = query.where(_IS_PUBLIC, IS_MONTHLY, releases.c.series == series)
+    if as_of is not None:
+        query = query.where(releases.c.published_at <= as_of)
+    latest = {
+        row[0]: row for row in connection.execute(query.order_by(releases.c.month, releases.c.revision))
+    }
+    return [
+        InForce(release_id, Month.parse(month).last_day, revision)
+        for month, release_id, revision, is_there in latest.values()
+        if is_there
+    ]
+
+
+def whole_releases(connection: sa.Connection, months: Sequence[InForce]) -> list[Release]:
+    query = sa.select(releases).where(releases.c.id.in_([month.id for month in months]))
+    return [release_of(row) for row in connection.execute(query.order_by(releases.c.month))]
+
+
+def points_by_release(
+    connection: sa.Connection,
+    months: Sequence[InForce],
+    curve: str,
+    variant: str,
+    maturities: Sequence[int] | None = None,
+) -> dict[int, list[tuple[int, str, str, str]]]:
+    """The maturity, spot rate, forward rate and discount factor, by the release's id and shortest first."""
+    own = curve_points.c
+    # A row for each release, with each column joined up, costs a third of a row for each point.
+    columns = (sa.cast(own.maturity, sa.Text), own.spot_rate, own.forward_rate, own.discount_factor)
+    query = sa.select(own.release_id, *(sa.func.aggregate_strings(column, ",") for column in columns))
+    query = query.where(
+        own.release_id.in_([month.id for month in months]), own.curve == curve, own.variant == variant
+    )
+    if maturities is not None:
+        query = query.where(own.maturity.in_(maturities))
+    return {
+        release_id: sorted(
+            zip(map(int, years.split(",")), *(text.split(",") for text in figures), strict=True)
+        )
+        for release_id, years, *figures in connection.execute(query.group_by(own.release_id))
+    }
 
 
 def series_of(connection: sa.Connection, release: Release) -> Series:

@@ -9,6 +9,7 @@ from ....flows.steps.releases.holds import holds
 from ....infra.clock import now
 from ....infra.database.releases import find_releases
 from ..site import ThisSite
+from .replies import documented
 
 router = APIRouter()
 
@@ -20,7 +21,9 @@ async def get_health() -> dict[str, str]:
     return {"status": "ok"}
 
 
-@router.get("/metrics", response_class=Response)
+@router.get(
+    "/metrics", response_class=Response, responses=documented(503, gives=["text/plain"], tagged=False)
+)
 def get_metrics(site: ThisSite) -> Response:
     """For Prometheus. They are read from the store, so every web process gives the same."""
     with site.store.database.read() as connection:
