@@ -36,7 +36,9 @@ class RowChange(NamedTuple):
         """The old and the new value, of those fields that differ. Empty for a row that is not there."""
         row = self.row
         if self.old and self.new:
-            names = [name for name, was, now in zip(row._fields, *self, strict=True) if was != now]
+            names = [
+                name for name, was, now in zip(row._fields, self.old, self.new, strict=True) if was != now
+            ]
         else:
             names = [name for name in row._fields[len(key_of(row)) :] if getattr(row, name) is not None]
         return _values_text(self.old, names), _values_text(self.new, names)
@@ -45,7 +47,8 @@ class RowChange(NamedTuple):
         """The old value, in the place of the new one."""
         if self.old and self.new:
             key = key_of(self.new)
-            return self.new._make([*key, *self.old[len(key) :]])
+            values: list[Any] = [*key, *self.old[len(key) :]]
+            return type(self.new)(*values)
         return self.old
 
 

@@ -145,7 +145,7 @@ def _lines(
 
 def _texts(values: dict[str, _Value]) -> dict[str, str]:
     """Those of one unit have the same decimals."""
-    texts = {}
+    texts: dict[str, str] = {}
     for unit in {value.unit for value in values.values()}:
         own = {label: value.number for label, value in values.items() if value.unit == unit}
         texts |= {label: text + unit for label, text in zip(own, aligned(list(own.values())), strict=True)}

@@ -6,7 +6,6 @@ from functools import lru_cache
 
 from ....core.errors import Refusal, Unavailable
 from ....core.market.row_changes import RowChange, row_changes
-from ....core.months import Month
 from ....core.review.release import Release, Status
 from ....flows.steps.releases.cautions import Rejection, earlier_rejections, too_early
 from ....flows.steps.releases.evaluate import evaluate, inputs_have_changed
@@ -68,7 +67,5 @@ def _outdated(store: Store, release_id: int, _inputs_version: int) -> Outdated |
         withdrawn = withdrawn_inputs(connection, draft)
     if not (withdrawn or inputs_have_changed(store, draft)):
         return None
-    if not isinstance(draft.month, Month):
-        return Outdated(withdrawn, [])
     rules, data = rules_and_data(read_sources(store, draft))
     return Outdated(withdrawn, row_changes(data.rows, evaluate(store, rules).built.used_rows))

@@ -2,16 +2,21 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
-from ....core.errors import MissingInput
+from ....core.errors import MissingInput, Refusal
 from ....core.market.calendars import business_days, business_days_left
-from ....core.market.data import BONDS, PRICED_FLOWS, MarketData
+from ....core.market.credit_risk import derive_cra
+from ....core.market.data import BONDS, PRICED_FLOWS, MarketData, sources_taken
+from ....core.market.macro import Macro
 from ....core.market.selection import select_prices, usable_days
 from ....core.months import Month, describe_months
-from ....core.review.findings import Check, Severity
+from ....core.review.findings import Check, Finding, Severity
+from ....core.series.history import History
+from ....core.series.ingredients import decide_ufr_of
 from ....core.series.rules import CurveRule, MonthRules
+from ....core.ufr.moving_average import MovingAverageRule
 from ....infra.database.surveys import ADJUSTMENTS, Market
 from ..releases.evaluate import Evaluation
 
@@ -20,15 +25,22 @@ LastDays = Mapping[Month, Mapping[Market, dt.date]]
 
 def lacks(evaluation: Evaluation) -> list[str]:
     """Nothing if the month is complete. Curves that lack the same thing share a sentence."""
-    rules, data = evaluation.built.rules, evaluation.data
+    return lacks_before_building(evaluation.built.rules, evaluation.data, evaluation.built.findings)
+
+
+def lacks_before_building(rules: MonthRules, data: MarketData, findings: Sequence[Finding] = ()) -> list[str]:
+    """All of it at once, where a build stops at the first. `findings` add what only a build comes upon."""
     curves_by_lack: dict[str, list[str]] = defaultdict(list)
     for name, rule in rules.curves.items():
-        own = [lack] if (lack := _lacking_prices(rules, rule, data)) else []
-        if rule.va_bp == "input" and "" not in data.adjustments(name, rules.month):
-            own.append("The adjustments (cra_bp and va_bp) are not there.")
+        own = [
+            _lacking_prices(rules, rule, data),
+            _lacking_adjustments(rules, rule, data),
+            *_lacking_history(rules, rule, data),
+            *_lacking_macro(rules, rule, data),
+        ]
         missing = (Check.INPUTS, Severity.BLOCKING, name)
-        found = [f.message for f in evaluation.built.findings if (f.check, f.severity, f.curve) == missing]
-        for lack in own or found or _lacking_history(rules, rule, data):
+        found = [each.message for each in findings if (each.check, each.severity, each.curve) == missing]
+        for lack in dict.fromkeys(filter(None, own)) or found:
             curves_by_lack[lack].append(name)
     return [f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()]
 
@@ -69,6 +81,8 @@ def priced_share(evaluation: Evaluation) -> float:
 
 def _lacking_prices(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:
     what = "prices" if rule.instrument in (BONDS, PRICED_FLOWS) else f"{rule.instrument} quotes"
+    if question := rule.selection.question(data, rules.month):
+        return question
     if not usable_days(rule.selection, data, rules.month):
         source = f" (source {rule.source}, or unlabelled)" if rule.source else ""
         return f"There are no {what}{source}."
@@ -83,9 +97,35 @@ def _lacking_prices(rules: MonthRules, rule: CurveRule, data: MarketData) -> str
     return f"The {what} reach {prices.day}, and the last business day is {last}.{too_few}"
 
 
+def _lacking_adjustments(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:
+    stated = data.adjustments(rule.currency, rules.month).get("")
+    if rule.va_bp == "input" and stated is None:
+        return "The adjustments (cra_bp and va_bp) are not there."
+    if rule.cra_bp == "input" and rule.instrument != "ois" and (stated is None or stated.cra_bp is None):
+        try:
+            derive_cra(
+                rule.cra, data, rule.selection.currency, rules.month, rules.series.calendar, rule.source
+            )
+        except MissingInput:
+            return "The adjustments state no CRA (cra_bp), and the fixings to derive one are not all there."
+    return None
+
+
+def _lacking_macro(rules: MonthRules, rule: CurveRule, data: MarketData) -> Iterator[str]:
+    """Of the UFR rules that read no quotes."""
+    for fit in rule.fits:
+        try:
+            if not isinstance(fit.ufr, MovingAverageRule):
+                decide_ufr_of(fit, rule, rules.month, History(data), Macro(data.macro))
+        except MissingInput as missing:
+            yield str(missing)
+        except Refusal:  # wrong rather than missing, which the build blocks
+            pass
+
+
 def _lacking_history(rules: MonthRules, rule: CurveRule, data: MarketData) -> list[str]:
-    """The build says this too, unless a bad quote stops it first."""
-    gaps = [month for month in _window(rules, rule) if not usable_days(rule.selection, data, month)]
+    held = rule.selection.months(data) if _window(rules, rule) else []
+    gaps = [month for month in _window(rules, rule) if month not in held]
     return [f"The UFR's moving average lacks the quotes of {describe_months(gaps)}."] if gaps else []
 
 
@@ -101,5 +141,8 @@ def _window(rules: MonthRules, rule: CurveRule) -> list[Month]:
 
 
 def _market_of(rule: CurveRule, there: Mapping[Market, dt.date]) -> Market | None:
-    choices = [(rule.selection.currency, rule.instrument, source) for source in (rule.source, "")]
-    return next((market for market in choices if market in there), None)
+    choices = [(rule.selection.currency, rule.instrument, source) for source in sources_taken(rule.source)]
+    found = [market for market in choices if market in there]
+    if rule.source and choices[0] in there:
+        return choices[0]
+    return max(found, key=there.__getitem__, default=None)

@@ -8,11 +8,12 @@ import sqlalchemy as sa
 
 from ....core.errors import Refusal
 from ....core.market.calendars import deadline
-from ....core.months import Month
+from ....core.months import Month, parse_period
 from ....core.review.release import Status
 from ....core.series.book import RuleBook
 from ....infra.clock import now
 from ....infra.database.facts import Fact, get_fact
+from ....infra.database.releases import IS_MONTHLY
 from ....infra.database.tables import releases
 from ....infra.database.work import Kind, work_since
 from ....infra.rule_books import load_file, series_files
@@ -45,7 +46,7 @@ def covered_series(connection: sa.Connection) -> list[str]:
     """Those that the operator lists, or else every one that has published outside the demo."""
     if (listed := ServiceSettings.read().listed_series) is not None:
         return listed
-    query = sa.select(releases.c.series).where(releases.c.status == Status.PUBLISHED.value)
+    query = sa.select(releases.c.series).where(IS_MONTHLY, releases.c.status == Status.PUBLISHED.value)
     if get_fact(connection, Fact.DEMO):
         query = query.where(releases.c.prepared_by != DEMO_PREPARER)
     return sorted(connection.scalars(query.distinct()))
@@ -76,10 +77,10 @@ def rule_books(home: Path, names: list[str] | None = None) -> tuple[dict[str, Ru
 
 def series_and_month(subject: str) -> tuple[str, Month]:
     series, month = subject.split()
-    return series, Month.parse(month)
+    return series, parse_period(month)
 
 
 def _newest_published(connection: sa.Connection) -> dict[str, str]:
     query = sa.select(releases.c.series, sa.func.max(releases.c.month)).group_by(releases.c.series)
-    rows = connection.execute(query.where(releases.c.status == Status.PUBLISHED.value))
+    rows = connection.execute(query.where(IS_MONTHLY, releases.c.status == Status.PUBLISHED.value))
     return {row[0]: row[1] for row in rows}

@@ -21,6 +21,7 @@ from longcurve.infra.database.stored_inputs import stored_files
 from longcurve.infra.database.surveys import Proposal, Survey, Touched, Waiting, replace_surveys
 from support.releases import CORRECTION, DNB_QUOTES, OCTOBER, SEPTEMBER, draft, listed, published, supply
 from support.stores import actions
+from support.tampering import unguard_audit_trail
 from support.web import MARKUP, PASSWORD, add_team, serving, text_of
 
 INPUTS = "/review/inputs"
@@ -231,6 +232,7 @@ def test_the_audit_trail_is_paged_and_names_an_altered_entry(service, local_stor
     older = supervisor.get(re.search(r'href="([^"]+)">Older', newest.text)[1])
     assert re.findall(r"\[(\d+)\]", newest.text + older.text) == [str(n) for n in reversed(range(60))]
     assert "is intact" in text_of(newest)
+    unguard_audit_trail(local_store)
     with local_store.database.write() as connection:
         connection.execute(tables.audit.update().where(tables.audit.c.id == 60).values(detail="{"))
     assert "Audit entry 60 (counted [57]) has been altered" in text_of(supervisor.get("/review/audit"))
