@@ -76,7 +76,8 @@ def variant_name(variant: str) -> str:
 
 
 def release_name(release: Release) -> str:
-    return typeset.month_name(release.month) + f", revision {release.revision}" * (release.revision > 1)
+    period = f"UFR for {release.month}" if release.is_announcement else typeset.month_name(release.month)
+    return period + f", revision {release.revision}" * (release.revision > 1)
 
 
 def _moment(moment: dt.datetime) -> str:

@@ -16,6 +16,8 @@ from .yearly import yearly_ufrs
 
 _STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks"}
 _AMENDED = ", as amended by this series' own rules"
+# A book that only sets these keeps its series going, with the method as it is.
+_UPKEEP_KEYS = {"announced_pct", "from", "until", "limits", "provisional", "reference", "source"}
 # What stays the month's own when its curves are built under another month's method.
 _MARKET_KEYS = ("quotes_of", "source", "instrument", "frequency", "tenors", "currency_adjustment_bp", "ufr")
 
@@ -56,8 +58,14 @@ class RuleBook:
         inherited = {key: value for key, value in self.about.items() if key != "name"}
         if isinstance(inherited.get("follows"), str):
             # A user's variant must not pass for the official series that it starts from.
+            if about.get("title") == inherited.get("title"):
+                about.pop("title", None)
             if about.get("name") != self.name:
                 inherited["title"] = f"{inherited.get('title')} ({about.get('name')})"
+            elif about.get("follows") != inherited["follows"] and any(
+                _changes_method(document.get(key, {})) for key in ("rules", "curves", "shocks")
+            ):
+                inherited["title"] = f"{inherited.get('title')} (amended)"
             if document.keys() & {"rules", "curves", "shocks"}:
                 inherited["follows"] = inherited["follows"].removesuffix(_AMENDED) + _AMENDED
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
@@ -166,6 +174,12 @@ class RuleBook:
         if isinstance(blend := values.get("blend"), dict):
             values["blend"] = _fit_values(blend, month, f"{where}, blend")
         return CurveRule.read({**values, "currency": currency}, where)
+
+
+def _changes_method(settings: Any) -> bool:
+    if isinstance(settings, dict):
+        return any(_changes_method(value) for key, value in settings.items() if key not in _UPKEEP_KEYS)
+    return any(map(_changes_method, settings)) if isinstance(settings, list) else True
 
 
 def _fit_values(settings: Settings, month: Month, where: str) -> Settings:

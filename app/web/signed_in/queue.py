@@ -4,20 +4,24 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
 
 from ....core.errors import Refusal
-from ....core.months import Month
-from ....core.review.findings import Severity
+from ....core.months import parse_period
+from ....core.review.findings import Severity, grouped
 from ....core.review.release import DRAFTS, Status
 from ....flows.steps.access.accounts import Role
 from ....flows.steps.due.agenda import agenda
+from ....flows.steps.due.upcoming import upcoming
 from ....flows.steps.releases.build import Outcome, build
+from ....flows.steps.releases.cautions import earlier_rejections
 from ....infra.clock import now
 from ....infra.database.releases import find_releases, findings_of
+from ....infra.database.stored_inputs import inputs_version
 from ....infra.rule_books import series_files
 from ..errors import NotFound, status_of
 from ..rendering import page
 from ..site import Site, ThisSite
 from . import drafts, trail, uploads
 from .access import Posted, SignedIn, current_session, field
+from .blank_files import TEMPLATES
 from .trail import AUDIT_ENTRIES_PER_PAGE, audit_trail  # noqa: F401 (released under this module)
 
 _METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
@@ -39,7 +43,7 @@ def build_on_request(request: Request, site: ThisSite, session: SignedIn, form: 
     session.require(Role.PREPARER, "build")
     asked = (field(form, "series"), field(form, "month").strip())
     try:
-        built = build(site.store, asked[0], Month.parse(asked[1]), session.user.name)
+        built = build(site.store, asked[0], parse_period(asked[1]), session.user.name)
     except Refusal as refusal:
         return _queue_page(request, site, asked, refusal=refusal)
     if built.outcome is Outcome.AS_PUBLISHED:
@@ -64,26 +68,36 @@ def _queue_page(
     refusal: Refusal | None = None,
 ) -> Response:
     with site.store.database.read() as connection:
-        releases = find_releases(connection, statuses=(*DRAFTS, Status.APPROVED))
+        releases = find_releases(connection, statuses=(*DRAFTS, Status.APPROVED), with_announcements=True)
         concerns = {
-            release.id: [
-                each for each in findings_of(connection, release) if each.severity is not Severity.PASSED
-            ]
+            release.id: grouped(findings_of(connection, release), Severity.BLOCKING, Severity.WARNING)
             for release in releases
             if release.status in (Status.BLOCKED, Status.IN_REVIEW)
         }
-    due, names, fault = None, [], None
+        has_inputs = inputs_version(connection) > 0
+    due, coming, names, fault = None, [], [], None
     try:
         due, names = agenda(site.store), list(series_files(site.store.home))
+        coming = upcoming(site.store, now().date())
     except Refusal as error:  # a faulty rule book must not hide the drafts
         fault = error
+    said = [(entry.series, entry.month, entry.lacks) for entry in coming]
     return page(
         request,
         "review/queue.html",
         status_of(refusal) if refusal else 200,
         releases=releases,
         concerns=concerns,
+        rejected_before=[
+            each.id for each in releases if each.id in concerns and earlier_rejections(site.store, each)
+        ],
         agenda=due,
+        upcoming=coming,
+        waiting=[
+            each for each in (due.waiting if due else []) if (each.series, each.month, each.lacks) not in said
+        ],
+        has_inputs=has_inputs,
+        templates=TEMPLATES.values(),
         fault=fault,
         series_names=names,
         asked=asked,

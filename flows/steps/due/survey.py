@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from ....core.errors import Refusal, Unavailable
 from ....core.market.data import MarketData
 from ....core.months import Month
-from ....core.review.release import DRAFTS, Release
+from ....core.review.release import DRAFTS, Release, Status
 from ....core.series.book import RuleBook
 from ....core.series.rules import MonthRules
 from ....infra.clock import now
@@ -25,6 +25,7 @@ from ....infra.database.surveys import (
     replace_surveys,
 )
 from ....infra.database.work import Kind, add_work, work_since
+from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..releases.evaluate import evaluate
 from .completeness import LastDays, lacks, markets_read, may_be_complete, priced_share
@@ -47,13 +48,22 @@ def survey(store: Store, today: dt.date | None = None) -> None:
             after: months_of_files(connection, {int(item.subject) for item in changes if item.id > after})
             for after in set(seen.values())
         }
+    listed = ServiceSettings.read().listed_series
     looks = [
-        _Look(store, book, days, name in covered, {r.month: r for r in releases if r.series == name})
+        _Look(
+            store,
+            book,
+            days,
+            name in covered,
+            listed is None or name in listed,
+            {r.month: r for r in releases if r.series == name},
+        )
         for name, book in books.items()
     ]
     # The new months of every series come first: looking back over years of releases takes a while.
     for look in looks:
-        look.at_new_months(list(books.values()))
+        if look.may_draft:
+            look.at_new_months(list(books.values()))
     in_use = {(month, market) for look in looks for month, market in look.markets_in_use(looks)}
     surveys = {}
     for look in looks:
@@ -81,6 +91,7 @@ class _Look:
     book: RuleBook
     days: LastDays
     is_covered: bool
+    may_draft: bool  # not if the operator lists the series to schedule, and leaves this one out
     newest: dict[Month, Release]
     found: Survey = field(default_factory=Survey)
     supplied: set[Month] = field(default_factory=set)  # months in which most of its curves have prices
@@ -117,8 +128,12 @@ class _Look:
                     self.found.waiting.append(outcome)
                 elif isinstance(outcome, Touched):
                     self.found.touched.append(outcome)
-                elif outcome:
+                elif outcome and self.may_draft:
                     self._have_built([month])
+                elif outcome and release.status is Status.PUBLISHED:
+                    why = "Its own data has changed, and LONGCURVE_SCHEDULED_SERIES leaves this series out."
+                    entry = Touched(series=release.series, month=month, release_id=release.id, why=why)
+                    self.found.touched.append(entry)
 
     def markets_in_use(self, looks: list["_Look"]) -> Iterator[tuple[Month, Market]]:
         """In the months that any series waits in."""

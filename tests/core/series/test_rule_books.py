@@ -196,6 +196,26 @@ def test_a_users_book_may_amend_a_built_in_one_but_not_pass_for_it(tmp_path):
     assert load_series("dnb", tmp_path).name == "dnb"
 
 
+def test_a_changed_method_never_goes_under_the_official_title_alone(tmp_path):
+    official = book("eiopa").series.title
+    threshold = (
+        '[rules.ufr]\nrule = "threshold"\nthreshold_pct = 1.2\nstart_year = 1984\nstart_pct = "benchmark"'
+    )
+    (tmp_path / "series").mkdir()
+    for name, text, title in [
+        ("ours", threshold, f"{official} (ours)"),
+        ("ours", f'title = "{official}"\n{threshold}', f"{official} (ours)"),
+        ("eiopa", threshold, f"{official} (amended)"),
+        ("eiopa", f'follows = "our own note"\n{threshold}', f"{official} (amended)"),
+        ("eiopa", '[[curves.EUR.changes]]\nfrom = "2026-01"\ncra_bp = 0', f"{official} (amended)"),
+        ("eiopa", f'title = "Our euro curve"\n{threshold}', "Our euro curve"),
+        ("eiopa", "[rules]\nlimits.monthly_move_bp = 80", official),
+        ("eiopa", 'follows = "EIOPA"\n[[curves.EUR.changes]]\nfrom = "2027-01"\ntenors = "1-20"', official),
+    ]:
+        (tmp_path / "series" / f"{name}.toml").write_text(f'extends = "eiopa"\nonly = ["EUR"]\n{text}')
+        assert load_series(name, tmp_path).series.title == title
+
+
 def test_a_users_variant_does_not_pass_for_the_official_series(own):
     series = book(own(EURO_ONLY + "[rules]\ncra_bp = 0")).series
     assert series.title == "Solvency II risk-free interest rates (own)"

@@ -112,7 +112,7 @@ def test_a_month_touched_through_its_average_is_listed_and_not_drafted(local_sto
 
 
 def test_a_broken_rule_book_holds_up_nothing_else(local_store, monkeypatch):
-    monkeypatch.setenv("LONGCURVE_SCHEDULED_SERIES", "ours, gone")
+    monkeypatch.setenv("LONGCURVE_SCHEDULED_SERIES", "ours, gone, dnb")
     write_book(local_store, "ours", 'extends = "dnb"\n[rules\n')
     supply(local_store)
     assert due(local_store) == ["dnb 2026-10"]
@@ -124,6 +124,19 @@ def test_a_broken_rule_book_holds_up_nothing_else(local_store, monkeypatch):
     write_book(local_store, "ours", 'extends = "dnb"\n')
     assert "ours 2026-10" in due(local_store)
     assert agenda(local_store).problems == []
+
+
+def test_only_the_listed_series_are_drafted_by_themselves(local_store, monkeypatch):
+    monkeypatch.setenv("LONGCURVE_SCHEDULED_SERIES", "ltr")
+    supply(local_store)
+    assert (due(local_store), waiting(local_store)) == ([], {})
+    published(local_store, SEPTEMBER)  # on request
+    supply(local_store, CORRECTION, "correction.csv")
+    assert due(local_store) == []
+    [touched] = agenda(local_store).touched
+    assert (touched.month, "leaves this series out" in touched.why) == (SEPTEMBER, True)
+    monkeypatch.setenv("LONGCURVE_SCHEDULED_SERIES", "ltr dnb")
+    assert due(local_store) == ["dnb 2026-10"]
 
 
 def test_the_newest_complete_month_may_lie_years_back(local_store):
