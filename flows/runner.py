@@ -11,6 +11,7 @@ from uuid import UUID
 
 from prefect import Flow, State
 from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import DeploymentFilter, DeploymentFilterId
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.responses import SetStateStatus
 from prefect.exceptions import FailedRun
@@ -35,9 +36,17 @@ class Runner:
         """Create or update the deployments, with their triggers and schedules."""
         self._flows = {cast(UUID, each.apply()): flow for flow, each in self._deployments.items()}
 
+    def deploy_if_lost(self) -> None:
+        """A server that comes back with an empty or an older database answers, but schedules nothing."""
+        ours = DeploymentFilter(id=DeploymentFilterId(any_=list(self._flows)))
+        if len(self.client.read_deployments(deployment_filter=ours)) < len(self._deployments):
+            self.deploy()
+            log.warning("Prefect had lost the deployments, and they are deployed again.")
+
     def start_due_runs(self) -> None:
         """One of each deployment at a time. It does all that is due, so others that wait are skipped."""
-        idle = [deployment for deployment in self._flows if deployment not in self._running]
+        flows = self._flows  # which `deploy` may replace meanwhile
+        idle = [deployment for deployment in flows if deployment not in self._running]
         chosen: dict[UUID, FlowRun] = {}
         try:
             for scheduled in self.client.get_scheduled_flow_runs_for_deployments(idle, now()) if idle else ():
@@ -57,14 +66,13 @@ class Runner:
         finally:
             self._running.update(chosen)
             for deployment in chosen:
-                threading.Thread(target=self._run, args=(deployment,), daemon=True).start()
+                threading.Thread(target=self._run, args=(deployment, flows[deployment]), daemon=True).start()
 
     def abandon_runs(self) -> None:
         for run in list(self._running.values()):
             self.client.set_flow_run_state(run.id, Crashed(message="The worker was stopped."))
 
-    def _run(self, deployment: UUID) -> None:
-        flow = self._flows[deployment]
+    def _run(self, deployment: UUID, flow: Flow[[], State[Any]]) -> None:
         try:
             run_flow(flow, self._running[deployment])
         except FailedRun:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 
+from ..core.errors import Unavailable
 from .storage import Storage, StoredObject
 from .storage.folder import FolderStorage
 
@@ -26,10 +27,15 @@ class Inbox:
     def __init__(self, storage: Storage, quiet_seconds: float) -> None:
         self.storage, self.quiet_seconds = storage, quiet_seconds
         self._unchanged_since: dict[StoredObject, float] = {}
+        self._failures: list[Unavailable] = []
 
     def finished_files(self) -> list[StoredObject]:
         """Oldest first. Ask again and again: in a folder, a file must be seen to have stopped changing."""
-        files = [file for file in self.storage.list(INBOX) if not _NOT_AN_INPUT.search(file.key)]
+        listing = self.storage.scan(INBOX)
+        if whole := listing.failures.get(INBOX.rstrip("/")):
+            raise whole
+        self._failures = [error for key, error in listing.failures.items() if not _NOT_AN_INPUT.search(key)]
+        files = [file for file in listing.files if not _NOT_AN_INPUT.search(file.key)]
         files.sort(key=lambda file: (file.modified, file.key))
         if not isinstance(self.storage, FolderStorage):
             return files  # S3 shows an object only once it is whole
@@ -40,9 +46,15 @@ class Inbox:
             if _is_open_for_writing(path):
                 continue
             if quiet < self.quiet_seconds or (quiet < self.quiet_seconds * PATIENCE and _stops_short(path)):
-                break  # a newer file must not overtake it, since the later one's rows win
+                # A newer file must not overtake it, since the later one's rows win, nor one as old.
+                return [each for each in finished if each.modified < file.modified]
             finished.append(file)
         return finished
+
+    def require_readable(self) -> None:
+        """Raises Unavailable if the last look left out a folder."""
+        if self._failures:
+            raise Unavailable("A folder in the inbox cannot be read:", map(str, self._failures))
 
 
 def make_inbox(storage: Storage) -> None:
@@ -52,7 +64,7 @@ def make_inbox(storage: Storage) -> None:
 
 
 def is_unchanged(storage: Storage, file: StoredObject) -> bool:
-    return file in storage.list(file.key[: file.key.rindex("/") + 1])
+    return file in storage.scan(file.key[: file.key.rindex("/") + 1]).files
 
 
 def _is_open_for_writing(path: Path) -> bool:

@@ -8,6 +8,9 @@ from ..core.errors import Unavailable
 from .digests import sha256
 from .service_settings import ServiceSettings
 
+# After its own 4 s, Apprise would call a notice failed that a slow webhook has taken.
+ANSWER_SECONDS = 20
+
 
 @dataclass(frozen=True)
 class Recipient:
@@ -25,8 +28,11 @@ class Recipient:
         sender = apprise.Apprise(asset=apprise.AppriseAsset(app_id="Longcurve", async_mode=False))
         if not sender.add(self.url):
             raise Unavailable(f"{self} is not one that Apprise knows, so it gets no notices.")
+        if not re.search("[?&;]rto=", self.url):
+            for service in sender:
+                service.socket_read_timeout = ANSWER_SECONDS
         if not sender.notify(title=title, body=text, body_format=apprise.NotifyFormat.TEXT):
-            raise Unavailable(f"A notice to {self} did not get through.")
+            raise Unavailable(f"A notice to {self} did not get through, or not to everyone.")
 
 
 def recipients() -> dict[str, Recipient]:

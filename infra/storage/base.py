@@ -24,7 +24,7 @@ class StoredObject(NamedTuple):
 class Listing(NamedTuple):
     files: list[StoredObject]
     links: list[str]  # the keys of a folder's symbolic links, and of whatever else is no plain file
-    failures: list[Unavailable]  # one for each folder that could not be read
+    failures: dict[str, Unavailable]  # by the key of each folder that could not be read
 
 
 class Forbidden(Unavailable):
@@ -63,7 +63,7 @@ class Storage(ABC):
 
     def scan(self, prefix: str) -> Listing:
         """As `list`, with what that leaves out. A folder that cannot be read does not hide the rest."""
-        return Listing(self.list(prefix), [], [])
+        return Listing(self.list(prefix), [], {})
 
     def clear_leftovers(self) -> None:  # noqa: B027
         """Remove what writes that were cut short have left behind."""

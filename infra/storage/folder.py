@@ -57,12 +57,12 @@ class FolderStorage(Storage):
     def list(self, prefix: str) -> list[StoredObject]:
         listing = self.scan(prefix)
         if listing.failures:
-            raise listing.failures[0]
+            raise next(iter(listing.failures.values()))
         return listing.files
 
     def scan(self, prefix: str) -> Listing:
         # Not `rglob`, to which a folder that it may not read is empty.
-        files, links, failures = [], [], []
+        files, links, failures = [], [], {}
         folders = [prefix.rstrip("/")]
         for folder in folders:
             try:
@@ -76,7 +76,7 @@ class FolderStorage(Storage):
                         links.append(key)
             except Unavailable as error:
                 if not folder.endswith("/lost+found"):  # every mounted disk has one, for root alone
-                    failures.append(error)
+                    failures[folder] = error
         return Listing(sorted(files), sorted(links), failures)
 
     def clear_leftovers(self) -> None:

@@ -1,8 +1,10 @@
 """Signing in and out, and changing one's password."""
 
+import logging
 import re
 import secrets
 from collections.abc import AsyncIterator
+from functools import lru_cache
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -18,12 +20,14 @@ from .access import SESSION_COOKIE, Cookie, Posted, SignedIn, checked_form, csrf
 
 # Before there is a session, the sign-in form is tied to this.
 _VISITOR_COOKIE = Cookie("visitor")
+_BROWSER_COOKIE = Cookie("browser", lasts_seconds=365 * 24 * 3600)
+_log = logging.getLogger(__name__)
 
 router = APIRouter(include_in_schema=False)
 
 
 async def _visitors_form(request: Request, site: ThisSite) -> AsyncIterator[FormData]:
-    async with checked_form(request, _VISITOR_COOKIE.get(request, site)) as form:
+    async with checked_form(request, _VISITOR_COOKIE.get(request, site)) as form, site.sign_ins:
         yield form
 
 
@@ -38,7 +42,7 @@ def sign_in_page(
 def sign_in(request: Request, site: ThisSite, form: Annotated[FormData, Depends(_visitors_form)]) -> Response:
     name, target = field(form, "username"), field(form, "next")
     try:
-        token = sessions.sign_in(site.store, name, field(form, "password"), _address(request))
+        token = _sign_in(request, site, name, field(form, "password"))
     except Refusal as refusal:
         return _sign_in_form(request, site, target, name, refusal)
     if earlier := SESSION_COOKIE.get(request, site):
@@ -65,12 +69,16 @@ def change_password(request: Request, site: ThisSite, session: SignedIn, form: P
         if password != field(form, "repeated"):
             raise Refusal("The two new passwords differ.")
         # As a sign-in, so that guesses here are limited too.
-        sessions.sign_in(site.store, name, field(form, "password"), _address(request))
+        _sign_in(request, site, name, field(form, "password"))
         accounts.set_password(site.store, name, password, by=name)
     except Refusal as refusal:
         return page(request, "review/password.html", status_of(refusal), refusal=refusal, changed=False)
-    token = sessions.sign_in(site.store, name, password, _address(request))
+    token = _sign_in(request, site, name, password)
     return _with_session(request, site, token, "/review/password?changed=true")
+
+
+def _sign_in(request: Request, site: Site, name: str, password: str) -> str:
+    return sessions.sign_in(site.store, name, password, _address(request), _BROWSER_COOKIE.get(request, site))
 
 
 def _sign_in_form(
@@ -87,8 +95,22 @@ def _sign_in_form(
 def _with_session(request: Request, site: Site, token: str, target: str) -> Response:
     reply = RedirectResponse(target, 303)
     SESSION_COOKIE.set(request, site, reply, token)
+    if token:
+        _BROWSER_COOKIE.set(request, site, reply, sessions.browser_mark(site.store, token))
     return reply
 
 
 def _address(request: Request) -> str:
-    return request.client.host if request.client else ""
+    address = request.client.host if request.client else ""
+    if (forwarded := request.headers.getlist("x-forwarded-for")) and address not in ",".join(forwarded):
+        _warn_of_proxy(address)
+    return address
+
+
+@lru_cache(maxsize=16)  # once, and not at each attempt
+def _warn_of_proxy(address: str) -> None:
+    _log.warning(
+        "%s forwards sign-ins, which all count as from that address. If it is your proxy, add it to "
+        "FORWARDED_ALLOW_IPS.",
+        address,
+    )

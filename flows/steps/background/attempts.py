@@ -1,15 +1,19 @@
 """Working off what the database says is due: each piece by one worker, and again later if it fails."""
 
+import datetime as dt
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ....core.errors import Refusal, Unavailable
 from ....core.text import printable
+from ....infra.clock import now
 from ....infra.database.leases import lease
-from ....infra.database.work import Item, Kind, finish_work, pending_work, record_failure
+from ....infra.database.work import Item, Kind, abandon_work, finish_work, pending_work, record_failure
+from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 
+LONGEST_BACK_OFF_SECONDS = 24 * 3600
 log = logging.getLogger(__name__)
 
 
@@ -23,11 +27,22 @@ class Job:
     lane: Callable[[Item], str] = lambda item: ""
     merges: bool = False  # whether doing one item of a lane does all that were waiting in it
     is_ready: Callable[[Store, Item], bool] = lambda store, item: True
+    # For work that may do harm when repeated: how many sweeps to wait after each failure, and then give up.
+    # An item that waits holds up no other. Without this, it is tried at every sweep until it is done.
+    back_off_sweeps: tuple[int, ...] = ()
 
     def pending(self, store: Store) -> list[Item]:
         with store.database.read() as connection:
             items = pending_work(connection, *self.kinds)
-        return [item for item in items if self.is_ready(store, item)]
+        waiting = {item.id for item in items if (time := self.retry_at(item)) and time > now()}
+        return [item for item in items if item.id not in waiting and self.is_ready(store, item)]
+
+    def retry_at(self, item: Item) -> dt.datetime | None:
+        """None if it need not wait."""
+        if not (item.failed_at and (sweeps := self.back_off_sweeps[: item.attempts])):
+            return None
+        seconds = min(sweeps[-1] * ServiceSettings.read().sweep_seconds, LONGEST_BACK_OFF_SECONDS)
+        return item.failed_at + dt.timedelta(seconds=seconds)
 
 
 def work_off(store: Store, job: Job, step: Callable[[Store, Item], None] | None = None) -> list[str]:
@@ -46,25 +61,33 @@ def work_off(store: Store, job: Job, step: Callable[[Store, Item], None] | None 
                 closed.add(lane)  # its holder looks again when it has finished
             items = [item for item in untried() if job.lane(item) == lane][: None if job.merges else 1]
             tried.update(item.id for item in items)
-            if items and (error := _attempt(store, step or job.step, items)):
+            if items and (error := _attempt(store, job, step or job.step, items)):
                 failed.append(str(error))
-                if isinstance(error, Unavailable):
+                if isinstance(error, Unavailable) and not job.back_off_sweeps:
                     closed.add(lane)
     return failed
 
 
-def _attempt(store: Store, step: Callable[[Store, Item], None], items: list[Item]) -> Exception | None:
+def _attempt(
+    store: Store, job: Job, step: Callable[[Store, Item], None], items: list[Item]
+) -> Exception | None:
     item = items[0]
     try:
         step(store, item)
     except Exception as error:  # a fault in one piece of work must not stop the rest
         is_expected = isinstance(error, Refusal)
         why = str(error) if is_expected else f"{item.kind} {item.subject} failed: {error!r}"
-        why = printable(why, "?", lines=True)  # it may quote the name of a file
-        if why != item.failure:
-            log.warning("%s It will be tried again.", why, exc_info=not is_expected)
-            with store.database.write() as connection:
-                record_failure(connection, item, why)
+        why = store.database.storable(printable(why, "?", lines=True))  # it may quote the name of a file
+        is_last = 0 < len(job.back_off_sweeps) <= item.attempts
+        if is_last or why != item.failure:
+            then = (
+                f"It is given up, after {item.attempts + 1} attempts."
+                if is_last
+                else "It will be tried again."
+            )
+            log.warning("%s %s", why, then, exc_info=not is_expected)
+        with store.database.write() as connection:
+            (abandon_work if is_last else record_failure)(connection, item, why)
         return error
     with store.database.write() as connection:
         finish_work(connection, items)

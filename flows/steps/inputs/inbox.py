@@ -1,9 +1,9 @@
 """Taking files from the inbox: each is ingested and removed, or set aside with a note of why."""
 
 import datetime as dt
-import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 import sqlalchemy as sa
 
@@ -11,6 +11,7 @@ from ....core.errors import Refusal, Unavailable
 from ....core.text import printable
 from ....infra.clock import now
 from ....infra.database import audit
+from ....infra.database.connection import Unstorable
 from ....infra.database.inbox import (
     SetAside,
     forget_set_aside,
@@ -19,55 +20,63 @@ from ....infra.database.inbox import (
     set_taken_digest,
     taken_digest,
 )
-from ....infra.database.work import Item, Kind, add_work, pending_work
+from ....infra.database.stored_inputs import count_changes
+from ....infra.database.work import Item, Kind, add_work, is_overtaken, pending_work, restate_work
 from ....infra.digests import sha256
 from ....infra.inbox import INBOX, is_unchanged
+from ....infra.readers import InputFile
 from ....infra.readers.limits import MAX_FILE_BYTES, check_limit
-from ....infra.storage import StoredObject
+from ....infra.storage import Forbidden, StoredObject
 from ....infra.store import Store
 from ..demo_store import DEMO_WARNING
 from .ingest import Arrival, ingest, read_arrivals
+from .order import Noticed, doubts, overtaken, with_ties
 
 SUPPLIER = "inbox"
 SET_ASIDE = "set-aside/"
+_ATTEMPTS_IN_TURN = 3
+_LONGEST_NAME = 200  # so that its key there is not too long for S3
 log = logging.getLogger(__name__)
+
+
+class _Unusable(Refusal):
+    """The file is not to be ingested, and trying again would not change that."""
 
 
 def record_arrivals(store: Store, files: Sequence[StoredObject]) -> None:
     """Each becomes a piece of work, unless it is one already."""
-    subjects = [json.dumps([file.key, file.size, file.modified.isoformat()]) for file in files]
 
-    def unrecorded(connection: sa.Connection) -> list[str]:
-        known = {item.subject for item in pending_work(connection, Kind.FILE_ARRIVED)}
-        return [subject for subject in subjects if subject not in known]
+    def unrecorded(connection: sa.Connection) -> list[StoredObject]:
+        known = {Noticed.of(item).file for item in pending_work(connection, Kind.FILE_ARRIVED)}
+        return [file for file in files if file not in known]
 
     with store.database.read() as connection:
         if not unrecorded(connection):
             return
     with store.database.write() as connection:
-        for subject in unrecorded(connection):
-            add_work(connection, Kind.FILE_ARRIVED, subject)
+        for noticed in with_ties(unrecorded(connection)):
+            add_work(connection, Kind.FILE_ARRIVED, noticed.subject)
 
 
 def take_file(store: Store, item: Item) -> None:
     """A file that has changed since it was noticed is left, and is noticed again once it is finished."""
-    key, size, modified = json.loads(item.subject)
-    file = StoredObject(key, size, dt.datetime.fromisoformat(modified))
-    name = printable(key.removeprefix(INBOX), "?")
+    file, tie, doubt = Noticed.of(item)
+    name = _name_of(store, file)
     if not is_unchanged(store.storage, file):
         with store.database.write() as connection:
             set_taken_digest(connection, name, None)
         return
     try:
-        arrival = _read(store, file, name)
-    except Unavailable:
-        raise
-    except Exception as error:  # whatever a file does to the reader, the next file must get its turn
-        why = str(error) if isinstance(error, Refusal) else f"{name} could not be read: {error!r}"
-        _set_aside(store, file, name, printable(why, "?", lines=True), item)
-        return
-    if arrival and is_unchanged(store.storage, file):
-        _ingest_and_remove(store, file, name, arrival)
+        with _letting_others_pass(item):
+            if tie:
+                doubt = _compare_tied(store, tie).get(item.id, "")
+            if doubt:
+                raise _Unusable(doubt)
+            arrivals = _read(store, file, name)
+        if arrivals and is_unchanged(store.storage, file):
+            _ingest_and_remove(store, file, name, arrivals, item)
+    except (_Unusable, Unstorable) as why:
+        _set_aside(store, file, name, store.database.storable(printable(str(why), "?", lines=True)), item)
 
 
 def forget_removed_files(store: Store) -> None:
@@ -83,16 +92,63 @@ def forget_removed_files(store: Store) -> None:
                 forget_set_aside(connection, file.name)
 
 
-def _read(store: Store, file: StoredObject, name: str) -> Arrival | None:
-    check_limit(name, file.size, MAX_FILE_BYTES, "bytes")
-    options = _options_of(name)
-    try:
+def _name_of(store: Store, file: StoredObject) -> str:
+    return store.database.storable(printable(file.key.removeprefix(INBOX), "?"))
+
+
+def _read(store: Store, file: StoredObject, name: str) -> list[Arrival]:
+    """One for each kind of input that it holds, and none if it is gone."""
+    with _blaming(name):
+        check_limit(name, file.size, MAX_FILE_BYTES, "bytes")
+        options = _options_of(name)
+    try:  # whatever else goes wrong here is the storage's fault, and the file is tried again
         content = store.storage.read(file.key)
+    except Forbidden as error:
+        raise _Unusable(f"The service has no permission to read {name}.") from error
+    with _blaming(name):
+        return [] if content is None else read_arrivals([(name, content)], options)
+
+
+@contextmanager
+def _letting_others_pass(item: Item) -> Iterator[None]:
+    """An outage holds up the newer files. But the storage has just listed this one, so it may be alone."""
+    try:
+        yield
     except Unavailable as error:
-        if isinstance(error.__cause__, PermissionError):
-            raise Refusal(f"The service has no permission to read {name}.") from error
+        if item.attempts + 1 < _ATTEMPTS_IN_TURN:
+            raise
+        raise Refusal(str(error)) from error
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Unavailable:
         raise
-    return None if content is None else read_arrivals([(name, content)], options)[0]
+    except Exception as error:  # whatever a file does to the reader, the next file must get its turn
+        why = str(error) if isinstance(error, Refusal) else f"{name} could not be read: {error!r}"
+        raise _Unusable(why) from error
+
+
+def _compare_tied(store: Store, tie: str) -> dict[int, str]:
+    """The doubts, by the id of the work. All are recorded at once, so that a crash lets no file slip by."""
+    with store.database.read() as connection:
+        waiting = {item: Noticed.of(item) for item in pending_work(connection, Kind.FILE_ARRIVED)}
+    tied = {item: noticed.file for item, noticed in waiting.items() if noticed.tie == tie}
+
+    def readable() -> Iterator[tuple[int, str, InputFile]]:
+        for item, file in tied.items():
+            name = _name_of(store, file)
+            with suppress(_Unusable):  # it is set aside in its turn
+                for arrival in _read(store, file, name):
+                    yield item.id, name, arrival.read
+
+    found = doubts(readable())
+    with store.database.write() as connection:
+        for item, file in tied.items():
+            restate_work(connection, item, Noticed(file, doubt=found.get(item.id, "")).subject)
+    return found
 
 
 def _options_of(name: str) -> dict[str, str]:
@@ -105,13 +161,20 @@ def _options_of(name: str) -> dict[str, str]:
     return options
 
 
-def _ingest_and_remove(store: Store, file: StoredObject, name: str, arrival: Arrival) -> None:
-    digest = sha256(arrival.content)
+def _ingest_and_remove(
+    store: Store, file: StoredObject, name: str, arrivals: list[Arrival], item: Item
+) -> None:
+    content = arrivals[0].content
+    digest = sha256(content)
     with store.database.read() as connection:
         is_taken = taken_digest(connection, name) == digest
+        if item.failure and not is_taken and is_overtaken(connection, item):
+            changes = [count_changes(connection, each.read.kind, each.read.rows) for each in arrivals]
+            if superseding := sum(changed for _new, changed in changes):
+                raise _Unusable(overtaken(name, superseding))
     if not is_taken:
-        [done] = ingest(store, [arrival], SUPPLIER)
-        log.info("Ingested %s: %d new rows, %d superseding", name, done.new_rows, done.superseding_rows)
+        for done in ingest(store, arrivals, SUPPLIER):
+            log.info("Ingested %s: %d new rows, %d superseding", name, done.new_rows, done.superseding_rows)
         if store.is_demo:
             log.warning(DEMO_WARNING)
         with store.database.write() as connection:
@@ -119,7 +182,7 @@ def _ingest_and_remove(store: Store, file: StoredObject, name: str, arrival: Arr
             forget_set_aside(connection, name)
     try:
         # By its content too: S3 tells the time in whole seconds.
-        if store.storage.read(file.key) == arrival.content and is_unchanged(store.storage, file):
+        if store.storage.read(file.key) == content and is_unchanged(store.storage, file):
             store.storage.delete(file.key)
     except Unavailable as error:
         raise Refusal(f"{name} is ingested, but is still in the inbox. {error}") from error
@@ -131,7 +194,7 @@ def _set_aside(store: Store, file: StoredObject, name: str, why: str, item: Item
     if not is_unchanged(store.storage, file):
         return
     folder = f"{SET_ASIDE}{item.created_at:%Y-%m-%d}-{item.id}"
-    noted = SetAside(name, now(), why, f"{folder}/{name.rpartition('/')[2]}")
+    noted = SetAside(name, now(), why, f"{folder}/{name.rpartition('/')[2][-_LONGEST_NAME:]}")
     store.storage.write(f"{folder}.txt", f"{INBOX}{name}\n{why}\n".encode())
     with store.database.write() as connection:
         if all(each.key != noted.key for each in set_aside_files(connection)):
@@ -141,4 +204,4 @@ def _set_aside(store: Store, file: StoredObject, name: str, why: str, item: Item
     try:
         store.storage.move(file.key, noted.key)
     except Unavailable as error:
-        raise Refusal(f"{name} cannot be read, and is still in the inbox. {error}") from error
+        raise Refusal(f"{name} cannot be used, and is still in the inbox. {error}") from error

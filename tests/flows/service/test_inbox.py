@@ -1,6 +1,9 @@
 import datetime as dt
 import os
 import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +18,8 @@ from longcurve.infra.database import leases
 from longcurve.infra.database.stored_inputs import current_rows, stored_files
 from longcurve.infra.database.work import Kind
 from longcurve.infra.inbox import Inbox, make_inbox
+from longcurve.infra.storage.folder import FolderStorage
+from longcurve.infra.store import open_store
 from support.releases import supply
 from support.service import HEADER, notice_files, pending, take_inbox
 
@@ -168,3 +173,142 @@ def test_a_file_for_a_demo_store_gets_a_warning(local_store, caplog):
     notice_files(local_store)
     assert take_inbox(local_store) == []
     assert "This is a demo store" in caplog.text
+
+
+def put_in_one_second(store, files):
+    """S3's own clock gives the times, so it may take another try."""
+    while True:
+        for name, content in files.items():
+            store.storage.write(f"inbox/{name}", content)
+            if store.database.is_sqlite:
+                os.utime(store.home / "inbox" / name, (100, 100))
+        if len({file.modified for file in store.storage.list("inbox/")}) == 1:
+            return
+
+
+def test_files_of_one_time_that_disagree_are_asked_about(store):
+    other_tenor = quote(5).replace(b"10Y", b"20Y")
+    files = {
+        "quotes.csv": quote(1),
+        "quotes-corrected.csv": quote(2),
+        "a.csv": other_tenor,
+        "z.csv": other_tenor,
+    }
+    put_in_one_second(store, {**files, "notes.csv": b"nonsense\n"})
+    assert take_inbox(store) == []
+    assert ([row.rate_pct for row in current(store)], left(store)) == ([5], [])
+    aside = {file.name: file for file in agenda(store).set_aside}
+    assert aside.keys() == {"quotes.csv", "quotes-corrected.csv", "notes.csv"}
+    assert "same time as quotes-corrected.csv" in aside["quotes.csv"].why
+    assert "EUR swap 10Y of 2026-09-30" in aside["quotes-corrected.csv"].why
+
+    for name in ("quotes.csv", "quotes-corrected.csv"):  # the answer
+        store.storage.move(aside[name].key, f"inbox/{name}")
+        notice_files(store)
+    assert take_inbox(store) == []
+    assert sorted(row.rate_pct for row in current(store)) == [2, 5]
+    assert [file.name for file in agenda(store).set_aside] == ["notes.csv"]
+
+
+def test_a_crash_between_two_such_files_lets_neither_in(local_store):
+    put_in_one_second(local_store, {"a.csv": quote(1), "b.csv": quote(2)})
+    notice_files(local_store)
+    inbox_steps.take_file(local_store, pending(local_store)[0])
+    assert left(local_store) == ["inbox/b.csv"]
+    assert take_inbox(local_store) == []
+    assert (current(local_store), len(agenda(local_store).set_aside)) == ([], 2)
+
+
+def test_a_file_that_is_ready_waits_for_one_of_its_time(local_store, monkeypatch):
+    put_in_one_second(local_store, {"a.csv": quote(1), "b.csv": quote(2).rstrip()})
+    inbox, found = Inbox(local_store.storage, quiet_seconds=10), []
+    for seconds in (0, 11, 26):
+        monkeypatch.setattr(inbox_module, "monotonic", lambda seconds=seconds: seconds)
+        found.append(len(inbox.finished_files()))
+    assert found == [0, 0, 2]
+
+
+def test_a_file_that_keeps_failing_lets_others_pass_and_does_not_undo_them(local_store, monkeypatch):
+    read = local_store.storage.read
+
+    def fail_for_the_first(key):
+        if key == "inbox/first.csv":
+            raise Unavailable("Bad sector.")
+        return read(key)
+
+    for name, rate_pct in (("first.csv", 1), ("second.csv", 2)):
+        local_store.storage.write(f"inbox/{name}", quote(rate_pct))
+        notice_files(local_store)
+    with monkeypatch.context() as patch:
+        patch.setattr(local_store.storage, "read", fail_for_the_first)
+        for taken in (0, 0, 1):
+            assert take_inbox(local_store) == ["Bad sector."]
+            assert len(current(local_store)) == taken
+    assert take_inbox(local_store) == []
+    assert [row.rate_pct for row in current(local_store)] == [2]
+    assert "newer files have been since" in agenda(local_store).set_aside[0].why
+
+
+def test_files_that_came_together_are_waited_for_though_another_is_stuck(local_store, monkeypatch):
+    def refuse(key):
+        raise Unavailable("Read-only.")
+
+    local_store.storage.write("inbox/stuck.csv", quote(1))
+    with monkeypatch.context() as patch:
+        patch.setattr(local_store.storage, "delete", refuse)
+        assert len(take_inbox(local_store)) == 1
+        assert jobs.SURVEY.pending(local_store)
+        local_store.storage.write("inbox/next.csv", quote(2))
+        notice_files(local_store)
+        assert jobs.SURVEY.pending(local_store) == []
+        take_inbox(local_store)
+        assert jobs.SURVEY.pending(local_store)
+
+
+@contextmanager
+def without_roots_rights():
+    user = os.geteuid()
+    os.seteuid(user or 65534)
+    try:
+        yield
+    finally:
+        os.seteuid(user)
+
+
+@pytest.mark.parametrize("mode", [0o000, 0o444], ids=["not to be listed", "not to be entered"])
+def test_a_folder_that_may_not_be_read_is_not_taken_for_empty(mode):
+    with tempfile.TemporaryDirectory() as root:  # the tests' own folders are closed to other users
+        storage = FolderStorage(Path(root))
+        for folder in ("closed", "open", ".snapshot", "lost+found"):
+            storage.write(f"inbox/{folder}/q.csv", quote(1))
+        Path(root).chmod(0o755)
+        for folder in ("closed", ".snapshot", "lost+found"):
+            Path(root, "inbox", folder).chmod(mode)
+        inbox = Inbox(storage, quiet_seconds=0)
+        with without_roots_rights():
+            assert [file.key for file in inbox.finished_files()] == ["inbox/open/q.csv"]
+            with pytest.raises(Unavailable) as refusal:
+                inbox.require_readable()
+        assert [problem.partition("inbox/")[2][:25] for problem in refusal.value.problems] == [
+            "closed: Permission denied"
+        ]
+        Path(root, "inbox").chmod(mode)
+        with without_roots_rights(), pytest.raises(Unavailable, match="inbox: Permission denied"):
+            inbox.finished_files()
+
+
+def test_a_name_outside_the_databases_encoding(postgres, monkeypatch):
+    monkeypatch.setenv("LONGCURVE_DATABASE_URL", postgres.new_database("LATIN1"))
+    bond = (
+        "date,currency,id,coupon_pct,maturity,frequency,dirty_price\n2026-09-30,EUR,A–1,2,2030-01-04,1,99\n"
+    )
+    with open_store() as store:
+        files = {"août–1.csv": quote(1), "bad–.csv": quote("–x"), "bonds.csv": bond.encode()}
+        for name, content in files.items():
+            store.storage.write(f"inbox/{name}", content)
+        assert (take_inbox(store), left(store)) == ([], [])
+        with store.database.read() as connection:
+            assert [file.name for file in stored_files(connection)] == ["août?1.csv"]
+        aside = {file.name: file.why for file in agenda(store).set_aside}
+    assert aside.keys() == {"bad?.csv", "bonds.csv"}
+    assert "LATIN1" in aside["bonds.csv"]

@@ -173,3 +173,28 @@ def test_the_user_command(local_store):
         run("user", "remove", "supervisor")
         assert not is_signed_in(visitor)
     assert actions(local_store) == ["added user", "changed password", "removed user"]
+
+
+def test_others_failures_do_not_lock_out_a_browser_that_has_signed_in_before(service, monkeypatch):
+    """All come from one address, as behind a proxy that the service has not been told of."""
+    monkeypatch.setattr(sessions, "MOST_FOR_NAME", 5)
+    own, colleagues = service.visitor("supervisor"), service.visitor("preparer")
+    own.submit("/review/inputs", "/logout")
+    stranger = service.visitor()
+    assert [stranger.sign_in("supervisor", "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
+    assert colleagues.sign_in("supervisor").status_code == 429
+    assert service.visitor(cookies={"longcurve_browser": "made.up"}).sign_in("supervisor").status_code == 429
+    assert own.sign_in("supervisor").status_code == 303
+    assert [own.sign_in("supervisor", "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
+
+
+@pytest.mark.parametrize("is_trusted", [True, False])
+def test_visitors_behind_a_trusted_proxy_are_told_apart(local_store, monkeypatch, caplog, is_trusted):
+    monkeypatch.setenv("FORWARDED_ALLOW_IPS", "127.0.0.0/24" if is_trusted else "192.0.2.0/24")
+    monkeypatch.setattr(sessions, "MOST_FOR_NAME_AND_ADDRESS", 1)
+    add_team(local_store)
+    with serving() as service:
+        first, second = (service.visitor(headers={"x-forwarded-for": f"198.51.100.{n}"}) for n in (1, 2))
+        assert [first.sign_in("supervisor", "wrong").status_code for _ in range(2)] == [401, 429]
+        assert second.sign_in("supervisor").status_code == (303 if is_trusted else 429)
+    assert caplog.text.count("add it to FORWARDED_ALLOW_IPS") == (not is_trusted)
