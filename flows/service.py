@@ -68,6 +68,7 @@ def sweep_flow() -> State[Any]:
     state = _run(*jobs.JOBS)
     with open_store() as store:
         forget_removed_files(store)
+        store.storage.clear_leftovers()
     return state
 
 

@@ -31,6 +31,7 @@ STATIC_TYPES = {
 }
 FOR_EVER = {"Cache-Control": "public, max-age=31536000, immutable"}
 _STATUS_NAMES = {"in_review": "In review", "approved": "Approved, on its way out"}
+_TIME_UNITS = (("days", 86400), ("hours", 3600), ("minutes", 60), ("s", 1))
 
 
 def page(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
@@ -84,6 +85,12 @@ def _moment(moment: dt.datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
+def _duration(time: dt.timedelta) -> str:
+    seconds = max(time.total_seconds(), 0)
+    unit, length = next(each for each in _TIME_UNITS if seconds >= 2 * each[1] or each[1] == 1)
+    return f"{seconds // length:.0f}\xa0{unit}"
+
+
 def _day(day: dt.date) -> str:
     return f"{day.day} {typeset.month_name(Month.of(day))}"
 
@@ -118,6 +125,7 @@ def _templates() -> jinja2.Environment:
         static=lambda name: _url(f"/static/{name}", v=sha256(static_file(name))[:12]),
     )
     environment.filters.update(
+        duration=_duration,
         day=_day,
         iso=iso,
         listed=typeset.listed,

@@ -15,6 +15,8 @@ from .public.archive import Archive
 from .settings import WebSettings
 
 DOSSIERS_KEPT = 4
+# A request that waits for the store's lock keeps one of a process's 40 threads. The rest are for readers.
+MOST_FORMS_AT_ONCE, MOST_SIGN_INS_AT_ONCE = 8, 4
 
 
 class Site:
@@ -23,6 +25,8 @@ class Site:
         self.settings = settings
         self.archive = Archive(store)
         self.drawing = asyncio.Lock()
+        self.forms = asyncio.Semaphore(MOST_FORMS_AT_ONCE)
+        self.sign_ins = asyncio.Semaphore(MOST_SIGN_INS_AT_ONCE)
         # A page and each of its charts need the dossier, and that of one release never changes.
         self.dossier = lru_cache(DOSSIERS_KEPT)(self._dossier)
 

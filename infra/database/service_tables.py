@@ -28,12 +28,23 @@ taken_files = sa.Table(
     "taken_files", metadata, required("name", sa.Text, primary_key=True), required("sha256", sa.Text)
 )
 
-# Why a piece of work is still not done.
+# Why a piece of work is still not done, or was given up.
 failures = sa.Table(
     "failures",
     metadata,
     required("work_id", sa.Integer, sa.ForeignKey("work.id"), primary_key=True),
     required("why", sa.Text),
+    required("attempts", sa.Integer, server_default="1"),
+    sa.Column("at", UtcTime),  # of the last one
+)
+
+# Each worker's last sign of life.
+workers = sa.Table(
+    "workers",
+    metadata,
+    required("name", sa.Text, primary_key=True),
+    required("seen_at", UtcTime),
+    required("troubles", sa.JSON),
 )
 
 # Who is doing what, so that workers do not do it twice. A dead worker's lease runs out.

@@ -32,6 +32,8 @@ class Item(NamedTuple):
     subject: str
     created_at: dt.datetime
     failure: str | None  # why the last attempt did not finish it
+    attempts: int = 0  # that have failed
+    failed_at: dt.datetime | None = None
 
 
 def add_work(connection: sa.Connection, kind: Kind, subject: int | str) -> None:
@@ -56,10 +58,35 @@ def finish_work(connection: sa.Connection, items: Sequence[Item]) -> None:
 
 def record_failure(connection: sa.Connection, item: Item, why: str) -> None:
     connection.execute(failures.delete().where(failures.c.work_id == item.id))
-    connection.execute(failures.insert().values(work_id=item.id, why=why))
+    connection.execute(
+        failures.insert().values(work_id=item.id, why=why, attempts=item.attempts + 1, at=now())
+    )
+
+
+def abandon_work(connection: sa.Connection, item: Item, why: str) -> None:
+    """It is due no longer, and keeps its failure."""
+    finish_work(connection, [item])
+    record_failure(connection, item, why)
+
+
+def abandoned_work(connection: sa.Connection, kind: Kind, since: dt.datetime) -> list[Item]:
+    return _items(connection, work.c.kind == kind.value, work.c.done_at.is_not(None), failures.c.at > since)
+
+
+def restate_work(connection: sa.Connection, item: Item, subject: str) -> None:
+    connection.execute(work.update().where(work.c.id == item.id).values(subject=subject))
+
+
+def is_overtaken(connection: sa.Connection, item: Item) -> bool:
+    """Whether later work of its kind is done."""
+    later = sa.select(work.c.id).where(work.c.kind == item.kind.value, work.c.id > item.id)
+    return connection.scalar(later.where(work.c.done_at.is_not(None)).limit(1)) is not None
 
 
 def _items(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[Item]:
-    query = sa.select(work, failures.c.why).outerjoin(failures).where(*conditions).order_by(work.c.id)
+    query = sa.select(work, failures).outerjoin(failures).where(*conditions).order_by(work.c.id)
     rows = connection.execute(query)
-    return [Item(row.id, Kind(row.kind), row.subject, row.created_at, row.why) for row in rows]
+    return [
+        Item(row.id, Kind(row.kind), row.subject, row.created_at, row.why, row.attempts or 0, row.at)
+        for row in rows
+    ]

@@ -2,7 +2,7 @@
 
 import hmac
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -23,6 +23,7 @@ MOST_FILES = 100
 @dataclass(frozen=True)
 class Cookie:
     purpose: str
+    lasts_seconds: int | None = None  # by default, until the browser is closed
 
     def get(self, request: Request, site: Site) -> str:
         return request.cookies.get(self._name(request, site), "")
@@ -30,7 +31,8 @@ class Cookie:
     def set(self, request: Request, site: Site, reply: Response, value: str) -> None:
         """An empty value removes it."""
         name, secure = self._name(request, site), _is_secure(request, site)
-        reply.set_cookie(name, value, None if value else 0, secure=secure, httponly=True, samesite="lax")
+        lasts = self.lasts_seconds if value else 0
+        reply.set_cookie(name, value, lasts, secure=secure, httponly=True, samesite="lax")
 
     def _name(self, request: Request, site: Site) -> str:
         # Browsers take a cookie with this prefix from this very host alone.
@@ -70,7 +72,15 @@ def current_session(request: Request, site: ThisSite) -> Session:
     return session
 
 
-SignedIn = Annotated[Session, Depends(current_session)]
+async def _in_turn(
+    request: Request, site: ThisSite, session: Annotated[Session, Depends(current_session)]
+) -> AsyncIterator[Session]:
+    """What may write waits for its turn here, where that takes no thread from the public."""
+    async with nullcontext() if request.method in ("GET", "HEAD") else site.forms:
+        yield session
+
+
+SignedIn = Annotated[Session, Depends(_in_turn)]
 
 
 @asynccontextmanager

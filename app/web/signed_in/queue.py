@@ -8,6 +8,7 @@ from ....core.months import parse_period
 from ....core.review.findings import Severity, grouped
 from ....core.review.release import DRAFTS, Status
 from ....flows.steps.access.accounts import Role
+from ....flows.steps.background.health import health
 from ....flows.steps.due.agenda import agenda
 from ....flows.steps.due.upcoming import upcoming
 from ....flows.steps.releases.build import Outcome, build
@@ -98,6 +99,7 @@ def _queue_page(
         ],
         has_inputs=has_inputs,
         templates=TEMPLATES.values(),
+        health=health(site.store),
         fault=fault,
         series_names=names,
         asked=asked,

@@ -25,7 +25,7 @@ def _inbox_is_taken(store: Store, _item: Item) -> bool:
     """Files that came together are looked at together, so that no draft is made from half of them."""
     with store.database.read() as connection:
         files = pending_work(connection, Kind.FILE_ARRIVED)
-    return not files or any(file.failure for file in files)
+    return all(file.failure for file in files)  # one that is stuck is not waited for
 
 
 def _survey(store: Store, _item: Item) -> None:
@@ -66,7 +66,8 @@ SURVEY = Job(
 BUILD = Job("build", (Kind.MONTH_COMPLETE, Kind.MONTH_DUE), _build, lane=_subject, merges=True)
 PUBLISH = Job("publish", (Kind.APPROVED,), _publish, lane=_subject, is_ready=_time_has_come)
 ANNOUNCE = Job("announce", (Kind.DRAFTED, Kind.HELD, Kind.PUBLISHED, Kind.LATE), announce)
-DELIVER = Job("deliver", (Kind.NOTICE,), deliver, lane=recipient_of)
+# A notice that is said to have failed may well have reached some of its readers.
+DELIVER = Job("deliver", (Kind.NOTICE,), deliver, lane=recipient_of, back_off_sweeps=(1, 10, 100, 1000))
 
 # In the order in which one leads to the next. A publication waits for nothing.
 JOBS = (PUBLISH, INGEST, SURVEY, BUILD, ANNOUNCE, DELIVER)

@@ -52,6 +52,10 @@ def recipient_of(item: Item) -> str:
     return str(json.loads(item.subject)[0])
 
 
+def title_of(item: Item) -> str:
+    return str(json.loads(item.subject)[1])
+
+
 def _late_notice(store: Store, item: Item) -> tuple[str, str, str] | None:
     series, month = series_and_month(item.subject)
     if (book := rule_books(store.home, [series])[0].get(series)) is None:

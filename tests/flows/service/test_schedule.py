@@ -4,7 +4,7 @@ import datetime as dt
 import logging
 
 from longcurve.core.months import Month
-from longcurve.flows.steps.background import jobs
+from longcurve.flows.steps.background import attempts, jobs
 from longcurve.flows.steps.background import notify as announce
 from longcurve.flows.steps.demo_store import claim_for_demo
 from longcurve.flows.steps.due.agenda import agenda, late_releases
@@ -104,7 +104,9 @@ def test_a_time_of_release_is_kept_and_a_failing_url_holds_up_nothing(local_stor
         assert "secret" not in problems + caplog.text + str(pending(local_store))
 
         server.failing.clear()
+        monkeypatch.setattr(attempts, "now", lambda: at)
         sweep(local_store)
         assert server.titles("/secret-1") == server.titles("/team") == titles
-    monkeypatch.setattr(announce, "now", lambda: at + announce.STALE_AFTER)
+    for module in (announce, attempts):
+        monkeypatch.setattr(module, "now", lambda: at + announce.STALE_AFTER)
     assert sweep(local_store) == pending(local_store, Kind.NOTICE) == []

@@ -9,6 +9,14 @@ down_revision = "0001"
 
 def upgrade() -> None:
     _guard_audit_trail()
+    op.add_column("failures", sa.Column("attempts", sa.Integer, nullable=False, server_default="1"))
+    op.add_column("failures", sa.Column("at", sa.DateTime(timezone=True)))
+    op.create_table(
+        "workers",
+        sa.Column("name", sa.Text, primary_key=True),
+        sa.Column("seen_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("troubles", sa.JSON, nullable=False),
+    )
     op.add_column("findings", sa.Column("tenor", sa.Text))
 
 
