@@ -145,7 +145,8 @@ def _is_manifest(file: _File) -> bool:
 
 def _listed_as(file: _File, manifest_name: str, manifest: Mapping[str, Any]) -> str | None:
     """Its name in the manifest. The site saves a file as `eiopa-2026-06-r1-curves.csv`."""
-    own_prefix = "{}-{}-r{}-".format(*(manifest.get(key) for key in ("series", "month", "revision")))
+    period = f"ufr-{manifest['year']}" if "year" in manifest else manifest.get("month")
+    own_prefix = f"{manifest.get('series')}-{period}-r{manifest.get('revision')}-"
     prefixes = (own_prefix, manifest_name.removesuffix(_MANIFEST))
     for name in manifest["files"]:
         if file.name in (prefix + name for prefix in prefixes):

@@ -35,7 +35,7 @@ def rotate(
     with open_store() as store:
         public = rotate_key(store, who(by), existing=existing)
         with store.database.read() as connection:
-            approved = find_releases(connection, statuses=[Status.APPROVED])
+            approved = find_releases(connection, statuses=[Status.APPROVED], with_announcements=True)
     say(f"Approvals are now signed with key {signing.key_id(public)}.")
     for release in (each for each in approved if not each.publishing_since):
         warn(

@@ -71,5 +71,5 @@ def _verify_store() -> Table:
         warn(f"The store is empty. Is {store.home} the right LONGCURVE_HOME?")
     if result.problems:
         raise Refusal("The store does not verify:", result.problems)
-    row: list[Cell] = [result.releases, result.input_files, result.audit_entries, "ok"]
-    return Table(["published_releases", "input_files", "audit_entries", "result"], [row])
+    row: list[Cell] = [result.releases, result.input_files, result.audit_entries, "ok", result.announcements]
+    return Table(["published_releases", "input_files", "audit_entries", "result", "announcements"], [row])

@@ -45,7 +45,7 @@ def earlier_rejections(store: Store, release: Release) -> list[Rejection]:
 def too_early(store: Store, release: Release, today: dt.date | None = None) -> list[str]:
     """Sentences on a month that has not ended, and on its data that is dated in the future."""
     today, month = today or now().date(), release.month
-    if not isinstance(month, Month) or month.last_day < today:
+    if release.is_announcement or month.last_day < today:
         return []
     _, data = rules_and_data(read_sources(store, release))
     return [

@@ -71,7 +71,7 @@ def noted_hold(store: Store, connection: sa.Connection, release: Release) -> Hol
 
 def _approved(store: Store) -> list[Release]:
     with store.database.read() as connection:
-        return find_releases(connection, statuses=[Status.APPROVED])
+        return find_releases(connection, statuses=[Status.APPROVED], with_announcements=True)
 
 
 @lru_cache(maxsize=256)
@@ -102,7 +102,9 @@ def _has_waited(connection: sa.Connection, release: Release) -> bool:
     if release.release_at and release.decided_at and release.release_at > release.decided_at:
         return True
     approval = audit.latest(connection, str(release), "approved")
-    change = audit.latest(connection, None, "ingested", "withdrew")
+    change = audit.latest(
+        connection, None, "ingested", "withdrew", "published"
+    )  # a published UFR is an input
     return approval is None or change is None or change.id > approval.id
 
 

@@ -4,6 +4,7 @@ import sqlalchemy as sa
 
 from ....core.errors import Refusal
 from ....core.market.data import BONDS, PRICED_FLOWS
+from ....core.months import Year
 from ....core.review.release import Release
 from ....core.series.rules import MonthRules
 from ....infra.database import audit
@@ -35,17 +36,24 @@ def withdrawn_inputs(connection: sa.Connection, release: Release) -> list[str]:
 def withdrawers(connection: sa.Connection, rules: MonthRules) -> set[str]:
     """Who has withdrawn data of this month and its currencies. That chooses the inputs as a new file does."""
     entries = audit.entries(connection, audit.has_action("withdrew"))
-    file_ids = {entry.details.get("file_id") for entry in entries}
+    touching = _files_of_period(connection, rules) if entries else set()
+    return {entry.actor for entry in entries if entry.details.get("file_id") in touching}
+
+
+def _files_of_period(connection: sa.Connection, rules: MonthRules) -> set[int]:
+    """In use or not. Any macro row may decide an announcement."""
+    if isinstance(rules.month, Year):
+        return {file.id for file in stored_files(connection, input_files.c.kind == "macro")}
     wanted = {"adjustments": set(rules.curves)}
     for rule in rules.curves.values():
         kind = KIND_OF_INSTRUMENT.get(rule.instrument, "quotes")
         wanted.setdefault(kind, set()).add(rule.selection.currency)
-    touching: set[int] = set()
-    for kind, currencies in wanted.items() if entries else ():
+    found: set[int] = set()
+    for kind, currencies in wanted.items():
         table = INPUT_ROWS[kind]
         query = sa.select(table.c.file_id).where(
             table.c.date.between(rules.month.first_day, rules.month.last_day),
             table.c.currency.in_(sorted(currencies)),
         )
-        touching |= file_ids.intersection(connection.scalars(query.distinct()))
-    return {entry.actor for entry in entries if entry.details.get("file_id") in touching}
+        found.update(connection.scalars(query.distinct()))
+    return found

@@ -29,6 +29,7 @@ class Verification:
     audit_entries: int
     problems: list[str]
     under_way: list[str]  # publications that have begun and not ended, which is no fault for a while
+    announcements: int = 0
 
 
 def verify(store: Store, progress: Callable[[int, int], None] = lambda done, total: None) -> Verification:
@@ -38,7 +39,7 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         try:
             entries, problems = audit.entries(connection), audit.chain_problems(connection)
             reading = "the list of releases"
-            releases = find_releases(connection, statuses=list(Status))
+            releases = find_releases(connection, statuses=list(Status), with_announcements=True)
             reading = "the list of inputs, keys and users"
             files, keys = stored_files(connection), known_keys(connection)
             roles = users_and_keys.stored_roles(connection)
@@ -66,11 +67,12 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         problems += _outcome(subject, check)
         progress(done, len(checks))
     return Verification(
-        sum(release.status in PUBLIC for release in releases),
+        sum(release.status in PUBLIC and not release.is_announcement for release in releases),
         len(files),
         len(entries),
         list(dict.fromkeys(problems)),
         [str(each) for each in releases if each.status is Status.APPROVED and each.publishing_since],
+        sum(release.status in PUBLIC and release.is_announcement for release in releases),
     )
 
 

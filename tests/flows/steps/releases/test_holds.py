@@ -6,16 +6,19 @@ import json
 import pytest
 
 from longcurve.core.errors import Refusal
+from longcurve.core.months import Year
 from longcurve.flows.steps.background import jobs, notify
 from longcurve.flows.steps.background.attempts import work_off
 from longcurve.flows.steps.inputs.ingest import withdraw
 from longcurve.flows.steps.releases import publish as publish_step
+from longcurve.flows.steps.releases.cautions import too_early
 from longcurve.flows.steps.releases.decide import approve, reject
 from longcurve.flows.steps.releases.holds import hold_of, holds, note_holds
 from longcurve.flows.steps.releases.publish import publish
 from longcurve.infra.clock import now
 from longcurve.infra.database import audit
 from longcurve.infra.database.work import Kind, pending_work
+from support import SAMPLE
 from support.processes import longcurve
 from support.releases import (
     CORRECTION,
@@ -142,3 +145,19 @@ def test_whoever_withdrew_a_months_data_cannot_approve_it(local_store, built_fir
         sign_off(local_store)
     assert sign_off(local_store, by="deputy", only_if_current=True).status == "published"
     assert not draft(local_store, OCTOBER).involves("supervisor")
+
+
+def test_an_announcement_is_held_and_verified_like_a_month(local_store):
+    year = Year(2025)
+    supply(local_store, (SAMPLE / "macro.csv").read_bytes(), "macro.csv")
+    assert too_early(local_store, draft(local_store, year, "ltr"), dt.date(2024, 6, 1)) == []
+    release = approve(local_store, "ltr", year, "supervisor", "Checked.")
+    supply(local_store, b"year,area,indicator,value\n2024,US,nominal_gdp,30000\n", "gdp.csv")
+    assert publish(local_store, release.id).status == "approved"
+    assert "benchmark_pct" in holds(local_store)[0].reasons[0]
+    assert_sound(local_store)
+
+    withdraw(local_store, "gdp.csv", "Wrong.", "deputy")
+    assert publish(local_store, release.id).status == "published"
+    assert_sound(local_store)
+    assert draft(local_store, Year(2024), "ltr").involves("deputy")
