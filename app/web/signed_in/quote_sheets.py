@@ -1,6 +1,7 @@
 """Each curve's prices beside last month's, with the file that each came in. Only the review shows them."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -67,10 +68,15 @@ def quote_sheets(connection: sa.Connection, dossier: Dossier) -> dict[str, Sheet
             for finding in dossier.findings
             if finding.severity is not Severity.PASSED and finding.curve.partition("-")[0] == currency
         }
-        about = f"{rule.selection.describe()} of {prices.day}"
         lines = _lines(now, old, origins, suspects)
-        sheets[currency] = Sheet(currency, about, before if old else None, is_published, lines)
+        sheets[currency] = Sheet(currency, _about(rule, prices), before if old else None, is_published, lines)
     return sheets
+
+
+def _about(rule: CurveRule, prices: Prices) -> str:
+    source = next((f", source {quote.source}" for quote in prices.quotes if quote.source), "")
+    borrower = f"{rule.currency}, on " * (rule.currency != rule.selection.currency)
+    return f"{borrower}{replace(rule.selection, source='').describe()} of {prices.day}{source}"
 
 
 def _month_before(connection: sa.Connection, dossier: Dossier) -> tuple[Month, MarketData, bool]:

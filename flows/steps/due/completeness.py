@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from ....core.errors import MissingInput, Refusal
@@ -31,17 +31,14 @@ def lacks(evaluation: Evaluation) -> list[str]:
 def lacks_before_building(rules: MonthRules, data: MarketData, findings: Sequence[Finding] = ()) -> list[str]:
     """All of it at once, where a build stops at the first. `findings` add what only a build comes upon."""
     curves_by_lack: dict[str, list[str]] = defaultdict(list)
-    for name, rule in rules.curves.items():
-        own = [
-            _lacking_prices(rules, rule, data),
-            _lacking_adjustments(rules, rule, data),
-            *_lacking_history(rules, rule, data),
-            *_lacking_macro(rules, rule, data),
-        ]
-        missing = (Check.INPUTS, Severity.BLOCKING, name)
-        found = [each.message for each in findings if (each.check, each.severity, each.curve) == missing]
-        for lack in dict.fromkeys(filter(None, own)) or found:
-            curves_by_lack[lack].append(name)
+    for look in (_lacking_prices, _lacking_adjustments, _lacking_history, _lacking_macro):
+        for name, rule in rules.curves.items():
+            if lack := look(rules, rule, data):
+                curves_by_lack[lack].append(name)
+    unexplained = set(rules.curves).difference(*curves_by_lack.values())
+    for each in findings:
+        if (each.check, each.severity) == (Check.INPUTS, Severity.BLOCKING) and each.curve in unexplained:
+            curves_by_lack[each.message].append(each.curve)
     return [f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()]
 
 
@@ -111,22 +108,23 @@ def _lacking_adjustments(rules: MonthRules, rule: CurveRule, data: MarketData) -
     return None
 
 
-def _lacking_macro(rules: MonthRules, rule: CurveRule, data: MarketData) -> Iterator[str]:
+def _lacking_macro(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:
     """Of the UFR rules that read no quotes."""
     for fit in rule.fits:
         try:
             if not isinstance(fit.ufr, MovingAverageRule):
                 decide_ufr_of(fit, rule, rules.month, History(data), Macro(data.macro))
         except MissingInput as missing:
-            yield str(missing)
+            return str(missing)
         except Refusal:  # wrong rather than missing, which the build blocks
             pass
+    return None
 
 
-def _lacking_history(rules: MonthRules, rule: CurveRule, data: MarketData) -> list[str]:
+def _lacking_history(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:
     held = rule.selection.months(data) if _window(rules, rule) else []
     gaps = [month for month in _window(rules, rule) if month not in held]
-    return [f"The UFR's moving average lacks the quotes of {describe_months(gaps)}."] if gaps else []
+    return f"The UFR's moving average lacks the quotes of {describe_months(gaps)}." if gaps else None
 
 
 def _is_early(rules: MonthRules, rule: CurveRule, day: dt.date) -> bool:

@@ -1,8 +1,10 @@
 """What an upload or a withdrawal would change: which stored values, and which drafts and published months."""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -10,7 +12,7 @@ import sqlalchemy as sa
 from ....core.errors import Refusal
 from ....core.market.data import MarketData
 from ....core.market.row_changes import RowChange, largest_first
-from ....core.market.rows import MacroValue, Row, key_of
+from ....core.market.rows import KINDS, MacroValue, Row, key_of
 from ....core.months import Month, Year
 from ....core.review.build import build_month
 from ....core.review.release import DRAFTS, Release, Status
@@ -26,41 +28,47 @@ from .ingest import Arrival
 
 # Only a fit shows which earlier days a method reads. Past this many releases, choosing the prices must do.
 MOST_BUILDS = 6
+MOST_ROWS_COMPARED = 50_000  # on a stored file's page, which should open at once
 
 Keyed = dict[tuple[Any, ...], Row]
 
 
 class Preview(NamedTuple):
     new_rows: int  # those whose key has no value yet
-    changes: list[RowChange]  # of the values that are stored
+    changes: list[RowChange] | None  # of the values that are stored; None if they were not compared
     touched: list[Release]  # the drafts, approvals and releases in force that would have other inputs
 
 
 def preview_ingest(store: Store, arrivals: Sequence[Arrival]) -> Preview:
     """Ask before they are stored. Of two files with one key, the later counts."""
-    incoming: Keyed = {}
-    stored: Keyed = {}
+    arriving: list[Row] = []
+    changes = []
     with store.database.read() as connection:
-        for arrival in arrivals:
-            incoming |= _keyed(arrival.read.rows)
-            stored |= _stored_around(connection, arrival.read.kind, arrival.read.rows)
-        differing = [
-            RowChange(stored.get(key), row) for key, row in incoming.items() if stored.get(key) != row
-        ]
-        changes = largest_first(change for change in differing if change.old)
-        return Preview(len(differing) - len(changes), changes, _touched(connection, differing))
+        for kind in {arrival.read.kind for arrival in arrivals}:
+            incoming = _keyed(row for each in arrivals if each.read.kind == kind for row in each.read.rows)
+            for key, stored in _stored_around(connection, kind, incoming.values()).items():
+                if incoming.get(key) == stored:
+                    del incoming[key]
+                elif key in incoming:
+                    changes.append(RowChange(stored, incoming[key]))
+            arriving += incoming.values()
+        touched = _touched(connection, [change.old for change in changes if change.old], arriving)
+    return Preview(len(arriving) - len(changes), largest_first(changes), touched)
 
 
 def preview_withdrawal(store: Store, readings: Sequence[StoredFile]) -> Preview:
     """`readings` are one file, which may have been read with several sets of options."""
     changes: set[RowChange] = set()
     others = input_files.c.id.not_in([file.id for file in readings])
+    is_compared = sum(file.row_count for file in readings) <= MOST_ROWS_COMPARED
     with store.database.read() as connection:
-        for file in readings:
+        for file in readings if is_compared else ():
             rows = list(rows_of_file(connection, file))
             now, then = (_stored_around(connection, file.kind, rows, *only) for only in ((), (others,)))
             changes |= {RowChange(row, then.get(key)) for key, row in now.items() if then.get(key) != row}
-        return Preview(0, largest_first(changes), _touched(connection, changes, readings[0].sha256))
+        leaving, arriving = ([row for change in changes if (row := change[side])] for side in (0, 1))
+        touched = _touched(connection, leaving, arriving, readings[0].sha256)
+    return Preview(0, largest_first(changes) if is_compared else None, touched)
 
 
 def _keyed(rows: Iterable[Row]) -> Keyed:
@@ -68,22 +76,22 @@ def _keyed(rows: Iterable[Row]) -> Keyed:
 
 
 def _stored_around(
-    connection: sa.Connection, kind: str, rows: Sequence[Any], *conditions: sa.ColumnElement[bool]
+    connection: sa.Connection, kind: str, rows: Collection[Any], *conditions: sa.ColumnElement[bool]
 ) -> Keyed:
     """The current rows of the same currencies and months."""
-    currencies = {row.currency for row in rows if "currency" in row._fields} or None
-    days = {row.date for row in rows if "date" in row._fields}
+    fields = KINDS[kind]._fields
+    currencies = {row.currency for row in rows} if "currency" in fields else None
+    days = {row.date for row in rows} if "date" in fields else None
     first, last = (Month.of(min(days)), Month.of(max(days))) if days else (None, None)
     return _keyed(current_rows(connection, kind, currencies, first, last, *conditions))
 
 
-def _touched(connection: sa.Connection, changes: Collection[RowChange], digest: str = "") -> list[Release]:
-    replaced = {change.old for change in changes if change.old}
-    arriving: dict[Month, list[Row]] = {}
-    for change in changes:
-        if change.new:
-            arriving.setdefault(_first_read_in(change.new), []).append(change.new)
-    first = min((_first_read_in(change.row) for change in changes), default=None)
+def _touched(
+    connection: sa.Connection, leaving: Sequence[Row], arriving: Sequence[Row], digest: str = ""
+) -> list[Release]:
+    """Those that have a row which leaves or a file of this digest, or would take a row which arrives."""
+    gone, by_month = set(leaving), _by_first_month_read(arriving)
+    first = min([*by_month, *_by_first_month_read(leaving)], default=None)
     in_force = (*DRAFTS, Status.APPROVED, Status.PUBLISHED)
     releases = find_releases(connection, statuses=in_force, with_announcements=True)
     touched, builds = [], 0
@@ -91,31 +99,32 @@ def _touched(connection: sa.Connection, changes: Collection[RowChange], digest: 
         may_read = first is not None and first.first_day <= release.month.last_day
         if not (may_read or digest) or not (sources := sources_of(connection, release)):
             continue
-        if any(file.sha256 == digest for file in sources.files) or not replaced.isdisjoint(
-            read_snapshot(sources.inputs) if replaced else ()
-        ):
+        own = set(read_snapshot(sources.inputs))
+        if any(file.sha256 == digest for file in sources.files) or not own.isdisjoint(gone):
             touched.append(release)
-        elif rows := _within_reach(release, arriving):
+        elif rows := [row for row in _within_reach(release, by_month) if row not in own]:
             builds += 1
             if _would_use(connection, sources, rows, thoroughly=builds <= MOST_BUILDS):
                 touched.append(release)
     return touched
 
 
-def _first_read_in(row: Row) -> Month:
+def _by_first_month_read(rows: Iterable[Row]) -> dict[Month, list[Row]]:
     """A macro series may set a UFR that is decided in the year before its own."""
-    return Month(row.year - 1, 1) if isinstance(row, MacroValue) else Month.of(row.date)
+    by_month: dict[Month, list[Row]] = defaultdict(list)
+    month_of = cache(Month.of)
+    for row in rows:
+        by_month[Month(row.year - 1, 1) if isinstance(row, MacroValue) else month_of(row.date)].append(row)
+    return by_month
 
 
-def _within_reach(release: Release, arriving: dict[Month, list[Row]]) -> list[Row]:
+def _within_reach(release: Release, arriving: dict[Month, list[Row]]) -> Iterator[Row]:
     """Its own month's rows and macro series; and if it is not public yet, history that it may have lacked."""
-    return [
-        row
-        for month, rows in arriving.items()
-        if month.first_day <= release.month.last_day
-        for row in rows
-        if month == release.month or isinstance(row, MacroValue) or release.status is not Status.PUBLISHED
-    ]
+    for month, rows in arriving.items():
+        if month == release.month or (month < release.month and release.status is not Status.PUBLISHED):
+            yield from rows
+        elif month.month == 1 and month.year <= release.month.year:
+            yield from (row for row in rows if isinstance(row, MacroValue))
 
 
 def _would_use(connection: sa.Connection, sources: Sources, rows: list[Row], *, thoroughly: bool) -> bool:

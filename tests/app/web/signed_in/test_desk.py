@@ -183,6 +183,7 @@ def test_an_upload_shows_the_values_that_change_and_what_rests_on_them(service, 
         reply = upload(preparer, CORRECTION, **options)
         assert row_of(reply, "EUR swap 10Y of 2026-09-30") == change
         assert f"1 stored value {words}" in text_of(reply)
+    assert touched(DNB_QUOTES.removeprefix(HEADER)) == []  # it would put back what was published
 
 
 def test_a_preparer_withdraws_a_file_and_the_hold_shows(service, local_store):
