@@ -7,10 +7,9 @@ from functools import cached_property
 
 from ..curves.curve import Curve
 from ..errors import Refusal
-from ..market.calendars import Calendar
 from ..market.data import MarketData
 from ..market.rows import Row
-from ..months import Month, Year
+from ..months import Year
 from ..series.figures import (
     UNROUNDED_DECIMALS,
     CurvePoint,
@@ -118,16 +117,14 @@ def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
         return BuiltMonth(rules, {}, *announce(rules, data))
     built = BuiltMonth(rules, {}, [], set())
     for name, rule in rules.curves.items():
-        _add_curve(built, name, rule, rules.month, data, rules.series.calendar)
+        _add_curve(built, name, rule, data)
     return built
 
 
-def _add_curve(
-    built: BuiltMonth, name: str, rule: CurveRule, month: Month, data: MarketData, calendar: Calendar
-) -> None:
-    ingredients = None
+def _add_curve(built: BuiltMonth, name: str, rule: CurveRule, data: MarketData) -> None:
+    month, calendar, ingredients = built.rules.month, built.rules.series.calendar, None
     try:
-        ingredients = gather(rule, month, data, calendar)
+        ingredients = gather(rule, month, data, built.rules.fixings_calendar)
         built.findings.extend(check_inputs(name, ingredients, calendar))
         for own_name, ufr in ingredients.yearly_ufrs.items():
             built.findings.extend(check_published_ufr(own_name, month.year, ufr))

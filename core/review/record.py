@@ -44,7 +44,7 @@ class Record:
         found = {}
         for name, rule in self.rules.curves.items():
             try:
-                found[name] = gather(rule, self.month, self.data, self.rules.series.calendar)
+                found[name] = gather(rule, self.month, self.data, self.rules.fixings_calendar)
             except Refusal as refusal:
                 raise Refusal(
                     f"The release of {self.month} no longer builds from its inputs; run verify. {refusal}"

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..curves.methods import METHODS, method_named
 from ..errors import Refusal
+from ..market.calendars import FORMER
 from ..months import Month, Year
 from ..options import refuse_unknown_keys
 from .overrides import override
@@ -114,7 +115,11 @@ class RuleBook:
             what = f"{curve} in {month}" if curve else month
             raise Refusal(f"{self.name} does not cover {what}. It covers {self.coverage(curve)}.")
         curves = {name: self._rule(name, month, overrides or {}, method_of) for name in names}
-        return MonthRules(series=self.series, month=month, curves=curves)
+        calendar = self.series.calendar
+        is_stated = calendar in FORMER and any(rule.cra_bp == "input" for rule in curves.values())
+        return MonthRules(
+            series=self.series, month=month, curves=curves, cra_calendar=calendar if is_stated else None
+        )
 
     def preview_for(self, month: Month) -> MonthRules | None:
         """The month under a method that is yet to come, if the series announces one."""

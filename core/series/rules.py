@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..curves.methods import method_named
 from ..curves.shared.declaration import Method
 from ..curves.shared.shocks import MarketRateShocks, Shocks
-from ..market.calendars import Calendar
+from ..market.calendars import FORMER, Calendar
 from ..market.credit_risk import CraRule
 from ..market.data import BONDS, PRICED_FLOWS
 from ..market.instruments import LONGEST_TENOR_YEARS
@@ -169,3 +169,16 @@ class MonthRules(Options):
     series: Series
     month: PeriodField  # a Year for an announcement, whose rules are those of its January
     curves: dict[str, CurveRule]
+    # Stated only where the calendar has changed and can move a figure, so that no other digest changes.
+    cra_calendar: Calendar | None = Field(default=None, exclude_if=lambda calendar: calendar is None)
+
+    @property
+    def fixings_calendar(self) -> Calendar:
+        """Whose business days a derived CRA averages over."""
+        return self.cra_calendar or FORMER.get(self.series.calendar, self.series.calendar)
+
+    def with_calendar_of(self, drafted: "MonthRules") -> Self:
+        """A month keeps the days that it was first drafted with, so an upgrade makes no correction."""
+        is_from_before = drafted.series.calendar == self.series.calendar and not drafted.cra_calendar
+        derives_cra = any(rule.cra_bp == "input" for rule in drafted.curves.values())
+        return self.model_copy(update={"cra_calendar": None}) if is_from_before and derives_cra else self

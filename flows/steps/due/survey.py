@@ -28,6 +28,7 @@ from ....infra.database.work import Kind, add_work, work_since
 from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..releases.evaluate import evaluate
+from ..releases.stored import continuing
 from .completeness import LastDays, lacks, markets_read, may_be_complete, priced_share
 from .deadlines import covered_series, rule_books
 from .proposals import propose_ufrs
@@ -118,7 +119,7 @@ class _Look:
             if not self.book.curves_in(month):
                 continue
             with self.noting_problems(month):
-                rules = self.book.rules_for(month)
+                rules = continuing(self.store, release, self.book.rules_for(month))
                 has_new_rules = release.status in DRAFTS and not has_rules(release, rules)
                 if has_new_rules or changed is None or _may_read(rules, changed):
                     outcome = revisit(self.store, release, rules)

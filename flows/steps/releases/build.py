@@ -32,7 +32,7 @@ from ....infra.store import Store
 from .drafts import rendered, unrendered_draft
 from .evaluate import Evaluation, evaluate
 from .rule_changes import note_rule_changes
-from .stored import file_problems, read_record
+from .stored import continuing, file_problems, read_record
 
 MOST_ATTEMPTS = 4
 
@@ -85,6 +85,7 @@ def build(store: Store, series: str, month: Month, by: str, *, automatic: bool =
     for _ in range(MOST_ATTEMPTS):
         with store.database.read() as connection:
             standing = _Standing.read(connection, series, month)
+        rules = continuing(store, standing.published or standing.unpublished, rules)
         evaluation = evaluate(store, rules)
         published = read_record(store, standing.published) if standing.published else None
         if published and not figure_changes(published, evaluation.built):

@@ -105,6 +105,13 @@ def rules_and_data(sources: Sources) -> tuple[MonthRules, MarketData]:
     )
 
 
+def continuing(store: Store, release: Release | None, rules: MonthRules) -> MonthRules:
+    """Today's rules, for building again a month that has this draft or release."""
+    if release is None or rules.cra_calendar is None:
+        return rules
+    return rules.with_calendar_of(rules_and_data(read_sources(store, release))[0])
+
+
 def read_record(store: Store, release: Release) -> Record:
     if release.is_announcement:
         announced = read_ufr_csv(read_file(store, release, UFRS))
