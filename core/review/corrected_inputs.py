@@ -72,7 +72,7 @@ def _spot_rates(
 ) -> dict[tuple[str, str], Floats]:
     rates = {}
     for rule in own:
-        ingredients = gather(rule, rules.month, data, rules.series.calendar)
+        ingredients = gather(rule, rules.month, data, rules.fixings_calendar)
         for curve, va_bp in ingredients.va_bp_by_curve.items():
             for name, variant in make_variants(ingredients, va_bp, shocked=False).items():
                 rates[curve, name] = variant.spot_rates

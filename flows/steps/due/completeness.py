@@ -101,7 +101,7 @@ def _lacking_adjustments(rules: MonthRules, rule: CurveRule, data: MarketData) -
     if rule.cra_bp == "input" and rule.instrument != "ois" and (stated is None or stated.cra_bp is None):
         try:
             derive_cra(
-                rule.cra, data, rule.selection.currency, rules.month, rules.series.calendar, rule.source
+                rule.cra, data, rule.selection.currency, rules.month, rules.fixings_calendar, rule.source
             )
         except MissingInput:
             return "The adjustments state no CRA (cra_bp), and the fixings to derive one are not all there."

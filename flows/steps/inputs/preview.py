@@ -137,6 +137,6 @@ def _would_use(connection: sa.Connection, sources: Sources, rows: list[Row], *, 
         return not build_month(rules, data).used_rows.isdisjoint(rows)
     for rule in rules.curves.values():
         with suppress(Refusal):
-            if not gather(rule, rules.month, data, rules.series.calendar).used_rows.isdisjoint(rows):
+            if not gather(rule, rules.month, data, rules.fixings_calendar).used_rows.isdisjoint(rows):
                 return True
     return False
