@@ -9,7 +9,7 @@ from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
 from ...infra.downloads import CheckedDownload, check_downloads
 from ...infra.signing import read_public_key
-from .common import FormatOption, print_table, progress, warn
+from .common import FormatOption, print_table, progress, say, warn
 
 MOST_NAMED = 10  # a folder of downloads may hold anything
 
@@ -71,5 +71,7 @@ def _verify_store() -> Table:
         warn(f"The store is empty. Is {store.home} the right LONGCURVE_HOME?")
     if result.problems:
         raise Refusal("The store does not verify:", result.problems)
-    row: list[Cell] = [result.releases, result.input_files, result.audit_entries, "ok", result.announcements]
-    return Table(["published_releases", "input_files", "audit_entries", "result", "announcements"], [row])
+    if result.announcements:
+        say(f"Published UFR announcements, which verify too: {result.announcements}.")
+    row: list[Cell] = [result.releases, result.input_files, result.audit_entries, "ok"]
+    return Table(["published_releases", "input_files", "audit_entries", "result"], [row])
