@@ -4,6 +4,7 @@ An event only wakes a flow, which then does what the database says is due. So on
 finds nothing to do, and what a lost one was about is still there for the sweep.
 """
 
+import logging
 from typing import Any
 
 from prefect import Flow, State, flow, task
@@ -21,7 +22,20 @@ from ..infra.store import Store, open_store
 from .steps.background import jobs
 from .steps.background.attempts import Job, work_off
 from .steps.due.schedule import plan_month
+from .steps.inputs.fetch import fetch
 from .steps.inputs.inbox import forget_removed_files
+
+log = logging.getLogger(__name__)
+
+
+@flow(name="fetch")
+def fetch_flow() -> State[Any]:
+    """Download the feeds, and ingest what is new in them."""
+    with open_store() as store:
+        problems = [f"Feed {each.name}: {each.problem}" for each in fetch(store) if each.problem]
+    for problem in problems:
+        log.warning("%s", problem)
+    return Failed(message="\n".join(problems)) if problems else Completed()
 
 
 @flow(name="ingest")
@@ -97,6 +111,7 @@ def deployments(settings: ServiceSettings) -> dict[Flow[[], State[Any]], RunnerD
             f"LONGCURVE_SCHEDULE is {settings.schedule!r}, and not a cron line like '0 7 * * *'."
         ) from None
     starts: dict[Flow[[], State[Any]], dict[str, Any]] = {
+        fetch_flow: {"schedule": monthly},
         monthly_flow: {"schedule": monthly},
         sweep_flow: {"interval": settings.sweep_seconds},
     }

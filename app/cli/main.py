@@ -21,6 +21,7 @@ GROUPS = {
     "Publish a month": {
         "demo": "demo",
         "ingest": "inputs",
+        "fetch": "fetch",
         "inputs": "inputs",
         "withdraw": "inputs",
         "build": "releases",

@@ -28,6 +28,17 @@ taken_files = sa.Table(
     "taken_files", metadata, required("name", sa.Text, primary_key=True), required("sha256", sa.Text)
 )
 
+# How each feed fared when it was last fetched.
+feeds = sa.Table(
+    "feeds",
+    metadata,
+    required("name", sa.Text, primary_key=True),
+    required("tried_at", UtcTime),
+    required("result", sa.Text),
+    sa.Column("newest", sa.Date),
+    sa.Column("problem", sa.Text),
+)
+
 # Why a piece of work is still not done, or was given up.
 failures = sa.Table(
     "failures",

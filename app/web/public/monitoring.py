@@ -8,6 +8,7 @@ from ....flows.steps.background.health import health
 from ....flows.steps.due.agenda import late_releases
 from ....flows.steps.releases.holds import holds
 from ....infra.clock import now
+from ....infra.database.feed_states import feed_states
 from ....infra.database.inbox import set_aside_files
 from ....infra.database.releases import find_releases
 from ..site import ThisSite
@@ -32,6 +33,7 @@ def get_metrics(site: ThisSite) -> Response:
         waiting = find_releases(connection, statuses=[Status.IN_REVIEW])
         blocked = find_releases(connection, statuses=[Status.BLOCKED])
         set_aside = set_aside_files(connection)
+        failing = [feed for feed in feed_states(connection) if feed.problem]
     service = health(site.store)
     seen = service.worker_seen_at.timestamp() if service.worker_seen_at else 0
     age_seconds = max(((now() - draft.prepared_at).total_seconds() for draft in waiting), default=0)
@@ -41,6 +43,7 @@ def get_metrics(site: ThisSite) -> Response:
         ("waiting_drafts", "Drafts in review.", len(waiting)),
         ("blocked_drafts", "Drafts that a check has blocked.", len(blocked)),
         ("held_releases", "Approvals that are held, since their inputs changed.", len(holds(site.store))),
+        ("failing_feeds", "Feeds that failed or were stale when last fetched.", len(failing)),
         ("late_releases", "Releases that are past their deadline.", len(late_releases(site.store))),
         ("worker_last_seen_timestamp_seconds", "When a worker was last alive; 0 if never.", seen),
         ("worker_troubles", "Things that a worker cannot do, such as read the inbox.", len(service.troubles)),

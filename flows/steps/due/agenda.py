@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import sqlalchemy as sa
 
 from ....core.review.release import Status
+from ....infra.database.feed_states import FeedState, feed_states
 from ....infra.database.inbox import SetAside, set_aside_files
 from ....infra.database.surveys import Proposal, Touched, Waiting, read_surveys
 from ....infra.database.tables import releases
@@ -25,6 +26,7 @@ class Agenda:
     proposals: list[Proposal]  # series, curve, year, previous_pct, benchmark_pct, ufr_pct, reason
     problems: list[str]  # a broken rule book, or work that keeps failing
     holds: list[Hold] = field(default_factory=list)  # release, reasons
+    feeds: list[FeedState] = field(default_factory=list)  # name, tried_at, result, newest, problem
 
 
 def agenda(store: Store) -> Agenda:
@@ -32,6 +34,7 @@ def agenda(store: Store) -> Agenda:
     newest = newest.where(releases.c.status != Status.REPLACED.value).group_by("series", "month")
     with store.database.read() as connection:
         surveys, set_aside = read_surveys(connection).values(), set_aside_files(connection)
+        feeds = feed_states(connection)
         failures = [item.failure for item in pending_work(connection) if item.failure]
         release_ids = {(series, month): number for series, month, number in connection.execute(newest)}
 
@@ -46,4 +49,5 @@ def agenda(store: Store) -> Agenda:
         proposals=[proposal for survey in surveys for proposal in survey.proposals],
         problems=list(dict.fromkeys([*(text for each in surveys for text in each.problems), *failures])),
         holds=holds(store),
+        feeds=feeds,
     )

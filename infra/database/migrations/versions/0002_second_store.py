@@ -9,6 +9,14 @@ down_revision = "0001"
 
 def upgrade() -> None:
     _guard_audit_trail()
+    op.create_table(
+        "feeds",
+        sa.Column("name", sa.Text, primary_key=True),
+        sa.Column("tried_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("result", sa.Text, nullable=False),
+        sa.Column("newest", sa.Date),
+        sa.Column("problem", sa.Text),
+    )
     op.add_column("failures", sa.Column("attempts", sa.Integer, nullable=False, server_default="1"))
     op.add_column("failures", sa.Column("at", sa.DateTime(timezone=True)))
     op.create_table(
