@@ -16,6 +16,7 @@ from .shapes import GREY, GRID, LINE_HEIGHT, Point
 
 _COLOURS = ("#17365d", "#c8702a", "#2f8f83", "#8c3b62", "#6b9fd4", "#7a8b2e", "#8a8f98", "#d1a520")
 _DASHES = ((), (5, 1.5, 1, 1.5), (1, 1))  # for more lines than there are colours
+_WIDER = 1.18  # a browser may have only a wider font, such as DejaVu Sans
 
 
 class Box(NamedTuple):
@@ -52,12 +53,12 @@ class Plot:
         self.y = Axis(low, high, next(found for found in choices if len(found) > 1))
 
     def room_left(self) -> float:
-        return max(text_width(label, self.text_size) for _, label in self.y.ticks) + 4
+        return _WIDER * max(text_width(label, self.text_size) for _, label in self.y.ticks) + 4
 
     def room_right(self) -> float:
         """For the names of levels. They stand in the margin, since lines tend to end on what they mark."""
         labels = [_level_name(mark.label) for mark in self.chart.marks if mark.y is not None]
-        return max((text_width(label, self.text_size - 1.3) + 4 for label in labels), default=0)
+        return max((_WIDER * text_width(label, self.text_size - 1.3) + 4 for label in labels), default=0)
 
     def room_below(self, width: float) -> float:
         labels = [label for _, label in self.x.ticks] or [""]
