@@ -37,8 +37,8 @@ class Check(StrEnum):
     FLAT_QUOTES = "flat quotes"
     KINK = "kink"
     MONTHLY_MOVE = "monthly move"
-    EXTRAPOLATED_MOVE = "move of the extrapolated part"
     VA_MOVE = "move of the VA"
+    VA_RANGE = "size of the VA"
     VA_CURVES = "VA curves new or gone"
     BONDS_GONE = "bonds no longer priced"
     UFR_UNIT = "unit of the UFR"
@@ -78,7 +78,7 @@ class FindingGroup:
 
     @property
     def first(self) -> Finding:
-        """Its check, severity, message and tenor are those of them all."""
+        """It speaks for them all."""
         return self.findings[0]
 
     @property
@@ -95,7 +95,10 @@ def grouped(findings: Iterable[Finding], *severities: Severity) -> list[FindingG
     groups: dict[tuple[Severity, Check, str], list[Finding]] = {}
     for finding in sorted(findings, key=lambda finding: list(Severity).index(finding.severity)):
         if finding.severity in (severities or tuple(Severity)):
-            groups.setdefault((finding.severity, finding.check, finding.message), []).append(finding)
+            # Curves that share a wrong quote have the very same score, though it moves them differently.
+            is_slip = finding.check is Check.SUSPECT_QUOTE and finding.tenor
+            cause = f"{finding.tenor} {finding.measured}" if is_slip else finding.message
+            groups.setdefault((finding.severity, finding.check, cause), []).append(finding)
     return [FindingGroup(tuple(own)) for own in groups.values()]
 
 

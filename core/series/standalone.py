@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..curves.methods import method_named
 from ..errors import MissingInput, Refusal
-from ..market.data import MarketData
+from ..market.data import MarketData, sources_taken
 from ..market.selection import Selection
 from ..months import Month, describe_months
 from .book import RuleBook
@@ -19,7 +19,12 @@ def find_selections(
 ) -> list[Selection]:
     """Every set of prices in the data that could make a curve, narrowed as asked. Swaps pay yearly."""
     currency = currency and currency.upper()
-    found = [Selection(*market) for market in data.markets() if market[1] != "ibor"]
+    # A publisher's curve counts as unlabelled where the source would take it.
+    taken = set(sources_taken(source or "")) - {source}
+    markets = dict.fromkeys(
+        (*market[:2], "" if market[2] in taken else market[2]) for market in data.markets()
+    )
+    found = [Selection(*market) for market in markets if market[1] != "ibor"]
     found = [selection for selection in found if selection.months(data)]
     wanted = [
         selection

@@ -11,7 +11,9 @@ from ...series.ingredients import Ingredients
 from ...series.rules import Fit, Limits
 from ...series.variants import Variant
 from ..findings import BLOCKING, WARNING, Check, Finding, against_limit
+from .long_end import check_long_end
 from .quote_levels import check_outlier
+from .unused_quotes import check_unused_quotes
 
 _CHECK_THAT_FAILED = {
     MissingInput: Check.INPUTS,
@@ -32,6 +34,9 @@ def check_curves(name: str, ingredients: Ingredients, variants: dict[str, Varian
     for fit, curves in zip(rule.fits, zip(*fitted, strict=True), strict=True):
         yield from _check_fit(name, fit, curves, rule.limits)
     yield _discount_factors(name, variants)
+    if name == rule.currency and (base := variants["base"].curve):  # a country's is its currency's
+        yield from check_unused_quotes(name, ingredients, base)
+        yield from check_long_end(name, ingredients, variants["base"])
     if (wanted := max(getattr(fit.options, "llfr_days", 1) for fit in rule.fits)) > 1:
         short = history.days_short
         message = f"The LLFR is the mean over {wanted - short} of the month's last {wanted} trading days."

@@ -1,13 +1,14 @@
 """Whether a month's inputs are all there, and all that can be said of them before a curve is fitted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ...market.calendars import Calendar, business_days_left
 from ...market.rows import tenor_label
 from ...series.ingredients import Ingredients
 from ..findings import BLOCKING, WARNING, Check, Finding, against_limit
-from .adjustments import check_cra
-from .quote_levels import check_kink, check_outlier
+from .adjustments import check_cra, check_vas
+from .quote_levels import check_flat, check_kink, check_outlier
+from .second_source import check_second_source
 from .ufr import check_ufr
 
 
@@ -25,16 +26,27 @@ def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Ite
             Check.MISSING_TENORS, WARNING, name, message, len(prices.missing_months), 0, "tenors"
         )
     if len(prices.quotes) > 1:
+        yield check_flat(name, prices.quotes, rule.limits.flat_quotes_pct)
         yield check_outlier(name, prices, rule.limits.outlier_bp)
     if len(prices.quotes) > 2:
         yield check_kink(name, prices.quotes, rule.limits.kink_bp)
+    yield from check_second_source(name, ingredients)
     yield from check_cra(name, ingredients)
+    yield from check_vas(ingredients)
     for fit, decision in zip(rule.fits, ingredients.ufrs, strict=True):
         if fit.ufr and decision:
             yield from check_ufr(name, fit.ufr, decision)
     if rule.provisional:
         message = f"The rule is provisional: {rule.provisional}"
         yield against_limit(Check.PROVISIONAL, WARNING, name, message, 1, 0, "rules")
+
+
+def check_file(file_name: str, warnings: Iterable[str]) -> list[Finding]:
+    """The doubts that came up when it was read."""
+    return [
+        against_limit(Check.INPUT_FILE, WARNING, "", f"{file_name}: {warning}", 1, 0, "warnings")
+        for warning in warnings
+    ]
 
 
 def _quote_day(name: str, ingredients: Ingredients, calendar: Calendar) -> Finding:

@@ -1,42 +1,122 @@
-"""The checks against last month, which is the series' latest earlier published release."""
+"""The checks against last month."""
 
-from collections.abc import Iterator
-from math import floor, sqrt
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from math import sqrt
 
+from ...errors import MissingInput
+from ...market.data import MarketData
+from ...market.instruments import Floats
 from ...market.rows import Bond, Quote
+from ...market.selection import Prices, select_prices
 from ...months import Month
 from ...series.ingredients import Ingredients
 from ...ufr.rule import percent
-from ..build import BuiltCurve
+from ..build import BuiltCurve, BuiltMonth
 from ..findings import WARNING, Check, Finding, against_limit
 from ..record import Record
+from .adjustments import check_va_changes
 from .rule_change import rule_changes
+from .suspect_quotes import check_quotes
+
+
+@dataclass(frozen=True)
+class LastMonth:
+    """One currency's. Where its curve could not be built, the prices still serve."""
+
+    prices: Prices
+    ingredients: Ingredients | None = None
+    spot_rates: Mapping[str, Floats] = field(default_factory=dict)  # by variant
+
+    @property
+    def month(self) -> Month:
+        return Month.of(self.prices.day)
+
+    @classmethod
+    def published(cls, record: Record, currency: str) -> "LastMonth | None":
+        if (ingredients := record.ingredients.get(currency)) is None:
+            return None
+        rates = {variant: record.spot_rates(currency, variant) for variant in ("base", "va")}
+        return cls(
+            ingredients.prices, ingredients, {key: own for key, own in rates.items() if own is not None}
+        )
+
+
+def check_history(
+    built: BuiltMonth,
+    data: MarketData,
+    published: Record | None = None,
+    unpublished: Mapping[str, LastMonth] | None = None,
+) -> Iterator[Finding]:
+    """Against the latest release, and against a later month that is not published, where there is one."""
+    if published:
+        yield from check_curve_list(list(built.rules.curves), list(published.ingredients), published.month)
+    for name, rule in built.rules.curves.items():
+        released = LastMonth.published(published, name) if published else None
+        last = (unpublished or {}).get(name, released)
+        if name not in built.curves:
+            # A wrong quote may be the very reason.
+            with suppress(MissingInput):
+                prices = select_prices(rule.selection, data, built.rules.month)
+                yield from check_quotes(name, prices, last.prices if last else None, rule.limits.slip_score)
+            continue
+        findings = list(_check_curve(built.curves[name], last))
+        if released and released is not last:
+            # Nobody has approved the month between, so it cannot vouch for a change since the release.
+            findings = _worse_of(findings, list(_check_curve(built.curves[name], released)))
+        yield from findings
+
+
+def _worse_of(findings: list[Finding], others: list[Finding]) -> list[Finding]:
+    """Each check once: as in `findings`, unless only `others` has it or fails it."""
+    made = {(each.check, each.curve) for each in findings}
+    failed = {(each.check, each.curve, each.tenor) for each in findings if each.severity is WARNING}
+    news = [
+        each
+        for each in others
+        if (each.check, each.curve) not in made
+        or (each.severity is WARNING and (each.check, each.curve, each.tenor) not in failed)
+    ]
+    replaced = {(each.check, each.curve) for each in news}
+    return [
+        each for each in findings if each.severity is WARNING or (each.check, each.curve) not in replaced
+    ] + news
 
 
 def check_changes(curves: dict[str, BuiltCurve], currencies: list[str], last: Record) -> Iterator[Finding]:
+    """Of the curves that were built, against one release."""
+    yield from check_curve_list(currencies, list(last.ingredients), last.month)
     for name in currencies:
-        if name not in last.ingredients:
-            message = f"The curve is new since {last.month}."
-            yield against_limit(Check.RULE_CHANGE, WARNING, name, message, 1, 0, "settings")
-        elif name in curves:
-            yield from _check_curve(curves[name], last.ingredients[name], last)
-    for name in last.ingredients:
-        if name not in currencies:
-            message = f"The curve was published in {last.month}, and has ended."
+        if name in curves:
+            yield from _check_curve(curves[name], LastMonth.published(last, name))
+
+
+def check_curve_list(currencies: Sequence[str], before: Sequence[str], month: Month) -> Iterator[Finding]:
+    for name in dict.fromkeys([*currencies, *before]):
+        if name not in before or name not in currencies:
+            message = f"The curve was published in {month}, and has ended."
+            if name not in before:
+                message = f"The curve is new since {month}."
             yield against_limit(Check.RULE_CHANGE, WARNING, name, message, 1, 0, "settings")
 
 
-def _check_curve(curve: BuiltCurve, before: Ingredients, last: Record) -> Iterator[Finding]:
-    name, limits = curve.name, curve.rule.limits
-    now, old = _prices(curve.ingredients), _prices(before)
+def _check_curve(curve: BuiltCurve, last: LastMonth | None) -> Iterator[Finding]:
+    name, limits, prices = curve.name, curve.rule.limits, curve.ingredients.prices
+    yield from check_quotes(name, prices, last.prices if last else None, limits.slip_score, curve)
+    if last is None:
+        return
+    now, old = _forms(prices), _forms(last.prices)
     if shared := now.keys() & old.keys():
         same_pct = 100 * sum(not now[key].isdisjoint(old[key]) for key in shared) / len(shared)
         message = f"{same_pct:.0f}% of the quotes are unchanged from {last.month}."
         yield against_limit(
             Check.UNCHANGED_QUOTES, WARNING, name, message, same_pct, limits.unchanged_quotes_pct, "%"
         )
-    yield from _bonds_gone(curve, before, last.month)
-    yield from _va_curves(curve, before, last.month)
+    yield from _bonds_gone(curve, last)
+    if (before := last.ingredients) is None:
+        return
+    yield from check_va_changes(name, curve.ingredients, before, last.month)
     if moves := list(_monthly_moves(curve, last)):
         yield next((move for move in moves if move.severity is WARNING), moves[0])
 
@@ -55,53 +135,40 @@ def _check_curve(curve: BuiltCurve, before: Ingredients, last: Record) -> Iterat
     yield against_limit(Check.RULE_CHANGE, WARNING, name, message, len(changes), 0, "settings")
 
 
-def _monthly_moves(curve: BuiltCurve, last: Record) -> Iterator[Finding]:
-    """Of the base curve, and of the one with VA, which shows a slip in the VA."""
+def _monthly_moves(curve: BuiltCurve, last: LastMonth) -> Iterator[Finding]:
+    """Of the base curve and of the one with VA, at every maturity: extrapolation magnifies a wrong quote."""
     # Rates wander like a random walk, so a longer wait since the last release allows a larger move.
     limit_bp = curve.rule.limits.monthly_move_bp * sqrt(Month.of(curve.date).since(last.month))
     for variant, which in (("base", ""), ("va", " with VA")):
-        if (old_rates := last.spot_rates(curve.name, variant)) is None or variant not in curve.variants:
+        if (old_rates := last.spot_rates.get(variant)) is None or variant not in curve.variants:
             continue
         rates = curve.variants[variant].spot_rates
-        liquid = max(min(len(rates), len(old_rates), floor(curve.base.parameters["last_liquid_point"])), 1)
-        moves_bp = (rates[:liquid] - old_rates[:liquid]) * 10_000
+        moves_bp = (rates[: len(old_rates)] - old_rates[: len(rates)]) * 10_000
         at = int(abs(moves_bp).argmax())
-        message = f"The largest move{which} since {last.month} is {moves_bp[at]:+.1f} bp, at {at + 1}Y."
+        where = f"at {at + 1}Y" + ", in the extrapolated part" * (
+            at + 1 > curve.base.parameters["last_liquid_point"]
+        )
+        message = f"The largest move{which} since {last.month} is {moves_bp[at]:+.1f} bp, {where}."
         move_bp = float(abs(moves_bp[at]))
         yield against_limit(Check.MONTHLY_MOVE, WARNING, curve.name, message, move_bp, limit_bp, "bp")
 
 
-def _va_curves(curve: BuiltCurve, before: Ingredients, month: Month) -> Iterator[Finding]:
-    """An empty cell or a forgotten row is all it takes to drop a curve that insurers rely on."""
-    old, new = (_names_with_va(each) for each in (before, curve.ingredients))
-    changes = [f"{name} had a VA in {month}, and has none now." for name in old if name not in new]
-    changes += [f"{name} has a VA now, and had none in {month}." for name in new if name not in old]
-    if old or new:
-        message = " ".join(changes) or f"The same curves have a VA as in {month}."
-        yield against_limit(Check.VA_CURVES, WARNING, curve.name, message, len(changes), 0, "curves")
-
-
-def _names_with_va(ingredients: Ingredients) -> list[str]:
-    vas_bp = ingredients.va_bp_by_curve
-    return [name for name in vas_bp if vas_bp[name] is not None]
-
-
-def _bonds_gone(curve: BuiltCurve, before: Ingredients, month: Month) -> Iterator[Finding]:
+def _bonds_gone(curve: BuiltCurve, last: LastMonth) -> Iterator[Finding]:
     """A list of bonds has no fixed tenors to miss, so a file that is cut short shows only here."""
-    prices = curve.ingredients.prices
-    if alive := {row.id for row in before.prices.rows if isinstance(row, Bond) and row.maturity > prices.day}:
+    prices, month = curve.ingredients.prices, last.month
+    if alive := {row.id for row in last.prices.rows if isinstance(row, Bond) and row.maturity > prices.day}:
         gone = alive - {row.id for row in prices.rows if isinstance(row, Bond)}
         message = f"{len(gone)} of the {len(alive)} bonds of {month} that have not matured have no price now."
         gone_pct, limit_pct = 100 * len(gone) / len(alive), curve.rule.limits.missing_tenors_pct
         yield against_limit(Check.BONDS_GONE, WARNING, curve.name, message, gone_pct, limit_pct, "%")
 
 
-def _prices(ingredients: Ingredients) -> dict[int | str, set[tuple[str, float]]]:
+def _forms(prices: Prices) -> dict[int | str, set[tuple[str, float]]]:
     """By tenor or id, each form in which a price is given. If any one of them stands still, it is stale."""
     forms = ("rate_pct", "price", "dirty_price", "clean_price", "yield_pct")
     return {
         row.tenor_months if isinstance(row, Quote) else row.id: {
             (form, value) for form in forms if (value := getattr(row, form, None)) is not None
         }
-        for row in ingredients.prices.rows
+        for row in prices.rows
     }

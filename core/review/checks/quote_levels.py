@@ -1,5 +1,6 @@
 """One day's quotes, against each other."""
 
+from collections import Counter
 from functools import lru_cache
 from itertools import pairwise
 
@@ -36,11 +37,22 @@ def check_kink(name: str, quotes: list[Quote], limit_bp: float) -> Finding:
         for left, own, right in zip(quotes, quotes[1:], quotes[2:], strict=False)
     ]
     worst_bp = max(outside_bp)
-    message = "Every quote lies between its neighbours."
+    message, tenor = "Every quote lies between its neighbours.", ""
     if worst_bp:
         quote = quotes[outside_bp.index(worst_bp) + 1]
         message = f"{_named(quote)} makes a kink: it lies {worst_bp:.1f} bp outside its neighbours' range."
-    return against_limit(Check.KINK, WARNING, name, message, worst_bp, limit_bp, "bp")
+        tenor = tenor_label(quote.tenor_months)
+    return against_limit(Check.KINK, WARNING, name, message, worst_bp, limit_bp, "bp", tenor)
+
+
+def check_flat(name: str, quotes: list[Quote], limit_pct: float) -> Finding:
+    """Blanks that became zeros, or one cell that was filled down a column."""
+    [(rate_pct, count)] = Counter(quote.rate_pct for quote in quotes).most_common(1)
+    same = count if count > 1 or rate_pct == 0 else 0
+    message = f"{same} of the {len(quotes)} quotes are {'the same' if rate_pct else 'zero'}."
+    if not same:
+        message = "No two quotes are the same."
+    return against_limit(Check.FLAT_QUOTES, WARNING, name, message, 100 * same / len(quotes), limit_pct, "%")
 
 
 def _named(quote: Quote) -> str:

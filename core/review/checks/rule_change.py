@@ -3,12 +3,24 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...series.rules import CurveRule
+from ...series.rules import CurveRule, Limits
 
 
 def rule_changes(before: CurveRule, now: CurveRule) -> list[str]:
     """The settings that differ, in words. A check's limit is one, since a looser check lets more through."""
-    return list(_differences(before.model_dump(mode="json"), now.model_dump(mode="json"), ""))
+    return list(_differences(*_comparable(before, now), ""))
+
+
+def is_same_rule(before: CurveRule, now: CurveRule) -> bool:
+    """In every setting, those that `rule_changes` leaves to other checks too."""
+    old, new = _comparable(before, now)
+    return old == new
+
+
+def _comparable(before: CurveRule, now: CurveRule) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A rule that was stored before a check existed has no limit for it, so none that could have changed."""
+    unknown = {"limits": set(Limits.model_fields) - before.limits.model_fields_set}
+    return before.model_dump(mode="json", exclude=unknown), now.model_dump(mode="json", exclude=unknown)
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[str]:

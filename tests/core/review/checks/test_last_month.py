@@ -28,7 +28,8 @@ def warnings(series, rows):
         ({"": 14}, {"": None}, Check.VA_CURVES, "EUR had a VA in 2026-05, and has none now."),
         ({"": None}, {"": 0}, Check.VA_CURVES, "EUR has a VA now"),
         ({"": 14, "GR": 30}, {"": 14}, Check.VA_CURVES, "EUR-GR had a VA"),
-        ({"": 14}, {"": 140}, Check.MONTHLY_MOVE, "The largest move with VA"),
+        ({"": 14}, {"": 54}, Check.VA_MOVE, "The VA is 54 bp, after 14 bp in 2026-05."),
+        ({"": 14, "GR": 60}, {"": 14, "GR": 20}, Check.VA_MOVE, "The VA is 20 bp, after 60 bp"),
     ],
 )
 def test_a_va_that_comes_goes_or_leaps(may, june, check, said):
@@ -40,6 +41,13 @@ def test_a_va_that_comes_goes_or_leaps(may, june, check, said):
     found = warnings("eiopa", QUOTES + rows)
     assert list(found) == [check]
     assert said in found[check]
+
+
+def test_a_va_that_is_ten_times_too_large_moves_its_curve_too():
+    rows = [Adjustment(MAY_29, "EUR", "", 10, 14), Adjustment(JUNE_30, "EUR", "", 10, 140)]
+    found = warnings("eiopa", QUOTES + rows)
+    assert list(found) == [Check.VA_MOVE, Check.MONTHLY_MOVE]
+    assert "The largest move with VA" in found[Check.MONTHLY_MOVE]
 
 
 def bonds(day, yield_pct, **more):

@@ -1,0 +1,86 @@
+"""`longcurve check`: every check of a build, on files, storing nothing."""
+
+from typing import Annotated
+
+import typer
+
+from ...core.errors import Refusal
+from ...core.months import Month, describe_months
+from ...core.review.checks.inputs import check_file
+from ...core.review.findings import Check, Finding, Severity, grouped
+from ...core.review.trial import Trial, findings_table, try_months
+from ...infra.home import configured_home
+from ...infra.rule_books import load_series_or_file
+from .common import (
+    AsOption,
+    Files,
+    FormatOption,
+    MonthOption,
+    SetOption,
+    parse_month,
+    parse_pairs,
+    print_table,
+    say,
+    warn,
+)
+from .files import market_of, months_with_prices, read_files
+
+
+def check(
+    files: Files,
+    series: Annotated[str, typer.Option(metavar="NAME|FILE.toml", help="Follow this rule book.")],
+    month: MonthOption = None,
+    name: Annotated[str | None, typer.Option("--curve", metavar="EUR", help="Only this curve.")] = None,
+    settings: SetOption = None,
+    show_all: Annotated[bool, typer.Option("--all", help="Print the checks that passed too.")] = False,
+    as_pairs: AsOption = None,
+    output: FormatOption = None,
+) -> None:
+    """Try files before ingesting them. Last month is the latest earlier month that they hold."""
+    asked = None if month is None else parse_month(month)
+    overrides, name = parse_pairs(settings, "--set"), name and name.upper()
+    currency = name and name.partition("-")[0]
+    book = load_series_or_file(series, configured_home())
+    read = read_files(files, as_pairs)
+    data = market_of(read)
+    months = [asked] if asked else months_with_prices(book, data, currency)
+
+    by_month: dict[Month, list[Finding]] = {}
+    for each, trial in zip(months, try_months(book, months, data, currency, overrides), strict=True):
+        if each != months[-1] and _is_only_history(trial):
+            continue
+        if name and each == months[-1] and currency in trial.built.curves and name not in trial.built.curves:
+            raise Refusal(f"The adjustments for {each} give {name} no VA of its own.")
+        by_month[each] = [
+            own for own in trial.findings if name in (None, currency) or own.curve in (name, currency)
+        ]
+        for file in read:
+            if file.warnings and not trial.built.used_rows.isdisjoint(file.rows):
+                by_month[each][:0] = check_file(file.name, file.warnings)
+    if history := [each for each in months if each not in by_month]:
+        warn(f"Did not check {describe_months(history)}: no curve has all its inputs there.")
+
+    dated = [(each, finding) for each, findings in by_month.items() for finding in findings]
+    print_table(
+        findings_table(row for row in dated if show_all or row[1].severity is not Severity.PASSED), output
+    )
+    blocking, warnings = (
+        sum(len(grouped(findings, severity)) for findings in by_month.values())
+        for severity in (Severity.BLOCKING, Severity.WARNING)
+    )
+    found = f"{_counted(blocking, 'blocking finding')}, {_counted(warnings, 'warning')}"
+    say(f"Checked {describe_months(list(by_month))}: {found}.")
+    if not any(own < months[-1] for market in data.markets() for own in data.months(*market)):
+        say(f"Add the files of a month before {months[-1]} for the checks against last month.")
+    if blocking:
+        raise typer.Exit(1)
+
+
+def _is_only_history(trial: Trial) -> bool:
+    """Such as the months of a moving average, or last month's quotes without their adjustments."""
+    blocking = (each for each in trial.findings if each.severity is Severity.BLOCKING)
+    return not trial.built.curves and all(each.check is Check.INPUTS for each in blocking)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count or 'no'} {noun}{'s' * (count > 1)}"
