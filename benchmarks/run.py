@@ -5,7 +5,14 @@ import os
 import platform
 import sys
 
-BENCHMARKS = ["commands", "ingest", "curves", "bond_fits", "web"]  # those that measure memory go first
+BENCHMARKS = [
+    "commands",
+    "ingest",
+    "curves",
+    "bond_fits",
+    "web",
+    "slips",
+]  # those that measure memory go first
 
 
 def duration(seconds):

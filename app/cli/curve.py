@@ -15,9 +15,8 @@ from ...core.market.rows import Adjustment
 from ...core.market.tenors import step_times
 from ...core.months import Month, describe_months
 from ...core.review.build import BuiltCurve, build_month
-from ...core.review.findings import Check, Severity
+from ...core.review.findings import Check, Severity, grouped
 from ...core.series.any_maturity import rates_at
-from ...core.series.book import RuleBook
 from ...core.series.figures import CurvePoint, Parameter, csv_lines
 from ...core.series.rules import MonthRules
 from ...core.series.standalone import standalone_rules
@@ -38,7 +37,7 @@ from .common import (
     say,
     warn,
 )
-from .files import read_market
+from .files import months_with_prices, read_market
 
 # Echoed for --method, whether they were set or defaulted.
 _SETTINGS_IN_PARAMETERS = ("cra_bp", "frequency", "ufr_pct")
@@ -81,32 +80,20 @@ def curve(
         data = read_market(files, as_pairs)
         if data.of_type(Adjustment) and "input" not in overrides.values():
             warn("--method leaves the adjustments unread, unless you --set cra_bp=input or va_bp=input.")
+        if "input" not in overrides.values() and any(market[1] == "ibor" for market in data.markets()):
+            warn("--method leaves out the ibor fixings: no curve takes them.")
         if parameters:  # they hold even where the curve has no usable rate at 150 years
             overrides = {"maturities": "1", **overrides}
         months = standalone_rules(common_book(), method, data, asked, currency, overrides)
     else:
         book = load_series_or_file(series or "", configured_home())
         data = read_market(files, as_pairs)
-        wanted = [asked] if asked else _months_with_prices(book, data, currency)
+        wanted = [asked] if asked else months_with_prices(book, data, currency)
         months = (book.rules_for(each, currency, overrides, other) for each in wanted)
 
     run = _Run(data, name, echo_settings=method is not None)
     _print(run.curves(months), parameters, step, chosen_format(output))
     run.conclude()
-
-
-def _months_with_prices(book: RuleBook, data: MarketData, currency: str | None) -> list[Month]:
-    quoted = sorted({month for market in data.markets() for month in data.months(*market)})
-    covered = [
-        month
-        for month in quoted
-        if currency in book.curves_in(month) or (not currency and book.curves_in(month))
-    ]
-    if not quoted:
-        raise Refusal("The files hold no quotes or prices.")
-    if covered and (outside := [month for month in quoted if month not in covered]):
-        warn(f"Left out {describe_months(outside)}: {book.name} covers {book.coverage(currency)}.")
-    return covered or quoted[-1:]  # which the rule book then refuses, with its range
 
 
 class _Run:
@@ -125,17 +112,20 @@ class _Run:
             if time.monotonic() - last_word > _PROGRESS_SECONDS:
                 say(f"Building {rules.month}")
                 last_word = time.monotonic()
-            built, failed = build_month(rules, self.data), set()
+            built, failures, warnings = build_month(rules, self.data), [], []
             for finding in built.findings:
                 if finding.severity is Severity.PASSED:
                     continue
                 if finding.check is Check.INPUTS and finding.curve not in built.curves:
                     self.lacking.setdefault(finding.curve, []).append((rules.month, finding.message))
                 elif finding.severity is Severity.BLOCKING and finding.check is not Check.INPUTS:
-                    failed.add(finding.curve)
-                    self.failures.append(f"{rules.month} {finding}")
+                    failures.append(finding)
                 else:
-                    warn(f"{rules.month} {finding}")
+                    warnings.append(finding)
+            for group in grouped(warnings):
+                warn(f"{rules.month} {group}")
+            self.failures += [f"{rules.month} {group}" for group in grouped(failures)]
+            failed = {finding.curve for finding in failures}
             for each in built.curves.values():
                 if self.name in (None, each.name) and not {each.name, each.rule.currency} & failed:
                     self._remark(each)

@@ -11,6 +11,7 @@ from typing import Annotated
 GROUPS = {
     "Work on files, storing nothing": {
         "curve": "curve",
+        "check": "check",
         "series": "series",
         "ufr": "announcements",
         "cra": "cra",

@@ -1,6 +1,6 @@
 """All that a supervisor sees of a draft, worked out once, for its report and its page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,10 +9,11 @@ from ..months import Month, Year
 from ..series.rules import MonthRules, Series
 from .attribution import Move, explain_moves
 from .build import BuiltMonth, build_month
-from .checks.last_month import check_changes
+from .checks.inputs import check_file
+from .checks.last_month import LastMonth, check_history
 from .checks.published_ufr import check_earlier_years
 from .corrected_inputs import CorrectedInput, corrected_inputs
-from .findings import Check, Finding, Severity, against_limit
+from .findings import Finding, Severity
 from .record import Record
 
 
@@ -70,19 +71,19 @@ def assemble(
     last_month: Record | None = None,
     supersedes: Record | None = None,
     preview_rules: MonthRules | None = None,
+    unpublished: Mapping[str, LastMonth] | None = None,
 ) -> Dossier:
+    """`unpublished` is, by currency, a month between the last release and this one."""
     findings = list(built.findings)
-    findings += [
-        against_limit(Check.INPUT_FILE, Severity.WARNING, "", f"{file.name}: {warning}", 1, 0, "warnings")
-        for file in provenance.files
-        for warning in file.warnings
-    ]
+    for file in provenance.files:
+        findings += check_file(file.name, file.warnings)
     moves = []
     findings += check_earlier_years(
         built.rules.month.year, built.ufrs, last_month.yearly_ufrs if last_month else {}
     )
-    if last_month and not isinstance(built.rules.month, Year):
-        findings += check_changes(built.curves, list(built.rules.curves), last_month)
+    if not isinstance(built.rules.month, Year):
+        findings += check_history(built, data, last_month, unpublished)
+    if last_month:
         moves = [move for curve in built.curves.values() for move in explain_moves(curve, last_month)]
     return Dossier(
         built=built,

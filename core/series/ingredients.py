@@ -7,7 +7,7 @@ from ..market.calendars import Calendar
 from ..market.credit_risk import DerivedCra, derive_cra
 from ..market.data import MarketData
 from ..market.macro import Macro
-from ..market.rows import Adjustment, Row
+from ..market.rows import Adjustment, Quote, Row
 from ..market.selection import Prices
 from ..months import Month
 from ..ufr.annual import AnnualRule
@@ -36,6 +36,7 @@ class Ingredients:
     ufrs: tuple[UfrDecision | None, ...]  # one for each of `rule.fits`
     history: History
     macro: Macro
+    second_quotes: tuple[Quote, ...] = ()  # the second source's, for the same day and tenors
 
     @property
     def va_bp_by_curve(self) -> dict[str, float | None]:
@@ -54,7 +55,7 @@ class Ingredients:
     @property
     def used_rows(self) -> set[Row]:
         """Enough to build this curve again. It is complete once the curve has been fitted."""
-        return {*self.history.used, *self.adjustments.rows, *self.macro.used}
+        return {*self.history.used, *self.adjustments.rows, *self.macro.used, *self.second_quotes}
 
 
 def gather(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) -> Ingredients:
@@ -73,7 +74,22 @@ def gather(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) 
             lacking.append(str(missing))
     if lacking:
         raise MissingInput(" ".join(dict.fromkeys(lacking)))
-    return Ingredients(rule, prices, adjustments, tuple(ufrs), history, macro)
+    return Ingredients(
+        rule, prices, adjustments, tuple(ufrs), history, macro, _second_quotes(rule, prices, data)
+    )
+
+
+def _second_quotes(rule: CurveRule, prices: Prices, data: MarketData) -> tuple[Quote, ...]:
+    """Only those with its label: nothing stands in for a second source, and no quote is its own check."""
+    if not rule.second_source:
+        return ()
+    days = data.days(rule.selection.currency, rule.instrument, Month.of(prices.day), rule.second_source)
+    tenors = {quote.tenor_months for quote in prices.quotes if quote.source != rule.second_source}
+    return tuple(
+        row
+        for row in days.get(prices.day, ())
+        if isinstance(row, Quote) and row.source == rule.second_source and row.tenor_months in tenors
+    )
 
 
 def decide_ufr_of(

@@ -15,6 +15,7 @@ RULE_OVERRIDES = (
     "instrument",
     "maturities",
     "method",
+    "second_source",
     "shocks",
     "source",
     "tenors",
@@ -38,7 +39,7 @@ def override(settings: Settings, overrides: Mapping[str, str], shock_tables: Set
             layer["ufr"] = {"rule": "fixed", "ufr_pct": value}
             if settings.get("blend"):
                 layer["blend"] = {"ufr": layer["ufr"]}
-        elif key in ("shocks", "va_bp", "tenors") and value.lower() in _OFF:
+        elif key in ("shocks", "va_bp", "tenors", "second_source") and value.lower() in _OFF:
             layer[key] = False
         elif key == "shocks" and value.lower() in ("true", "yes"):
             own = "method" not in overrides and settings.get("shocks")

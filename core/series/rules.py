@@ -63,6 +63,14 @@ class Limits(Options):
     monthly_move_bp: Limit
     ufr_change_bp: Limit
     fit_error_bp: Limit
+    # The defaults are for rules that were stored before these checks existed.
+    slip_score: Limit = 4
+    second_source_bp: Limit = 5
+    flat_quotes_pct: Limit = 75
+    va_move_bp: Limit = 25
+    largest_va_bp: Limit = 200
+    long_end_bp: Limit = 250
+    lowest_long_rate_pct: float = -1
 
 
 class Fit(Options):
@@ -99,6 +107,7 @@ class CurveRule(Fit):
     currency: str = Field(pattern=CURRENCY)
     quotes_of: str | None = Field(None, pattern=CURRENCY)
     source: str = Field("", pattern=r"^[a-z0-9_-]*$")
+    second_source: str | None = Field(None, pattern=r"^[a-z0-9_-]+$")  # to hold the quotes against
     instrument: Literal[
         "swap", "ois", "zero", "bond", "cash-flows", "par-annual", "par-semi-annual", "par-quarterly"
     ]
@@ -147,6 +156,10 @@ class CurveRule(Fit):
             raise ValueError("frequency, the swaps' coupons a year, is missing")
         if self.instrument in (BONDS, PRICED_FLOWS) and (self.cra_bp or self.currency_adjustment_bp):
             raise ValueError("a CRA comes off quoted rates, so with prices cra_bp must be 0")
+        if self.second_source and self.instrument in (BONDS, PRICED_FLOWS):
+            raise ValueError("only quotes have a source, so prices cannot have a second_source")
+        if self.second_source == self.source:
+            raise ValueError(f"second_source must differ from the source, {self.source}")
         for fit in self.fits:
             if isinstance(self.shocks, MarketRateShocks) and not fit.implementation.vary:
                 raise ValueError(f"{fit.method} cannot take shocks to the market's rates: set shocks as well")

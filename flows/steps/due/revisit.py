@@ -12,7 +12,7 @@ from ....infra.digests import sha256
 from ....infra.store import Store
 from ..releases.build import figure_changes
 from ..releases.evaluate import Evaluation, evaluate
-from ..releases.stored import read_record, read_sources
+from ..releases.stored import keeps_rules, read_record, read_sources
 from .completeness import lacks
 
 
@@ -21,7 +21,7 @@ def revisit(store: Store, release: Release, rules: MonthRules) -> bool | Waiting
     evaluation = evaluate(store, rules)
     same_inputs = evaluation.has_inputs_of(release)
     if release.status in DRAFTS:
-        return _is_stale(store, release, evaluation, same_inputs and has_rules(release, rules))
+        return _is_stale(store, release, evaluation, same_inputs and _has_rules_still(store, release, rules))
     if same_inputs:
         return False
     record = read_record(store, release)
@@ -39,6 +39,11 @@ def revisit(store: Store, release: Release, rules: MonthRules) -> bool | Waiting
 
 def has_rules(release: Release, rules: MonthRules) -> bool:
     return sha256(rules.model_dump_json()) == release.rules_sha256
+
+
+def _has_rules_still(store: Store, draft: Release, rules: MonthRules) -> bool:
+    """After an upgrade a waiting draft gets the new checks, and a rejected one stays rejected."""
+    return keeps_rules(store, draft, rules) if draft.status is Status.REJECTED else has_rules(draft, rules)
 
 
 def _is_stale(store: Store, draft: Release, evaluation: Evaluation, is_same: bool) -> bool:

@@ -13,6 +13,7 @@ from ....core.review.findings import Finding
 from ....core.review.record import Record
 from ....core.review.release import DRAFTS, Release, Status, checked_name
 from ....core.series.figures import curve_differences, parameter_differences
+from ....core.series.rules import MonthRules
 from ....core.series.yearly import ufr_differences
 from ....infra.database import audit
 from ....infra.database.public_releases import find_published
@@ -32,7 +33,8 @@ from ....infra.store import Store
 from .drafts import rendered, unrendered_draft
 from .evaluate import Evaluation, evaluate
 from .rule_changes import note_rule_changes
-from .stored import continuing, file_problems, read_record
+from .stored import continuing, file_problems, keeps_rules, read_record
+from .unpublished import unpublished_month
 
 MOST_ATTEMPTS = 4
 
@@ -93,15 +95,18 @@ def build(store: Store, series: str, month: Month, by: str, *, automatic: bool =
         else:
             sources = Sources(rules.model_dump_json(), snapshot(evaluation.built.used_rows), evaluation.files)
             revision = published.revision + 1 if published else 1
-            draft = unrendered_draft(store, evaluation, sources, revision, standing.last_month, by)
-            result = _keep_draft(store, standing, draft, automatic)
+            unpublished = unpublished_month(store, book, rules, standing.last_month)
+            draft = unrendered_draft(
+                store, evaluation, sources, revision, standing.last_month, by, unpublished
+            )
+            result = _keep_draft(store, standing, draft, rules, automatic)
             if result is None:
                 last_month = read_record(store, standing.last_month) if standing.last_month else None
                 digests = (draft.rules_sha256, draft.inputs_sha256)
                 provenance = Provenance(draft.publisher, draft.software_version, *digests, evaluation.files)
                 preview = book.preview_for(month)
                 dossier = assemble(
-                    evaluation.built, evaluation.data, provenance, last_month, published, preview
+                    evaluation.built, evaluation.data, provenance, last_month, published, preview, unpublished
                 )
                 result = _put_up(
                     store, standing, evaluation, rendered(store, draft, dossier), sources, dossier
@@ -132,11 +137,13 @@ def _keep_published(store: Store, standing: _Standing, evaluation: Evaluation, b
     return Built(standing.published, Outcome.AS_PUBLISHED, evaluation.built.findings)
 
 
-def _keep_draft(store: Store, standing: _Standing, draft: Release, automatic: bool) -> Built | None:
+def _keep_draft(
+    store: Store, standing: _Standing, draft: Release, rules: MonthRules, automatic: bool
+) -> Built | None:
     existing = standing.unpublished
     if existing is None:
         return None
-    same_month = _same_sources(existing, draft)
+    same_month = existing.inputs_sha256 == draft.inputs_sha256 and keeps_rules(store, existing, rules)
     if existing.status is Status.APPROVED and not same_month:
         _refuse_if_approved(existing)
     if existing.status is Status.REJECTED and not (automatic and same_month):

@@ -1,8 +1,10 @@
 """What a draft consists of: its digests, and its files."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from importlib.metadata import version
 
+from ....core.review.checks.last_month import LastMonth
 from ....core.review.dossier import Dossier
 from ....core.review.findings import Severity
 from ....core.review.release import FileDigest, Release, Status
@@ -10,6 +12,7 @@ from ....core.series.figures import curves_csv, parameters_csv
 from ....core.series.yearly import ufr_csv
 from ....infra.clock import now
 from ....infra.database.releases import Sources
+from ....infra.database.row_codec import snapshot
 from ....infra.digests import canonical_json, sha256
 from ....infra.store import Store
 from .evaluate import Evaluation
@@ -17,7 +20,13 @@ from .stored import CURVES, PARAMETERS, REPORT, UFRS, WORKBOOK, draft_digest
 
 
 def unrendered_draft(
-    store: Store, evaluation: Evaluation, sources: Sources, revision: int, last_month: Release | None, by: str
+    store: Store,
+    evaluation: Evaluation,
+    sources: Sources,
+    revision: int,
+    last_month: Release | None,
+    by: str,
+    unpublished: Mapping[str, LastMonth] | None = None,
 ) -> Release:
     """Enough to tell whether the draft that is there already will do."""
     built = evaluation.built
@@ -30,6 +39,11 @@ def unrendered_draft(
         last_month.digest if last_month else None,
         store.settings.publisher,
     ]
+    if unpublished:  # its findings depend on that month's inputs too
+        rows = (
+            own.ingredients.used_rows if own.ingredients else own.prices.rows for own in unpublished.values()
+        )
+        context.append(sha256(snapshot(set().union(*rows))))
     return Release(
         id=0,
         series=built.rules.series.name,

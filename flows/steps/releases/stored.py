@@ -8,6 +8,7 @@ from typing import Any
 from ....core.errors import Refusal, Unavailable
 from ....core.market.data import MarketData
 from ....core.review.build import build_month
+from ....core.review.checks.rule_change import is_same_rule
 from ....core.review.dossier import Dossier, Provenance, assemble
 from ....core.review.record import Record
 from ....core.review.release import PUBLIC, Release, Status
@@ -110,6 +111,16 @@ def continuing(store: Store, release: Release | None, rules: MonthRules) -> Mont
     if release is None or rules.cra_calendar is None:
         return rules
     return rules.with_calendar_of(rules_and_data(read_sources(store, release))[0])
+
+
+def keeps_rules(store: Store, release: Release, rules: MonthRules) -> bool:
+    """Whether these are its rules. An upgrade that adds a setting changes their text, but not the rules."""
+    if sha256(rules.model_dump_json()) == release.rules_sha256:
+        return True
+    own, _ = rules_and_data(read_sources(store, release))
+    if own.model_copy(update={"curves": rules.curves}) != rules or list(own.curves) != list(rules.curves):
+        return False
+    return all(is_same_rule(rule, rules.curves[name]) for name, rule in own.curves.items())
 
 
 def read_record(store: Store, release: Release) -> Record:

@@ -53,7 +53,11 @@ def test_last_years_ufr_is_never_carried_forward():
 
 
 def test_the_series_switches_method_by_date_and_says_what_is_provisional():
-    january = built("eiopa", "2027-01", [*in_january(2027), announced(2027)])
+    unchanged = [
+        MacroValue(2027, name, "announced_ufr_pct", rule.ufr.announced_pct[2026])
+        for name, rule in book("eiopa").rules_for(Month(2026, 12)).curves.items()
+    ]
+    january = built("eiopa", "2027-01", [*in_january(2027), *unchanged])
     assert len(january.curves) == 19
     for name, point, alpha in (("EUR", 20, 0.11), ("SEK", 10, 0.4), ("USD", 30, 0.11)):
         parameters = january.curves[name].base.parameters
