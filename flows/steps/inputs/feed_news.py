@@ -48,13 +48,15 @@ def _delivered_before(
     for entry in reversed(audit.entries(connection, audit.is_about(feed), audit.has_action(FETCHED))):
         if (file := files.get(entry.details.get("file_id", 0))) is None:
             continue
-        same, changed = [], []
-        for row in rows_of_file(connection, file):
-            if (key := key_of(row)) in offered:
-                (same if offered[key] == row else changed).append(key)
+        is_same = {
+            key: offered[key] == row
+            for row in rows_of_file(connection, file)
+            if (key := key_of(row)) in offered
+        }
+        changed = [key for key in is_same if not is_same[key]]
         # Once the feed has mended a file that was withdrawn, the file's sound rows are wanted again too.
         if not (file.withdrawn_at and changed):
-            known.update(same)
+            known.update(is_same)
             known.difference_update(changed)
     return known
 

@@ -80,7 +80,7 @@ def _chosen_tables(store: Store, names: Sequence[str]) -> dict[str, Any]:
     if not names:
         with store.database.write() as connection:
             forget_other_feeds(connection, [printable(name, "?") for name in tables])
-    known = {name: {} for name in BUILT_IN} | tables
+    known: dict[str, Any] = {name: {} for name in BUILT_IN} | tables
     if unknown := [name for name in names if name not in known]:
         raise Refusal(
             f"There is no feed {unknown[0]!r}. There are: {', '.join(known)}. Yours go in "

@@ -14,10 +14,7 @@ from ..releases.keys import KEY_TAKEN
 
 def stored_roles(connection: sa.Connection) -> dict[tuple[str, str], str]:
     """By login and name."""
-    return {
-        (row.login, row.name): row.role
-        for row in connection.execute(sa.select(users.c["login", "name", "role"]))
-    }
+    return {(row.login, row.name): row.role for row in connection.execute(sa.select(users))}
 
 
 def user_problems(entries: list[Entry], roles: dict[tuple[str, str], str]) -> Iterator[str]:

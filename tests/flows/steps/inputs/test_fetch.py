@@ -4,6 +4,8 @@ import datetime as dt
 import gzip
 import logging
 import math
+import re
+import tomllib
 
 import pytest
 
@@ -18,7 +20,7 @@ from longcurve.infra.feeds import replies
 from longcurve.infra.feeds.built_in import BUILT_IN
 from longcurve.infra.feeds.feed import read_feed
 from longcurve.infra.readers import read_input
-from support import SAMPLE, reference, rows_of
+from support import ROOT, SAMPLE, reference, rows_of
 from support.feeds import feed_server, turn_on
 from support.processes import longcurve
 from support.releases import CORRECTION, DNB_QUOTES, listed, sign_off, supply
@@ -263,6 +265,16 @@ def test_the_queue_and_the_metrics_show_a_failing_feed(local_store, server):
     with serving() as service:
         page, metrics = (service.visitor("preparer").get(path).text for path in ("/review", "/metrics"))
     assert ("Failed" in page, "&lt;b&gt;" in page, "longcurve_failing_feeds 1" in metrics) == (True,) * 3
+
+
+def test_the_manuals_example_is_read_and_no_example_that_tests_run_fetches():
+    [example] = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "feeds.md").read_text(), re.DOTALL)
+    assert [read_feed(*each).as_pairs.get("currency") for each in tomllib.loads(example).items()] == [
+        None,
+        "EUR",
+    ]
+    run_by_tests = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.DOTALL)
+    assert "fetch" not in "".join(run_by_tests)
 
 
 def test_the_built_in_addresses_are_whole():
