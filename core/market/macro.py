@@ -17,6 +17,9 @@ class Macro:
         for row in rows:
             self._series.setdefault((_ISO_CODES.get(row.area, row.area), row.indicator), {})[row.year] = row
         self.used: set[MacroValue] = set()
+        self.real_rates_pct: dict[
+            tuple[tuple[str, ...], int], Decimal
+        ] = {}  # by countries and year, once derived
 
     def value(self, area: str, indicator: str, year: int) -> Decimal | None:
         row = self._row(area, indicator, year)

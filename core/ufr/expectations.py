@@ -118,9 +118,11 @@ class RealRateRule(Options):
         return Derivation(dict(zip(data_years, annual_pct, strict=True)), roundings)
 
     def _real_rate_pct(self, macro: Macro, year: int) -> Decimal:
-        return sum((rate.real_pct for rate in self.country_rates(macro, year)), Decimal(0)) / len(
-            self.countries
-        )
+        """Remembered, since every later year's mean has it."""
+        if (key := (self.countries, year)) not in macro.real_rates_pct:
+            rates_pct = [rate.real_pct for rate in self.country_rates(macro, year)]
+            macro.real_rates_pct[key] = sum(rates_pct, Decimal(0)) / len(rates_pct)
+        return macro.real_rates_pct[key]
 
     def _round_towards(self, value_pct: Decimal, last_pct: Decimal) -> Decimal:
         unit_pct = self.rounding_bp / 100

@@ -19,6 +19,7 @@ from ...core.ufr.annual import AnnualRule
 from ...core.ufr.decide import AnyUfrRule
 from ...core.ufr.rule import UfrRule
 from ...core.ufr.standing import Citation, standing_row
+from ..digests import sha256
 from .tables import release_sources, releases, ufrs
 
 
@@ -47,6 +48,15 @@ def published_ufrs(connection: sa.Connection, series: str) -> list[PublishedUfr]
         for curve, period, revision, release_id, ufr_pct in connection.execute(query)
     ]
     return sorted(found, key=lambda each: (each.period, each.curve))
+
+
+def ufr_digests(connection: sa.Connection, series: str) -> dict[int, str]:
+    """By year. One changes with an announcement or a new value, and not with another month of the same."""
+    by_year: dict[int, set[str]] = defaultdict(set)
+    for each in published_ufrs(connection, series):
+        revision = each.revision if isinstance(each.period, Year) else ""
+        by_year[each.period.year].add(f"{each.curve} {each.ufr_pct.normalize()} {revision}")
+    return {year: sha256(",".join(sorted(own))) for year, own in by_year.items()}
 
 
 def standing_rows(connection: sa.Connection, rules: MonthRules) -> set[MacroValue]:

@@ -132,7 +132,7 @@ def outlook(groups: Sequence[Group], year: int) -> Content:
         * (True in rules)
     )
     rows: list[list[Cell]] = [
-        [listed(names, 3), each.figure, number(each.lowest_pct, 2), number(each.highest_pct, 2)]
+        [listed(names, 5), each.figure, number(each.lowest_pct, 2), number(each.highest_pct, 2)]
         for ranges, names in curves.items()
         for each in ranges
         if each.keeps is None

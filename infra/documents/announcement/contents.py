@@ -33,6 +33,14 @@ class Contents(NamedTuple):
     sections: list[Section]
     other_histories: Panels  # they follow the section on the history
 
+    @property
+    def charts(self) -> list[Chart]:
+        own = [item for section in self.sections for item in section.content if isinstance(item, Chart)]
+        return [*own, *self.other_histories.charts]
+
+    def position_of(self, chart: Chart) -> int:
+        return self.charts.index(chart)
+
 
 HISTORY = "The history"
 

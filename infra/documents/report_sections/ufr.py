@@ -65,6 +65,12 @@ def reasons(ufrs: Sequence[SharedUfr]) -> dict[str, list[str]]:
     return curves
 
 
+def citations(ufrs: Sequence[SharedUfr]) -> list[tuple[int, int]]:
+    """The year and revision of the announcement that these UFRs are from."""
+    cited = ((ufr.decision.announcement, ufr.decision.ufr_pct) for ufr in ufrs)
+    return sorted({(own.year, own.revision) for own, ufr_pct in cited if own and own.ufr_pct == ufr_pct})
+
+
 def history_charts(ufrs: Sequence[SharedUfr]) -> list[Chart]:
     return [chart for ufr in ufrs if (chart := _history_chart(ufr))]
 
