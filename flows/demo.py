@@ -1,11 +1,12 @@
 """The demo's flows: the sample files in, and releases out."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
-from ..core.months import Month
+from ..core.months import parse_period
 from ..core.review.release import Release, Status
 from ..infra.readers import read_bytes
 from ..infra.store import open_store
@@ -16,6 +17,8 @@ from .steps.releases.decide import approve
 from .steps.releases.publish import publish
 
 NOTE = "Approved by the demo itself. No person has reviewed this release."
+DERIVED = "derived-real-rate-2027.csv"
+CAVEAT = "This expected real rate of 1.20% is derived, and is not EIOPA's."
 
 ingest_task = task(cache_policy=NO_CACHE)(ingest)
 build_task = task(cache_policy=NO_CACHE)(build)
@@ -27,13 +30,16 @@ publish_task = task(cache_policy=NO_CACHE)(publish)
 def ingest_samples(files: list[tuple[Path, dict[str, str]]]) -> None:
     with open_store() as store:
         for path, options in files:
-            ingest_task(store, read_arrivals([(path.name, read_bytes(path))], options), DEMO_PREPARER)
+            [arrival] = read_arrivals([(path.name, read_bytes(path))], options)
+            if path.name == DERIVED:  # as a warning, it goes wherever the figure does
+                arrival = replace(arrival, read=replace(arrival.read, warnings=(CAVEAT,)))
+            ingest_task(store, [arrival], DEMO_PREPARER)
 
 
 @flow(name="demo-release", flow_run_name="{series} {month}")
 def release_sample(series: str, month: str, approved: bool) -> Release:
     with open_store() as store:
-        release = build_task(store, series, Month.parse(month), DEMO_PREPARER, automatic=True).release
+        release = build_task(store, series, parse_period(month), DEMO_PREPARER, automatic=True).release
         # The demo signs for its own data only.
         if approved and release.status is Status.IN_REVIEW and release.contributors == [DEMO_PREPARER]:
             release = approve_task(store, series, release.month, DEMO_SUPERVISOR, NOTE, release.digest)

@@ -11,7 +11,7 @@ from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
 from ...core.market.data import MarketData
 from ...core.market.rows import Quote
-from ...core.months import Month
+from ...core.months import Month, parse_period
 from ...core.review.release import Release, Status
 from ...core.studies.methods import study_methods
 from ...flows.runtime import private_prefect
@@ -30,6 +30,7 @@ SAMPLE = Path(__file__).parents[1] / "sample"
 # The Dutch quotes differ from EIOPA's for the same days, so they are kept apart by their source.
 FILES = {
     "macro.csv": {},
+    "derived-real-rate-2027.csv": {},
     "eiopa-quotes.csv": {},
     "eiopa-adjustments.csv": {},
     "committee-quotes.csv": {"source": "dutch"},
@@ -46,12 +47,14 @@ RELEASES = [
     ("ltr", "2025-09"),
     WAITING,
 ]
+# The one for 2026 comes before its months, which cite it; the one for 2027 shows its effect on them.
+ANNOUNCED, COMING = ("eiopa", "2026"), ("eiopa", "2027")
 # The side-by-side study takes the last month with ten years of euro swaps, and EIOPA's UFR of that year.
 STUDY_KEY, STUDY_MONTH, STUDY_UFR_PCT = "studies/euro-methods.pdf", Month(2022, 3), "3.45"
 
 
 def demo(output: FormatOption = None) -> None:
-    """Publish five releases from the bundled real data, and leave one for you to approve."""
+    """Publish five months and a UFR announcement from real data, and leave one of each for you to approve."""
     require_typesetter()
     with open_store() as store:
         claim_for_demo(store)
@@ -71,7 +74,11 @@ def demo(output: FormatOption = None) -> None:
         ]
         print_table(Table(["series", "month", "revision", "status", "report"], rows), output)
         sys.stdout.flush()
-        say(f"\nEvery method on the euro swaps, side by side: {store.storage.location(STUDY_KEY)}")
+        say("")
+        for announcement in (_releases(store, *each)[-1] for each in (ANNOUNCED, COMING)):
+            status, report = announcement.status.replace("_", " "), file_key(announcement, REPORT)
+            say(f"The UFR announcement {announcement} is {status}: {store.storage.location(report)}")
+        say(f"Every method on the euro swaps, side by side: {store.storage.location(STUDY_KEY)}")
         matched, total = _agreement(store, releases[OFFICIAL][0])
     say(f"Matched {matched:,} of {total:,} rates that EIOPA published for {OFFICIAL[1]}.")
     if matched < total:
@@ -101,7 +108,8 @@ def _run_flows(store: Store) -> None:
         known = {file.sha256 for file in stored_files(connection)}
     files = [(SAMPLE / name, options) for name, options in FILES.items()]
     files = [(path, options) for path, options in files if sha256(path.read_bytes()) not in known]
-    due = [each for each in RELEASES if not _is_done(_releases(store, *each), approved=each != WAITING)]
+    approved = {each: each not in (WAITING, COMING) for each in (ANNOUNCED, *RELEASES, COMING)}
+    due = [each for each in approved if not _is_done(_releases(store, *each), approved[each])]
     if not (files or due):
         say("The demo has run in this store before, and has nothing to add.")
         return
@@ -113,13 +121,13 @@ def _run_flows(store: Store) -> None:
         ingest_samples(files)
         for number, (series, month) in enumerate(due, 1):
             say(f"[{number}/{len(due)}] Building {series} {month}")
-            release = release_sample(series, month, approved=(series, month) != WAITING)
+            release = release_sample(series, month, approved=approved[series, month])
             say(f"      {release} is {release.status.replace('_', ' ')}")
 
 
 def _releases(store: Store, series: str, month: str) -> list[Release]:
     with store.database.read() as connection:
-        return find_releases(connection, series, Month.parse(month))
+        return find_releases(connection, series, parse_period(month))
 
 
 def _is_done(releases: list[Release], approved: bool) -> bool:

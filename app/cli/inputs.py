@@ -50,6 +50,8 @@ def ingest(
             warn(DEMO_WARNING)
         results = step.ingest(store, arrivals, who(by))
         warn_of_holds(store)
+        if any(each.file.kind == "macro" for each in results):
+            _warn_of_ufrs(store)
     rows: list[list[Cell]] = [
         [
             each.read.name,
@@ -62,6 +64,15 @@ def ingest(
         for each in results
     ]
     print_table(Table(["file", "kind", "rows", "new", "superseding", "digest"], rows), output)
+
+
+def _warn_of_ufrs(store: Store) -> None:
+    from ...flows.steps.due.announcements import ufr_warnings
+    from ...flows.steps.due.deadlines import rule_books
+
+    for book in rule_books(store.home)[0].values():
+        for line in ufr_warnings(store, book):
+            warn(line)
 
 
 def inputs(output: FormatOption = None) -> None:

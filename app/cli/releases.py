@@ -10,6 +10,7 @@ from ...core.exhibits import Cell, Table
 from ...core.months import Month, Year
 from ...core.review.findings import Check, Severity, grouped
 from ...core.review.release import Release, Status, same_person
+from ...flows.steps.due.announcements import look_ahead
 from ...flows.steps.releases import build as build_step
 from ...flows.steps.releases import decide
 from ...flows.steps.releases.cautions import earlier_rejections, too_early
@@ -19,6 +20,7 @@ from ...flows.steps.releases.publish import publish
 from ...flows.steps.releases.stored import REPORT, file_key
 from ...infra.clock import now
 from ...infra.database.releases import find_releases
+from ...infra.rule_books import load_series
 from ...infra.store import Store, open_store
 from .common import ByOption, FormatOption, parse_month, parse_period, print_table, say, warn, who
 
@@ -45,6 +47,9 @@ def make_draft(series: str, period: Month, by: str | None, output: FormatOption)
         _print_with_reports(store, [built.release], output)
         if built.outcome is not build_step.Outcome.AS_PUBLISHED:
             _caution(store, built.release)
+        if not built.release.is_announcement:
+            for line in look_ahead(store, load_series(series, store.home)).disagreements:
+                warn(line)
     release = built.release
     blocking = [str(group) for group in grouped(built.findings, Severity.BLOCKING)]
     if built.outcome is build_step.Outcome.AS_PUBLISHED:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,10 +10,11 @@ import typer
 from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
 from ...core.months import Month
+from ...core.series.amendment import amendment
 from ...core.series.book import RuleBook
 from ...core.series.rules import CurveRule, Fit
 from ...infra.home import configured_home
-from ...infra.rule_books import load_series, load_series_or_file, series_files
+from ...infra.rule_books import BUILT_IN, load_file, load_series, load_series_or_file, series_files
 from .common import FormatOption, MonthOption, parse_month, print_table, say
 
 
@@ -20,9 +22,15 @@ def series(
     name: Annotated[str | None, typer.Argument(metavar="[NAME|FILE.toml]")] = None,
     month: MonthOption = None,
     output: FormatOption = None,
+    template: Annotated[
+        bool, typer.Option("--template", help="Print the rule book to fill in, for its provisional rules.")
+    ] = False,
 ) -> None:
     """List the series, or show one's rules for a month (by default this one)."""
     home, asked = configured_home(), None if month is None else parse_month(month)
+    if template:
+        _print_template(name, home, asked)
+        return
     if name is None:
         books, problems = [], []
         for each in series_files(home):
@@ -41,6 +49,18 @@ def series(
     described = [_describe(rule, rules.month) for rule in rules.curves.values()]
     columns = [key for key in described[0] if any(row[key] for row in described) or key == "cra_bp"]
     print_table(Table(columns, [[row[key] for key in columns] for row in described]), output)
+
+
+def _print_template(name: str | None, home: Path, month: Month | None) -> None:
+    if name is None:
+        raise typer.BadParameter("--template needs the name of a series")
+    built_in, own = BUILT_IN / f"{name}.toml", home / "series" / f"{name}.toml"
+    # The shell has emptied the series' own file, if that is where the output goes.
+    is_built_in = (
+        name in series_files(home) and built_in.is_file() and not (own.is_file() and own.stat().st_size)
+    )
+    book = load_file(built_in, home) if is_built_in else load_series_or_file(name, home)
+    print(amendment(book, month, is_own=not is_built_in), end="")
 
 
 def _summary(book: RuleBook, month: Month | None) -> list[Cell]:

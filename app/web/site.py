@@ -10,6 +10,7 @@ from fastapi import Depends, Request
 from ...core.review.dossier import Dossier
 from ...flows.steps.releases.stored import read_dossier
 from ...infra.database.releases import get_release
+from ...infra.documents.announcement.contents import contents
 from ...infra.store import Store
 from .public.archive import Archive
 from .settings import WebSettings
@@ -29,6 +30,7 @@ class Site:
         self.sign_ins = asyncio.Semaphore(MOST_SIGN_INS_AT_ONCE)
         # A page and each of its charts need the dossier, and that of one release never changes.
         self.dossier = lru_cache(DOSSIERS_KEPT)(self._dossier)
+        self.announcement = lru_cache(DOSSIERS_KEPT)(lambda release_id: contents(self.dossier(release_id)))
 
     def origin(self, request: Request) -> str:
         """The scheme and host that the visitor sees."""

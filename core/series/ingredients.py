@@ -108,16 +108,18 @@ def decide_ufr_of(
 
 
 def _adjustments(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) -> Adjustments:
-    stated = data.adjustments(rule.currency, month) if "input" in (rule.cra_bp, rule.va_bp) else {}
+    is_read = rule.cra_bp == "input" or isinstance(rule.va_bp, str)
+    stated = data.adjustments(rule.currency, month) if is_read else {}
     own = stated.get("")
     cra_bp, derived = (
         (rule.cra_bp, None) if rule.cra_bp != "input" else _cra(rule, month, data, calendar, own)
     )
     rows: tuple[Row, ...] = (*stated.values(), *(derived.fixings if derived else ()))
-    if rule.va_bp != "input":
+    if not isinstance(rule.va_bp, str):
         return Adjustments(cra_bp, rule.va_bp, {}, derived, rows=rows)
     countries = {name: row.va_bp for name, row in sorted(stated.items()) if name and row.va_bp is not None}
-    return Adjustments(cra_bp, own.va_bp if own else None, countries, derived, own is None, rows)
+    is_missing = own is None and rule.va_bp == "input"
+    return Adjustments(cra_bp, own.va_bp if own else None, countries, derived, is_missing, rows)
 
 
 def _cra(
@@ -125,7 +127,8 @@ def _cra(
 ) -> tuple[float, DerivedCra | None]:
     """A stated CRA wins. Failing that, overnight-index swaps get none and the rest a derived one."""
     stated_bp = stated.cra_bp if stated else None
-    ask = f"Supply the adjustments (cra_bp and va_bp) for {rule.currency} in {month}."
+    columns = "cra_bp; va_bp may be empty" if rule.va_bp == "optional" else "cra_bp and va_bp"
+    ask = f"Supply the adjustments ({columns}) for {rule.currency} in {month}."
     if rule.instrument == "ois":
         if stated is None and rule.va_bp == "input":
             raise MissingInput(ask)

@@ -117,7 +117,7 @@ class CurveRule(Fit):
     cra_bp: AdjustmentBp | Literal["input"]
     cra: CraRule
     currency_adjustment_bp: AdjustmentBp = 0
-    va_bp: AdjustmentBp | Literal["input"] | None = None
+    va_bp: AdjustmentBp | Literal["input", "optional"] | None = None
     shocks: Shocks | None = None
     blend: Blend | None = None
     maturities: int = Field(ge=1, le=LONGEST_TENOR_YEARS)

@@ -50,6 +50,8 @@ class Survey(BaseModel):
     touched: list[Touched] = []
     proposals: list[Proposal] = []
     problems: list[str] = []
+    revised: list[str] = []  # published UFRs that today's data would not give
+    ufr_digests: dict[int, str] = {}  # by year, of the UFRs that the series had published
 
 
 def read_surveys(connection: sa.Connection) -> dict[str, Survey]:

@@ -14,7 +14,7 @@ import numpy as np
 from markupsafe import Markup
 
 from ...core.exhibits import Cell, Table
-from ...core.months import Month
+from ...core.months import Month, Year
 from ...core.text import spreadsheet_text
 from .fonts import text_width
 
@@ -49,6 +49,8 @@ def number(value: float | Decimal | None, decimals: int | None = None, *, signed
 
 
 def month_name(month: Month) -> str:
+    if isinstance(month, Year):
+        return str(month)
     return f"{MONTH_NAMES[month.month - 1]} {month.year}"
 
 

@@ -27,6 +27,7 @@ class Agenda:
     problems: list[str]  # a broken rule book, or work that keeps failing
     holds: list[Hold] = field(default_factory=list)  # release, reasons
     feeds: list[FeedState] = field(default_factory=list)  # name, tried_at, result, newest, problem
+    revised: list[str] = field(default_factory=list)  # published UFRs that today's data would not give
 
 
 def agenda(store: Store) -> Agenda:
@@ -46,8 +47,14 @@ def agenda(store: Store) -> Agenda:
         late=late_releases(store),
         set_aside=set_aside,
         touched=[entry for survey in surveys for entry in survey.touched if stands(entry)],
-        proposals=[proposal for survey in surveys for proposal in survey.proposals],
+        proposals=[
+            each
+            for survey in surveys
+            for each in survey.proposals
+            if (each.series, str(each.year)) not in release_ids
+        ],
         problems=list(dict.fromkeys([*(text for each in surveys for text in each.problems), *failures])),
         holds=holds(store),
         feeds=feeds,
+        revised=[line for survey in surveys for line in survey.revised],
     )

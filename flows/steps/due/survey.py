@@ -11,7 +11,9 @@ from ....core.months import Month
 from ....core.review.release import DRAFTS, Release, Status
 from ....core.series.book import RuleBook
 from ....core.series.rules import MonthRules
+from ....core.series.yearly import yearly_ufrs
 from ....infra.clock import now
+from ....infra.database.published_ufrs import standing_rows, ufr_digests
 from ....infra.database.releases import find_releases
 from ....infra.database.stored_inputs import current_rows
 from ....infra.database.surveys import (
@@ -29,6 +31,7 @@ from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..releases.evaluate import evaluate
 from ..releases.stored import continuing
+from .announcements import look_ahead
 from .completeness import LastDays, lacks, markets_read, may_be_complete, priced_share
 from .deadlines import covered_series, rule_books
 from .proposals import propose_ufrs
@@ -72,9 +75,12 @@ def survey(store: Store, today: dt.date | None = None) -> None:
         found.waiting = [entry for entry in found.waiting if look.is_meant(entry.month, in_use)]
         look.back(changed[seen[name]], earlier.get(name, Survey()))
         with look.noting_problems():
-            found.proposals = propose_ufrs(look.book, (today or now().date()).year + 1, macro)
+            look.ahead(today or now().date(), macro)
         # After a problem, the same changes are looked at again next time.
         found.seen_work_id = seen[name] if found.problems or not changes else changes[-1].id
+        if found.problems:
+            found.ufr_digests = earlier.get(name, Survey()).ufr_digests
+        found.problems += look.disagreements
         surveys[name] = found
     for name in set(covered) - books.keys() - broken.keys():
         broken[name] = f"The schedule covers {name}, but there is no rule book of that name."
@@ -96,6 +102,7 @@ class _Look:
     newest: dict[Month, Release]
     found: Survey = field(default_factory=Survey)
     supplied: set[Month] = field(default_factory=set)  # months in which most of its curves have prices
+    disagreements: list[str] = field(default_factory=list)
 
     def at_new_months(self, books: list[RuleBook]) -> None:
         """Every complete month after the latest release; with no release yet, the newest complete one."""
@@ -115,13 +122,17 @@ class _Look:
         """At the months that have a draft or a release. `changed` is None if any of them may be affected."""
         entries: list[Waiting | Touched] = [*earlier.waiting, *earlier.touched]
         notes = {entry.release_id: entry for entry in entries}
+        with self.store.database.read() as connection:
+            digests = self.found.ufr_digests = ufr_digests(connection, self.book.name)
+        new_ufrs = [year for year in digests if digests[year] != earlier.ufr_digests.get(year)]
         for month, release in self.newest.items():
             if not self.book.curves_in(month):
                 continue
             with self.noting_problems(month):
                 rules = continuing(self.store, release, self.book.rules_for(month))
                 has_new_rules = release.status in DRAFTS and not has_rules(release, rules)
-                if has_new_rules or changed is None or _may_read(rules, changed):
+                has_new_ufr = yearly_ufrs(rules) and any(year <= month.year for year in new_ufrs)
+                if has_new_rules or has_new_ufr or changed is None or _may_read(rules, changed):
                     outcome = revisit(self.store, release, rules)
                 else:
                     outcome = notes.get(release.id, False)
@@ -135,6 +146,16 @@ class _Look:
                     why = "Its own data has changed, and LONGCURVE_SCHEDULED_SERIES leaves this series out."
                     entry = Touched(series=release.series, month=month, release_id=release.id, why=why)
                     self.found.touched.append(entry)
+
+    def ahead(self, today: dt.date, macro: MarketData) -> None:
+        """At the yearly UFRs."""
+        outlook, january = look_ahead(self.store, self.book, today), Month(today.year + 1, 1)
+        self._have_built([*outlook.due] if self.may_draft else [])
+        self.found.revised, self.disagreements = outlook.revised, outlook.disagreements
+        if self.book.curves_in(january):
+            with self.store.database.read() as connection:
+                standing = standing_rows(connection, self.book.rules_for(january))
+            self.found.proposals = propose_ufrs(self.book, january.year, MarketData([*macro.rows, *standing]))
 
     def markets_in_use(self, looks: list["_Look"]) -> Iterator[tuple[Month, Market]]:
         """In the months that any series waits in."""

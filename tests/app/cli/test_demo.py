@@ -27,6 +27,10 @@ def test_the_demo_publishes_matches_eiopa_and_leaves_a_draft_to_approve(tmp_path
     assert '"approved_by": "demo-supervisor"' in (home / "public/eiopa/2026-06/r1/manifest.json").read_text()
     assert (home / "studies/euro-methods.pdf").read_bytes().startswith(b"%PDF")
 
+    announced = [(row["year"], row["status"]) for row in rows_of(run("ufr", "announcements").stdout)]
+    assert announced == [("2026", "published"), ("2027", "in_review")]
+    assert "derived, and is not EIOPA's" in run("ufr", "announce", "eiopa", "2027").stderr
+
     before = stored(home), run("verify").stdout
     assert run("demo").stdout == first.stdout
     assert (stored(home), run("verify").stdout) == before
