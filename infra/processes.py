@@ -16,12 +16,21 @@ from ..core.errors import Refusal, Unavailable
 STOP_SECONDS = 8
 
 
+def require_process_groups(what: str) -> None:
+    if not hasattr(os, "killpg"):
+        raise Refusal(
+            f"{what} needs Linux or macOS, for their process groups. On Windows, run it in WSL or a "
+            "container. The commands that store nothing, `verify FOLDER` and the Python API work here."
+        )
+
+
 class Child:
     """A Python module, run in a process group of its own. Only its parent gets the terminal's Ctrl-C."""
 
     def __init__(
         self, name: str, command: Sequence[str], log: Path | None = None, pass_fds: Sequence[int] = ()
     ) -> None:
+        require_process_groups(f"Starting a {name}")
         self.name, self.command, self.log, self.pass_fds = name, command, log, pass_fds
         self.start()
 

@@ -19,7 +19,7 @@ from ...flows.runtime import prefect_server
 from ...flows.steps.access import accounts
 from ...infra.database.releases import find_releases
 from ...infra.inbox import make_inbox
-from ...infra.processes import Child, stop
+from ...infra.processes import Child, require_process_groups, stop
 from ...infra.service_settings import ServiceSettings
 from ...infra.store import Store, open_store
 from ..web.settings import WebSettings
@@ -41,6 +41,7 @@ def serve(
     web_processes: Annotated[int, typer.Option(min=1, max=64)] = 1,
 ) -> None:
     """Run the service: files arrive, a supervisor reviews, the world downloads."""
+    require_process_groups("The service")
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup

@@ -1,11 +1,12 @@
 # THIS FILE HAS NOT BEEN RUN: the project's CI has no container engine. The same arrangement is tested as
-# separate local processes, in tests/service/test_deployed.py.
+# separate local processes, in tests/flows/service/test_deployed.py.
 #
 #   export POSTGRES_PASSWORD=... S3_SECRET_KEY=... LONGCURVE_PUBLISHER="Your name"   # letters and digits in both secrets
 #   docker compose up --build --detach
 #   docker compose exec web longcurve user add NAME --role supervisor
 #
-# Ports are open to this machine only. Put a proxy with TLS in front of the web service.
+# Ports are open to this machine only. Put a proxy with TLS in front of the web service, and let it set
+# X-Forwarded-For. If the log then says that some address forwards sign-ins, export it as FORWARDED_ALLOW_IPS.
 name: longcurve
 
 x-s3-keys: &s3-keys
@@ -48,7 +49,10 @@ services:
   s3:
     image: chrislusf/seaweedfs:4.48
     restart: unless-stopped
-    command: server -dir=/data -s3 -master.telemetry=false -master.volumeSizeLimitMB=1024 -volume.max=100
+    # The image turns preallocation on, which takes each volume's full size from the disk at once.
+    command: >-
+      server -dir=/data -s3 -master.telemetry=false
+      -master.volumePreallocate=false -master.volumeSizeLimitMB=1024 -volume.max=100
     environment: *s3-keys  # with these set, it refuses whoever has neither them nor the policy's leave
     volumes: [s3:/data]
     ports: ["127.0.0.1:8333:8333"]  # for the inbox, and for a CDN in front of public/
@@ -60,7 +64,8 @@ services:
     environment: *settings
     depends_on: [s3]
 
-  # It keeps only the history of runs, so its own SQLite file will do. It has no login.
+  # Its database holds the deployments, with their triggers and schedules, and the history of runs. If it is
+  # lost, the worker deploys again and only the history is gone, so SQLite will do. It has no login.
   prefect:
     <<: *image
     command: [prefect, server, start, --host, 0.0.0.0]
@@ -88,13 +93,21 @@ services:
   web:
     <<: *image
     command: [longcurve, serve, --role, web, --host, 0.0.0.0, --web-processes, "2"]
-    environment: *settings
+    environment:
+      <<: *settings
+      # What comes from the host arrives from the network's gateway. Untrusted, all visitors would be one.
+      FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-172.29.87.1}
     volumes: [home:/data]  # and for the signing key, in keys/
     ports: ["127.0.0.1:8000:8000"]
     depends_on: *store
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
       interval: 30s
+
+networks:
+  default:
+    ipam:
+      config: [{ subnet: 172.29.87.0/24, gateway: 172.29.87.1 }]
 
 volumes:
   postgres:

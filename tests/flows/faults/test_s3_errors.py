@@ -1,19 +1,27 @@
 """A real S3 server, behind a proxy that makes it look unwell."""
 
+import datetime as dt
+import ipaddress
+import ssl
 import time
 from collections import Counter
 from types import SimpleNamespace
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from longcurve.core.errors import Refusal, Unavailable
+from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.storage import open_storage
 from longcurve.infra.storage.s3 import ATTEMPTS
 from longcurve.infra.store import open_store
-from support.faulty_proxy import BREAK_OFF, LOSE_ANSWER, NOT_S3, FaultyProxy
+from support.faulty_proxy import BREAK_OFF, GARBLE, LOSE_ANSWER, NOT_S3, FaultyProxy
 from support.processes import longcurve
-from support.releases import draft, listed, published, sign_off, supply
+from support.releases import CORRECTION, DNB_QUOTES, draft, listed, published, sign_off, supply
+from support.service import notice_files, take_inbox
 from support.stores import APPROVE, actions, assert_sound, visible_releases
 
 
@@ -117,3 +125,62 @@ def test_wrong_settings_are_refused_without_their_secrets(proxy, monkeypatch):
     with pytest.raises(Unavailable, match=r"127\.0\.0\.1") as refusal:
         open_storage("s3://no-such-bucket").read("public/index.json")
     assert "hunter2" not in str(refusal.value)
+
+
+def tls_for_this_machine(path):
+    key, name = Ed25519PrivateKey.generate(), x509.Name.from_rfc4514_string("CN=test")
+    address = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    valid = (dt.datetime(year, 1, 1, tzinfo=dt.UTC) for year in (2000, 2999))
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, *valid).add_extension(address, False)
+    pem = serialization.Encoding.PEM
+    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    path.write_bytes(builder.sign(key, None).public_bytes(pem) + private)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(path)
+    return context
+
+
+def test_a_tls_error_in_a_download_is_not_the_files_fault(store, s3, tmp_path, monkeypatch):
+    store.storage.write("inbox/quotes.csv", DNB_QUOTES)
+    tls = FaultyProxy(s3.endpoint, tls_for_this_machine(tmp_path / "server.pem"))
+    with monkeypatch.context() as patch:
+        patch.setenv("AWS_CA_BUNDLE", str(tmp_path / "server.pem"))
+        patch.setenv("AWS_ENDPOINT_URL", tls.endpoint)
+        with open_store() as over_tls:
+            tls.fault = lambda method, path: GARBLE if not tls.faults_made else None
+            assert (over_tls.storage.read("inbox/quotes.csv"), tls.faults_made) == (DNB_QUOTES, 1)
+            tls.fault = lambda method, path: GARBLE if path.endswith("quotes.csv") else None
+            [why] = take_inbox(over_tls)
+    tls.close()
+    assert "The storage failed" in why
+    assert "SSL" in why
+    assert (agenda(store).set_aside, take_inbox(store), actions(store)) == ([], [], ["ingested"])
+
+
+def test_a_key_with_an_empty_folder_name_is_taken_like_any_other(store, s3, monkeypatch):
+    """AWS keeps such a key as it came. SeaweedFS lists it with one slash, and finds it by either."""
+    store.storage.write("inbox/x.csv", DNB_QUOTES)
+    listed_by_server, asked = store.storage.list, []
+    monkeypatch.setattr(
+        store.storage,
+        "list",
+        lambda prefix: [file._replace(key="inbox//x.csv") for file in listed_by_server("inbox/")],
+    )
+    store.storage.client.meta.events.register(
+        "provide-client-params.s3.DeleteObject", lambda params, **_: asked.append(params["Key"])
+    )
+    assert (take_inbox(store), listed_by_server("inbox/"), actions(store)) == ([], [], ["ingested"])
+    assert asked == [f"{store.storage.prefix}inbox//x.csv"]
+
+
+def test_one_object_that_is_denied_holds_up_no_other_and_does_not_undo_them(store, proxy):
+    for name, content in (("denied.csv", DNB_QUOTES), ("correction.csv", CORRECTION)):
+        store.storage.write(f"inbox/{name}", content)
+        notice_files(store)
+    proxy.fault = lambda method, path: 403 if path.endswith("denied.csv") else None
+    assert "still in the inbox" in take_inbox(store)[0]
+    assert "no permission" in agenda(store).set_aside[0].why
+    proxy.fault = lambda method, path: None
+    assert take_inbox(store) == []
+    assert "newer files have been since" in agenda(store).set_aside[0].why
+    assert actions(store).count("ingested") == 1

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import httpx
 
 from longcurve.flows.runtime import NO_TELEMETRY
+from longcurve.flows.steps.background.health import health
 from longcurve.flows.steps.releases.decide import approve
 from longcurve.infra.clock import now
 from longcurve.infra.database.releases import find_releases
@@ -47,7 +49,8 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
     web_port, prefect_port = free_ports(2)
     with ExitStack() as stack:
         start = stack.enter_context
-        api, notices = start(users_prefect(tmp_path, prefect_port)), start(notice_server())
+        first_prefect, notices = start(ExitStack()), start(notice_server())
+        api = first_prefect.enter_context(users_prefect(tmp_path, prefect_port))
         settings = {
             "PREFECT_API_URL": api,
             "LONGCURVE_NOTICE_URLS": notices.url("/"),
@@ -60,11 +63,22 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
             worker.wait_for_flows()
         assert [len(each.processes()) for each in (*workers, web)] == [2, 2, 3]
 
+        # Prefect comes back with an empty database, and all that follows depends on the deployments.
+        first_prefect.close()
+        workers[0].wait_until(lambda: "Asking Prefect" in str(health(store).troubles), "the trouble to show")
+        shutil.rmtree(tmp_path / "prefect")
+        start(users_prefect(tmp_path, prefect_port))
+        workers[0].wait_until(
+            lambda: any("deployed again" in each.log for each in workers), "the deployments"
+        )
+        workers[0].wait_until(lambda: not health(store).troubles, "the trouble to end")
+        assert health(store).has_worker
+
         postgres.stop()
         try:
             store.storage.write("inbox/source=dutch/quotes.csv", DNB_QUOTES)
             workers[0].wait_until(
-                lambda: "failed, and is tried again" in workers[0].log, "the outage to show"
+                lambda: "is tried again: The database" in workers[0].log, "the outage to show"
             )
         finally:
             postgres.start()

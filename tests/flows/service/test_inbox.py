@@ -21,6 +21,7 @@ from longcurve.infra.inbox import Inbox, make_inbox
 from longcurve.infra.storage.folder import FolderStorage
 from longcurve.infra.store import open_store
 from support.releases import supply
+from support.saving import zipped
 from support.service import HEADER, notice_files, pending, take_inbox
 
 
@@ -312,3 +313,11 @@ def test_a_name_outside_the_databases_encoding(postgres, monkeypatch):
         aside = {file.name: file.why for file in agenda(store).set_aside}
     assert aside.keys() == {"bad?.csv", "bonds.csv"}
     assert "LATIN1" in aside["bonds.csv"]
+
+
+def test_every_kind_of_input_in_an_archive_is_taken(local_store):
+    adjustments = "date,currency,cra_bp,va_bp\n2026-09-30,EUR,10,20\n"
+    local_store.storage.write("inbox/month.zip", zipped({"a.csv": adjustments, "q.csv": quote(1).decode()}))
+    assert (take_inbox(local_store), left(local_store)) == ([], [])
+    with local_store.database.read() as connection:
+        assert {file.kind for file in stored_files(connection)} == {"adjustments", "quotes"}

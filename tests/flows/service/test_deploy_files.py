@@ -1,0 +1,68 @@
+"""What can be tried of infra/deploy without a container engine or AWS."""
+
+import ipaddress
+import json
+import re
+
+import pytest
+import yaml
+
+from longcurve.flows.steps.due.agenda import agenda
+from longcurve.infra.storage import Forbidden
+from longcurve.infra.store import open_store
+from support import ROOT
+from support.releases import DNB_QUOTES, published
+from support.servers import S3
+from support.service import take_inbox
+from support.stores import assert_sound
+
+DEPLOY = ROOT / "infra" / "deploy"
+COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
+BY_THE_IMAGE = "-master.volumePreallocate"  # its entry point puts this before our own options
+
+
+def test_the_web_service_trusts_the_address_that_the_hosts_proxy_comes_from():
+    [network] = COMPOSE["networks"]["default"]["ipam"]["config"]
+    trusted = COMPOSE["services"]["web"]["environment"]["FORWARDED_ALLOW_IPS"]
+    assert trusted == f"${{FORWARDED_ALLOW_IPS:-{network['gateway']}}}"
+    assert ipaddress.ip_address(network["gateway"]) in ipaddress.ip_network(network["subnet"])
+    assert COMPOSE["services"]["web"]["ports"] == ["127.0.0.1:8000:8000"]  # or anyone could claim an address
+
+
+def test_the_image_gets_every_module():
+    kept = re.findall(r"^!(.*)", (DEPLOY / "Dockerfile.dockerignore").read_text(), re.MULTILINE)
+    sources = [*ROOT.glob("*.py"), *(path.parent for path in ROOT.glob("*/__init__.py"))]
+    assert {path.name for path in sources} <= set(kept)
+
+
+@pytest.mark.slow
+def test_a_release_goes_out_under_the_services_policy_on_a_disk_that_is_not_filled_ahead(
+    tmp_path, monkeypatch
+):
+    policy = (DEPLOY / "service-policy.json").read_text().replace(":::longcurve", f":::{S3.BUCKET}")
+    keys = {"name": "service", "credentials": [{"accessKey": "service", "secretKey": "test"}]}
+    users = {
+        "identities": [{**keys, "policyNames": ["own"]}],
+        "policies": [{"name": "own", "content": policy}],
+    }
+    (tmp_path / "users.json").write_text(json.dumps(users))
+    ours = [word for word in COMPOSE["services"]["s3"]["command"].split() if word.startswith(BY_THE_IMAGE)]
+    server = S3(BY_THE_IMAGE, *ours, f"-s3.config={tmp_path / 'users.json'}")
+    try:
+        monkeypatch.setenv("AWS_ACCESS_KEY_ID", "service")
+        monkeypatch.setenv("AWS_ENDPOINT_URL", server.endpoint)
+        monkeypatch.setenv("LONGCURVE_STORAGE_URL", f"s3://{S3.BUCKET}")
+        for name, content in (("quotes.csv", DNB_QUOTES), ("notes.csv", b"nonsense\n")):
+            server.client.put_object(Bucket=S3.BUCKET, Key=f"inbox/{name}", Body=content)
+        with open_store() as store:
+            assert (take_inbox(store), store.storage.list("inbox/")) == ([], [])
+            assert store.storage.read(agenda(store).set_aside[0].key) == b"nonsense\n"
+            release = published(store)
+            assert_sound(store)
+            with pytest.raises(Forbidden):
+                store.storage.delete(release.public_key("curves.csv"))
+        volumes = list(server.folder.glob("*.dat"))
+        assert volumes
+        assert sum(path.stat().st_blocks * 512 for path in volumes) < 20_000_000  # one volume is 64 MB
+    finally:
+        server.close()
