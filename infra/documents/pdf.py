@@ -26,6 +26,7 @@ INSTALL_LINE = (
     "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
     "   (on macOS: brew install pango)"
 )
+_WINDOWS_INSTALL_LINE = "pacman -S mingw-w64-ucrt-x86_64-pango   (in the shell of MSYS2)"
 # An attachment must carry a date, and the clock's would make every rendering differ.
 _UNDATED = dt.datetime(2000, 1, 1, tzinfo=dt.UTC)
 # Neither Pango nor ziamath may be used from two threads at once.
@@ -128,7 +129,8 @@ def _weasyprint() -> ModuleType:
         with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()), _libraries_by_name():
             import weasyprint
     except OSError:
-        raise Refusal(f"A PDF needs the system's Pango library. Install it with: {INSTALL_LINE}") from None
+        line = _WINDOWS_INSTALL_LINE if sys.platform == "win32" else INSTALL_LINE
+        raise Refusal(f"A PDF needs the system's Pango library. Install it with: {line}") from None
     module: ModuleType = weasyprint
     return module
 
