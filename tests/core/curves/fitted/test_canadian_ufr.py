@@ -18,6 +18,7 @@ from longcurve.core import (
 from longcurve.core.errors import NonPositiveDiscount
 from longcurve.core.liabilities import MODEL_FUNDS, value_liabilities
 from support.bond_markets import DAY, priced_bonds, reference_bonds
+from support.dossiers import built
 
 UFR = 0.047
 FITS = pytest.mark.parametrize("fit", ["nelson-siegel", "exponential-spline"])
@@ -130,10 +131,51 @@ def test_the_ufr_makes_a_liability_depend_far_less_on_the_fit():
     assert with_ufr == pytest.approx([28, 27], abs=0.3)
 
 
-@FITS
-def test_every_day_of_the_french_bonds_gives_a_sound_curve_or_a_warning(fit):
+def corporate_rates(bonds, **overrides):
+    month = built("corporate", str(bonds[0].date)[:7], bonds, **overrides)
+    return month.curves["CAD"].variants["base"].spot_rates
+
+
+def test_no_single_bond_moves_the_corporate_series():
+    bonds = reference_bonds("canadian-corporates")["2023-01-31"]
+    rates = corporate_rates(bonds)
+    assert rates[29] == pytest.approx(0.0502, abs=5e-5)
+    moves = [corporate_rates(bonds[:at] + bonds[at + 1 :]) - rates for at in range(len(bonds))]
+    assert abs(np.array(moves)).max() < 0.0017
+    # With the number of terms chosen by the fit, as the series once had it, one bond is worth 195 bp.
+    with_it, without = (
+        fit_canadian_ufr(bond_instruments(own), UFR, fit="exponential-spline").spot(30)
+        for own in (bonds, [bond for bond in bonds if bond.id != "CA29251ZAK36"])
+    )
+    assert (with_it, without) == pytest.approx((0.0653, 0.0458), abs=5e-5)
+
+
+def test_the_corporate_series_has_three_terms_which_another_fit_leaves_behind():
+    bonds = [bond._replace(currency="CAD") for bond in spline_bonds((1.6, -1.2, 0.9, -0.3))]
+    assert fit_exponential_spline(bond_instruments(bonds)).parameters["terms"] > 3
+    three = fit_canadian_ufr(bond_instruments(bonds), UFR, fit="exponential-spline", terms=3)
+    other = fit_canadian_ufr(bond_instruments(bonds), UFR)
+    assert corporate_rates(bonds)[29] == pytest.approx(three.spot(30), abs=5e-6)
+    assert corporate_rates(bonds, fit="nelson-siegel")[29] == pytest.approx(other.spot(30), abs=5e-6)
+
+
+@pytest.mark.parametrize(
+    ("settings", "error_bp"),
+    [({"fit": "nelson-siegel"}, 20), ({"fit": "exponential-spline", "terms": 3}, 25)],
+)
+def test_the_french_bonds_give_a_steady_curve_day_after_day(settings, error_bp):
+    rates = []
+    for day, bonds in sorted(reference_bonds("french-bonds-daily").items()):
+        curve = fit_canadian_ufr(bond_instruments(bonds), UFR, **settings)
+        assert curve.parameters["fit_error_bp"] < error_bp, day
+        rates.append(curve.spot([30, 120]))
+        assert rates[-1][1] == pytest.approx(UFR, abs=0.0065), day
+    assert abs(np.diff(rates, axis=0)).max() < 0.0035
+
+
+def test_a_spline_that_chooses_its_terms_warns_of_its_wildest_curves():
     for day, bonds in reference_bonds("french-bonds-daily").items():
-        curve = fit_canadian_ufr(bond_instruments(bonds), UFR, fit=fit)
+        curve = fit_canadian_ufr(bond_instruments(bonds), UFR, fit="exponential-spline")
         assert curve.parameters["fit_error_bp"] < 20, day
         assert 0.02 < curve.spot(120) < 0.08 or "long rates" in curve.warnings[-1], day
 

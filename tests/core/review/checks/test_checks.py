@@ -6,9 +6,11 @@ from decimal import Decimal
 
 import pytest
 
+from longcurve.core import Refusal, fit_smith_wilson, from_payments
 from longcurve.core.market.rows import Adjustment, MacroValue, Quote
 from longcurve.core.review.checks import check_curves
 from longcurve.core.review.findings import Check, Severity
+from support.bond_markets import priced_bonds
 from support.dossiers import EIOPA, built, dossier, read_rows, record
 
 ROWS = [row for row in read_rows(*EIOPA) if row[1] in ("EUR", "all")]
@@ -136,3 +138,83 @@ def test_a_cra_that_is_stated_where_none_belongs_warns():
     assert "the row for GR" in greek[Check.CRA, Severity.WARNING].message
     overnight = june(OTHERS + [quote._replace(instrument="ois") for quote in JUNE], instrument="ois")
     assert "overnight-index swaps get 0 bp" in overnight[Check.CRA, Severity.WARNING].message
+
+
+@pytest.mark.parametrize(("cra_bp", "outside_bp"), [(100, 65), (36, 1), (1, 9), (0, 10), (-10, 20)])
+def test_a_cra_outside_its_corridor_warns(cra_bp, outside_bp):
+    rows = [row._replace(cra_bp=cra_bp) if isinstance(row, Adjustment) else row for row in ROWS]
+    assert june(rows)[Check.CRA_RANGE, Severity.WARNING].measured == outside_bp
+
+
+def test_a_va_beyond_belief_warns_without_a_last_month():
+    rows = [row._replace(va_bp=1400) if isinstance(row, Adjustment) else row for row in ROWS]
+    assert june(rows)[Check.VA_RANGE, Severity.WARNING].message == "The VA is 1400 bp."
+
+
+@pytest.mark.parametrize(("rate_pct", "said"), [(0, "zero"), (2.75, "the same")])
+def test_quotes_that_are_nearly_all_one_number_warn(rate_pct, said):
+    quotes = [JUNE[0], *(quote._replace(rate_pct=rate_pct) for quote in JUNE[1:])]
+    finding = june(OTHERS + quotes)[Check.FLAT_QUOTES, Severity.WARNING]
+    assert finding.message == f"15 of the 16 quotes are {said}."
+
+
+@pytest.mark.parametrize(
+    ("ufr_pct", "blocks"), [("3.03", True), ("3.60", True), ("3.15", False), ("3.3", False)]
+)
+def test_an_announced_ufr_that_its_rule_could_never_give_blocks(ufr_pct, blocks):
+    january = [row._replace(date=dt.date(2027, 1, 29)) for row in ROWS if row[0] == JUNE_30]
+    announced = MacroValue(2027, "EUR", "announced_ufr_pct", Decimal(ufr_pct))
+    findings = failed(built("eiopa", "2027-01", [*january, announced], "EUR").findings)
+    assert ((Check.UFR_RULE, Severity.BLOCKING) in findings) is blocks
+
+
+def test_an_implausible_long_end_warns():
+    assert "any credible UFR" in june(ROWS, ufr_pct="33")[Check.LONG_END, Severity.WARNING].message
+    bonds = priced_bonds(lambda times: 0.03 + 0 * times)
+    low = failed(built("bund", "2024-06", bonds).findings)[Check.LONG_END, Severity.WARNING]
+    assert low.message.startswith("The 100-year rate is -")
+    forint = [
+        row._replace(rate_pct=row.rate_pct + 1) if row[:4] == (JUNE_30, "HUF", "zero", 180) else row
+        for row in read_rows(*EIOPA)
+    ]
+    high = failed(built("eiopa", "2026-06", forint, "HUF").findings)[Check.LONG_END, Severity.WARNING]
+    assert "above both the last liquid rate and the UFR" in high.message
+    [move] = [
+        each
+        for each in dossier("eiopa", "2026-06", forint, record(built("eiopa", "2026-05", forint))).findings
+        if (each.curve, each.check) == ("HUF", Check.MONTHLY_MOVE)
+    ]
+    assert move.measured > 600
+    assert move.message.endswith("in the extrapolated part.")
+
+
+def second_source(quotes, theirs):
+    rows = OTHERS + quotes + [quote._replace(source="vendor") for quote in theirs]
+    month = built("eiopa", "2026-06", rows, "EUR", second_source="vendor")
+    return [each for each in month.findings if each.check is Check.SECOND_SOURCE], month
+
+
+def test_a_second_source_shows_a_whole_curve_shifted():
+    [agrees], month = second_source(JUNE, JUNE)
+    assert agrees.severity is Severity.PASSED
+    assert sum(getattr(row, "source", "") == "vendor" for row in month.used_rows) == 16
+    [shifted], _ = second_source([quote._replace(rate_pct=quote.rate_pct - 0.08) for quote in JUNE], JUNE)
+    assert (shifted.severity, shifted.tenor, shifted.measured) == (Severity.WARNING, "", 8)
+    assert shifted.message.startswith("16 of 16 quotes are far from those of vendor.")
+    [one], _ = second_source(moved(20, 0.06), without(7))
+    assert one.tenor == "20Y"
+    assert one.message == "The 20Y quote is 6.0 bp above that of vendor. That source has 15 of the 16 tenors."
+
+
+@pytest.mark.parametrize("theirs", [[], MAY, [quote._replace(date=dt.date(2026, 6, 29)) for quote in JUNE]])
+def test_nothing_stands_in_for_a_second_source(theirs):
+    [finding], _ = second_source(JUNE, theirs)
+    assert finding.severity is Severity.WARNING
+    assert "has no quote of 2026-06-30" in finding.message
+
+
+def test_smith_wilson_refuses_in_python_what_it_would_misprice():
+    times = [1, 2, 5, 5 + 1e-7, 10]
+    twins = from_payments("abcde", [0.97, 0.94, 0.85, 0.84, 0.7], [(time, 1) for time in times])
+    with pytest.raises(Refusal, match="misses an instrument's price"):
+        fit_smith_wilson(twins, 0.033, alpha=0.1)

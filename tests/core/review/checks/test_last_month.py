@@ -97,3 +97,12 @@ def test_every_setting_counts_as_a_change_of_rule(path, value, said):
         table = table[name]
     table[key] = value
     assert rule_changes(rule, CurveRule.model_validate(settings)) == [said]
+
+
+def test_a_limit_that_a_stored_rule_did_not_have_is_no_change_of_rule():
+    rule = book("eiopa").rules_for(Month(2026, 6)).curves["EUR"]
+    stored = rule.model_dump(mode="json")
+    stored["limits"]["slip_score"] = 9
+    assert rule_changes(CurveRule.model_validate(stored), rule) == ["limits.slip_score from 9.0 to 3.0"]
+    del stored["limits"]["slip_score"], stored["second_source"]
+    assert rule_changes(CurveRule.model_validate(stored), rule) == []
