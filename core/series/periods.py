@@ -57,6 +57,8 @@ def merge(layers: list[Settings]) -> Settings:
     """Later layers win. Tables merge key by key at every depth, but for those that are one value."""
     merged: Settings = {}
     for layer in layers:
+        if "fit" in layer and layer["fit"] != merged.get("fit"):
+            merged.pop("terms", None)  # they were the other fit's
         for key, value in layer.items():
             earlier = merged.get(key)
             # Naming a UFR rule starts afresh, so that no value announced under another rule stays behind.

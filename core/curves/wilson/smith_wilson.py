@@ -10,7 +10,7 @@ EIOPA publishes v as "Qb".
 
 from collections.abc import Callable
 from functools import partial
-from math import ceil, log, log1p
+from math import ceil, inf, log, log1p
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ LOWEST_GIVEN_ALPHA = 0.0001  # below it, the matrix is all rounding error
 HIGHEST_ALPHA = 20.0
 ALPHA_STEPS_PER_UNIT = 1_000_000  # alpha has six decimals
 CONVERGENCE_TOLERANCE = 0.0001
+REPRICING_ERROR = 1e-8
 LATEST_CONVERGENCE_POINT = 1000
 MOST_PAYMENT_TIMES = 3000  # time and memory grow with their square
 
@@ -38,11 +39,12 @@ def fit_smith_wilson(
     *,
     alpha: float | None = None,
     last_liquid_point: float | None = None,
+    repricing_error: float = REPRICING_ERROR,
 ) -> Curve:
     """Reprice every instrument exactly, and converge to `ufr`.
 
     Unless given, `alpha` is the smallest that converges, and `convergence_point` is 40 years after
-    the last instrument but not before 60.
+    the last instrument but not before 60. It refuses to miss a price by more than `repricing_error` of it.
     """
     ufr_rows = ufr_parameters(ufr)
     liquid = instruments.ending_at(last_liquid_point)
@@ -64,7 +66,14 @@ def fit_smith_wilson(
         **calibration_rows(liquid.times, found.qb),
     }
     x = wilson_integrated_forward(liquid.times, found.qb, found.alpha, intensity)
-    return Curve(SMITH_WILSON.name, x, parameters, liquid)
+    curve = Curve(SMITH_WILSON.name, x, parameters, liquid)
+    # Instruments that nearly repeat each other leave the solution all rounding error.
+    if repricing_error < inf and (error := curve.repricing_error(liquid)) > repricing_error:
+        raise Refusal(
+            f"Smith-Wilson misses an instrument's price by {error:.2g} of that price. Leave out instruments "
+            "that nearly repeat others, or use a least-squares method."
+        )
+    return curve
 
 
 def check_given_alpha(alpha: float | None) -> None:
@@ -211,7 +220,8 @@ class SmithWilsonOptions(Options):
 
 def _fit(market: Market, options: SmithWilsonOptions, ufr: float | None) -> Curve:
     assert ufr is not None
-    return fit_smith_wilson(market.instruments, ufr, **options.model_dump())
+    # A build holds the repricing error against its rule book's own limit.
+    return fit_smith_wilson(market.instruments, ufr, **options.model_dump(), repricing_error=inf)
 
 
 SMITH_WILSON = Method("smith-wilson", "Smith-Wilson", SmithWilsonOptions, _fit, ufr="required", exact=True)

@@ -82,7 +82,10 @@ def _release_notice(connection: sa.Connection, item: Item) -> tuple[str, str, st
     is_blocked = release.status is Status.BLOCKED
     severity = Severity.BLOCKING if is_blocked else Severity.WARNING
     findings = [finding for finding in findings_of(connection, release) if finding.severity is severity]
-    # Only the checks' names: their messages may quote licensed data.
-    checks = ", ".join(dict.fromkeys(finding.check.value for finding in findings)) or "none"
+    # Only the names of checks and curves: the messages may quote licensed data.
+    curves: dict[str, dict[str, None]] = {}
+    for finding in findings:
+        curves.setdefault(finding.check.value, {})[finding.curve or "all"] = None
+    checks = "; ".join(f"{check} ({', '.join(names)})" for check, names in curves.items()) or "none"
     text = f"Draft {release.digest[:16]}. {'Blocked by' if is_blocked else 'Warnings'}: {checks}."
     return f"{release} is {'blocked' if is_blocked else 'ready for review'}", text, "/review"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ....core.exhibits import Cell, Table
 from ....core.review.dossier import Dossier
-from ....core.review.findings import Check, Finding, Severity
+from ....core.review.findings import Check, Finding, Severity, grouped
 from ..typeset import ABSENT, number, sentence_case
 from .corrections import Correction, correction  # noqa: F401 (released under this module)
 
@@ -15,17 +15,24 @@ def concerns(dossier: Dossier) -> list[list[Finding]]:
     for finding in dossier.findings:
         if finding.severity is not Severity.PASSED:
             groups.setdefault((finding.severity, finding.check), []).append(finding)
-    return [sorted(group, key=lambda finding: -finding.measured) for group in groups.values()]
+    # In the order of the checks, so that a wrong quote comes before a new year's UFR.
+    order = sorted(groups, key=lambda key: (list(Severity).index(key[0]), list(Check).index(key[1])))
+    return [sorted(groups[key], key=lambda finding: -finding.measured) for key in order]
+
+
+def count(dossier: Dossier, severity: str) -> int:
+    """One cause counts once, however many curves it touches."""
+    return len(grouped(dossier.findings, Severity(severity)))
 
 
 def findings_table(findings: Sequence[Finding], title: str) -> Table:
     """Findings that differ only in their curve share a row."""
-    curves: dict[tuple[str, ...], list[str]] = {}
-    for finding in findings:
-        row = (sentence_case(finding.severity), sentence_case(finding.check), finding.message)
-        limit = f"{_measure(finding.limit)} {finding.unit}".strip()
-        curves.setdefault((*row, _measure(finding.measured), limit), []).append(finding.curve or "All")
-    rows = [[*row[:2], ", ".join(names), *row[2:]] for row, names in curves.items()]
+    rows: list[list[Cell]] = []
+    for group in grouped(findings):
+        first = group.first
+        kind = (sentence_case(first.severity), sentence_case(first.check), ", ".join(group.curves) or "All")
+        limits = "/".join(dict.fromkeys(_measure(each.limit) for each in group.findings))
+        rows.append([*kind, first.message, _measure(first.measured), f"{limits} {first.unit}".strip()])
     return Table(["Result", "Check", "Curve", "Finding", "Measured", "Limit"], rows, title)
 
 
