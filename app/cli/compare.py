@@ -17,11 +17,16 @@ NAMED_AT_MOST = 8
 
 
 def compare(
-    ours: Annotated[Path, typer.Argument(metavar="OURS", help="A curves.csv, or a workbook like EIOPA's.")],
+    ours: Annotated[
+        Path, typer.Argument(metavar="OURS", help="Spot rates: a curves.csv, a table or a workbook.")
+    ],
     theirs: Annotated[Path, typer.Argument(metavar="THEIRS", help="The file to hold it against.")],
     tolerance_bp: Annotated[float, typer.Option(help="The largest difference that still agrees.")] = 0.1,
     reading: AsOption = None,
     output: FormatOption = None,
+    complete: Annotated[
+        bool, typer.Option("--complete", help="Fail unless both have the same curves and maturities.")
+    ] = False,
 ) -> None:
     """Compare two files' spot rates, and say where each curve differs most."""
     if not 0 <= tolerance_bp < inf:
@@ -37,7 +42,8 @@ def compare(
     print_table(Table(Difference._fields, differences), output)
     for path, keys in ((ours, only_ours), (theirs, only_theirs)):
         if keys:
-            warn(f"Curves not compared, as only {path} has them: {len(keys):,} ({_named(keys)}).")
+            months = " to ".join(dict.fromkeys(str(Month.of(end(keys)[0])) for end in (min, max)))
+            warn(f"Curves not compared, as only {path} has them: {len(keys):,} in {months} ({_named(keys)}).")
     if partly:
         warn(f"Curves compared only at the maturities that both have: {len(partly):,} ({_named(partly)}).")
 
@@ -55,7 +61,18 @@ def compare(
         )
     compared = sum(difference.rates_compared for difference in differences)
     equal = compared - sum(difference.rates_differing for difference in differences)
-    say(f"Every curve compared agrees within {tolerance_bp:g} bp; {equal:,} of {compared:,} rates are equal.")
+    agreement = f"within {tolerance_bp:g} bp; {equal:,} of {compared:,} rates are equal."
+    if not (only_ours or only_theirs or partly):
+        say(f"Every curve compared agrees {agreement}")
+        return
+    held = len(differences) + len({*only_ours, *only_theirs})
+    verdict = (
+        f"The comparison is incomplete: {len(differences) - len(partly):,} of {held:,} curves could be "
+        f"compared in full. What both files have agrees {agreement}"
+    )
+    if complete:
+        raise Refusal(verdict)
+    warn(verdict)
 
 
 def _contents(path: Path, curves: list[PublishedCurve]) -> str:
@@ -64,5 +81,11 @@ def _contents(path: Path, curves: list[PublishedCurve]) -> str:
 
 
 def _named(keys: list[CurveKey]) -> str:
-    names = list(dict.fromkeys(f"{curve} {variant}" for _, curve, variant in keys))
-    return ", ".join(names[:NAMED_AT_MOST]) + ", ..." * (len(names) > NAMED_AT_MOST)
+    """Every curve, with those of the same variants together."""
+    variants: dict[str, dict[str, None]] = {}
+    for _, curve, variant in keys:
+        variants.setdefault(curve, {})[variant] = None
+    curves: dict[str, list[str]] = {}
+    for curve, own in variants.items():
+        curves.setdefault(", ".join(own), []).append(curve)
+    return "; ".join(f"{', '.join(names)} {own}" for own, names in curves.items())

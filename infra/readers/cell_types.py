@@ -65,7 +65,24 @@ _MISSING = {
     "nan",
     "null",
     "none",
+    *(
+        "...",
+        "…",
+        ":",
+        "n/d",
+        "n.v.",
+        "nc",
+        "nil",
+        "nat",
+        "<na>",
+        "n/a n/a",
+        "no data",
+        "missing",
+        "bank holiday",
+    ),
 }
+# A terminal's or a statistician's "there is no value". A request that had not finished is an error still.
+_NO_VALUE = re.compile(r"#N[/.]?[AVBD]\b(?!.*request).*|\$\$ER:.*|-999(9+|[.,](0+|9+))?", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\u2060\ufeff"))
 # Not Unicode's compatibility form, which would turn the footnote in 2.5² into a digit.
 _ORDINARY = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(
@@ -109,6 +126,11 @@ def is_blank(row: Cells) -> bool:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def is_vendors_gap(cell: Cell) -> bool:
+    """Such as `#N/A N/A` or -999. It counts as missing only where a gap is left out, and so seen."""
+    return _NO_VALUE.fullmatch(text_of(cell)) is not None
 
 
 def is_error(cell: Cell) -> bool:

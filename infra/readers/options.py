@@ -11,8 +11,8 @@ from .bytes_to_cells.encoding import code_page_named
 from .cell_types import BadCell
 from .cells_to_values import dates
 from .cells_to_values.numerals import MARKS, UNIT_EXPONENTS, parse_figure, unit_named
-from .cells_to_values.tenors_and_codes import parse_tenor
-from .kinds import FIELDS, LAYOUTS, Number, stem_of
+from .cells_to_values.tenors_and_codes import PERIODS_A_YEAR, looks_like_tenor, parse_name, parse_tenor
+from .kinds import FIELDS, Number, stem_of
 
 SUPPLIABLE = (
     *("date", "currency", "instrument", "tenor", "source", "compounding"),
@@ -23,9 +23,25 @@ _CHOICES = {
     "decimal": tuple(MARKS),
     "delimiter": tuple(DELIMITERS),
     "unit": tuple(UNIT_EXPONENTS),
+    "time_unit": tuple(PERIODS_A_YEAR),
+    "timing": ("start", "middle", "end"),
+    "prices": ("decimal", "32nds"),
 }
-KEYS = (*SUPPLIABLE, *_CHOICES, "encoding", "sheet", "member", "columns")
+KEYS = (
+    *SUPPLIABLE,
+    *_CHOICES,
+    "encoding",
+    "sheet",
+    "member",
+    "columns",
+    "codes",
+    "ignore",
+    "curve",
+    "variant",
+)
 _SYNONYMS = {
+    "time_unit": {unit[:-1]: unit for unit in PERIODS_A_YEAR},
+    "timing": {"mid": "middle"},
     "dates": {"dmy": dates.DAY_FIRST, "mdy": dates.MONTH_FIRST},
     "decimal": {character: word for word, character in MARKS.items()},
     "delimiter": {character: word for word, character in DELIMITERS.items()},
@@ -47,7 +63,7 @@ def checked_options(options: Mapping[str, str]) -> dict[str, str]:
 def _checked(key: str, text: str) -> str:
     if key in _CHOICES:
         word = text.lower().replace("_", "-")
-        word = (unit_named(word) if key == "unit" else _SYNONYMS[key].get(word)) or word
+        word = (unit_named(word) if key == "unit" else _SYNONYMS.get(key, {}).get(word)) or word
         if word not in _CHOICES[key]:
             raise BadCell(f"is not one of {', '.join(_CHOICES[key])}")
         return word
@@ -55,6 +71,8 @@ def _checked(key: str, text: str) -> str:
         supplied_value(key, text)
     elif key == "columns":
         chosen_columns(text)
+    elif key in ("curve", "variant"):
+        return parse_name(text)
     elif key == "encoding":
         return code_page_named(text)
     return text
@@ -75,12 +93,18 @@ def supplied_value(name: str, text: str) -> Any:
 
 
 def chosen_columns(text: str) -> dict[str, str]:
-    """From "rate_pct:Mid,tenor:Point", each heading in lower case, with the column that it stands for."""
-    stems = {field.stem for layout in LAYOUTS for field in layout.fields}
+    """From "rate_pct:Mid,tenor:Point", each heading in lower case, with the column or tenor it stands for."""
+    stems = {"spotrate", *(field.stem for field in FIELDS.values())}
     chosen = {}
     for pair in re.split(r",(?=\s*\w+:)", text) if text else []:
         name, _, heading = (part.strip() for part in pair.partition(":"))
-        if not heading or stem_of(name) not in stems:
+        if not heading or not (stem_of(name) in stems or looks_like_tenor(name)):
             raise BadCell(f"is not COLUMN:HEADING, as in rate_pct:Mid. The columns are {', '.join(FIELDS)}")
-        chosen[heading.lower()] = name
+        chosen[" ".join(heading.lower().split())] = name
     return chosen
+
+
+def is_ignored(heading: str, options: Mapping[str, str]) -> bool:
+    """`--as ignore=` lists headings between commas, and a heading may have a comma of its own."""
+    listed, own = (re.sub(r"\s*,\s*", ",", text.lower()) for text in (options.get("ignore", ""), heading))
+    return bool(own) and f",{own}," in f",{listed},"

@@ -1,19 +1,40 @@
 """From a table's cells to its values. Each distinct cell of a column is parsed once."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
-from ..cell_types import UNCALCULATED, BadCell, Cell, Percent, is_error, is_missing, shown, text_of
-from ..kinds import MACRO_VALUE, Field, Number
-from ..limits import MAX_PROBLEMS
+from ..cell_types import (
+    UNCALCULATED,
+    BadCell,
+    Cell,
+    Percent,
+    is_error,
+    is_missing,
+    is_vendors_gap,
+    plain,
+    shown,
+    text_of,
+)
+from ..kinds import BONDS, MACRO_VALUE, Field, Number
+from ..limits import MAX_PROBLEMS, MAX_TENORS
 from ..options import supplied_value
 from ..tables_to_rows.table import Account, Column, Table
 from . import conventions, dates
 from .numerals import CLEAN, UNIT_NAMES, Figure, parse_figure
-from .tenors_and_codes import PERIODS_A_YEAR, is_a_bills_term, is_under_a_month, parse_tenor
+from .tenors_and_codes import (
+    PERIODS_A_YEAR,
+    is_a_bills_term,
+    is_under_a_month,
+    looks_like_tenor,
+    parse_tenor,
+    tenor_in_months,
+)
+from .tickers import find_family
 
 Parser = Callable[[Cell], Any]
 
@@ -31,6 +52,11 @@ def read_values(table: Table, options: Mapping[str, str], account: Account) -> V
     order = conventions.date_order(table, options, account)
     mark = conventions.decimal_mark(table, options, account)
     values = Values({}, set(), set())
+    for name in ("tenor", "time") if "time_unit" in options else ():
+        if (times := table.columns.get(name)) and times.unit not in PERIODS_A_YEAR:
+            table.columns[name] = replace(times, unit=options["time_unit"])
+        elif times and times.unit != options["time_unit"]:
+            account.overruled("time_unit", options)
     for field in table.layout.fields:
         column = table.columns.get(field.name)
         if column and (field.name not in options or any(cell != "" for cell in column.cells)):
@@ -62,12 +88,10 @@ def _read_column(table: Table, field: Field, parse: Parser, values: Values, acco
     parsed: dict[Cell, Any] = dict.fromkeys(column.cells)
     complaints: dict[Cell, str] = {}
     empty = set()
+    may_have_gaps = field.if_empty == "skip" or table.layout is BONDS
     for cell in parsed:
         # NA is also a country, and could be a bond's name.
         if is_missing(cell) and not (cell == "NA" and field.name in ("country", "id")):
-            if field.if_empty == "refuse":
-                complaints[cell] = "leaves the cell without a value; fill it in"
-            parsed[cell] = "" if field.if_empty == "" else None
             empty.add(cell)
             continue
         try:
@@ -78,13 +102,16 @@ def _read_column(table: Table, field: Field, parse: Parser, values: Values, acco
             complaints[cell] = _ERRORS.get(
                 cell, "is a spreadsheet error; mend the formula, or empty the cell"
             )
+    if may_have_gaps:
+        empty.update(filter(is_vendors_gap, complaints))
+    for cell in empty:
+        parsed[cell] = "" if field.if_empty == "" else None
+        complaints.pop(cell, None)
+        if field.if_empty == "refuse":
+            complaints[cell] = "leaves the cell without a value; fill it in"
 
     if field.holds == "tenor":
-        for reason, test in _TENORS_LEFT_OUT.items():
-            if short := dict.fromkeys(cell for cell in complaints if test(cell, time_unit(column))):
-                complaints = {cell: text for cell, text in complaints.items() if cell not in short}
-                values.bad.update(entry for entry, cell in enumerate(column.cells) if cell in short)
-                account.note(f"Left out, as {reason}: {', '.join(text_of(cell).upper() for cell in short)}.")
+        _leave_out_short_tenors(column, complaints, values, account)
     if complaints:
         entries = [entry for entry, cell in enumerate(column.cells) if cell in complaints]
         values.bad.update(entries)
@@ -94,6 +121,17 @@ def _read_column(table: Table, field: Field, parse: Parser, values: Values, acco
     elif field.if_empty is None and (marks := sorted(map(shown, empty - {""}))):
         account.note(f"Read as empty in {column.heading}: {', '.join(marks)}.")
     return list(map(parsed.__getitem__, column.cells))
+
+
+def _leave_out_short_tenors(
+    column: Column, complaints: dict[Cell, str], values: Values, account: Account
+) -> None:
+    for reason, test in _TENORS_LEFT_OUT.items():
+        if short := {
+            cell: complaints.pop(cell) for cell in list(complaints) if test(cell, time_unit(column))
+        }:
+            values.bad.update(entry for entry, cell in enumerate(column.cells) if cell in short)
+            account.note(f"Left out, as {reason}: {', '.join(text_of(cell).upper() for cell in short)}.")
 
 
 def time_unit(column: Column) -> str:
@@ -131,7 +169,7 @@ def _parser(
 ) -> Parser:
     column, holds = table.columns[field.name], field.holds
     if holds == "tenor":
-        return partial(parse_tenor, bare_unit=time_unit(column))
+        return _tenor_parser(column, options, account)
     if holds == "date":
         _note_date_forms(column, account)
         return partial(_maturity if field.name == "maturity" else dates.parse_date, order=order)
@@ -139,13 +177,40 @@ def _parser(
         return holds
     if field is MACRO_VALUE:
         return partial(_figure, mark=mark, unit=column.unit if column.unit in UNIT_NAMES else None)
+    if field.name == "time":
+        return _time_parser(holds, mark, time_unit(column))
     if not holds.unit:
-        return _number_parser(holds, mark, PERIODS_A_YEAR[time_unit(column)] if field.name == "time" else 1)
+        return _number_parser(holds, mark, 1)
     unit = conventions.rate_unit(table, field.name, holds.unit, mark, options, account)
     formatted = Percent in map(type, column.cells)
     if formatted:
         account.understood.append(f"Cells of {column.heading} that are formatted as per cent: read as shown")
     return _rate_parser(holds, holds.unit, unit, mark, formatted)
+
+
+def _tenor_parser(column: Column, options: Mapping[str, str], account: Account) -> Parser:
+    parse = partial(parse_tenor, bare_unit=time_unit(column))
+    if looks_like_tenor(column.cells[0]) or any(map(looks_like_tenor, cells := dict.fromkeys(column.cells))):
+        return parse
+    family = find_family(list(map(plain, islice(cells, MAX_TENORS))), {**options, "codes": ""})
+    if not family or family.doubt or len(family.tenors) < 2:
+        return parse
+    account.note(family.account)
+    return lambda cell: parse(family.tenors.get(plain(cell), cell))
+
+
+def _time_parser(number: Number, mark: str, unit: str) -> Parser:
+    """In years. A cell may have a unit of its own, as in 18M or Year 2."""
+    bare = _number_parser(number, mark, PERIODS_A_YEAR[unit])
+
+    def parse(cell: Cell) -> float:
+        if isinstance(cell, str) and (cell[0].isalpha() or cell[-1].isalpha()):
+            text = re.sub(r"^([a-z]+) ?(\d+)$", r"\2\1", plain(cell))
+            if (months := tenor_in_months(text)) is not None:
+                return number.checked(months / 12)
+        return float(bare(cell))
+
+    return parse
 
 
 def _note_date_forms(column: Column, account: Account) -> None:

@@ -6,9 +6,10 @@ Each is taken from the evidence in the file, or else from `--as`. Without either
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import filterfalse
 
 from ....core.errors import Refusal
-from ..cell_types import BadCell, Cell, shown
+from ..cell_types import BadCell, Cell, is_vendors_gap, shown
 from ..kinds import Number
 from ..tables_to_rows.table import Account, Column, Table
 from . import dates, numerals
@@ -154,7 +155,7 @@ def _evident_unit(column: Column, usual: str, mark: str, account: Account) -> st
 
 
 def _figures(cells: Iterable[Cell], mark: str) -> Iterator[numerals.Figure]:
-    for cell in cells:
+    for cell in filterfalse(is_vendors_gap, cells):
         try:
             yield numerals.parse_figure(cell, mark)
         except BadCell:

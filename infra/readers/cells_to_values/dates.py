@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from calendar import monthrange
 from contextlib import suppress
 
 from ..cell_types import BadCell, Cell, plain
@@ -41,6 +42,11 @@ _DAY_THEN_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-/. ]*([^\W\d]+)[-/., ]*(\
 _NAME_THEN_DAY = re.compile(r"([^\W\d]+)[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)")
 # From 1927 on: a smaller number is more likely a year or a tenor.
 _SERIAL = re.compile(r"([1-9]\d{4}|1\d{5})([.,]\d+)?")
+_PERIODS = (
+    re.compile(r"(?P<year>\d{4})(?:[.,]0+|[-/ ]?(?P<part>[qm]?\d\d?|[^\W\d]+))?"),
+    re.compile(r"(?P<part>q?\d\d?|[^\W\d]+)[-/. ]+(?P<year>\d{4})"),
+    re.compile(r"(?P<part>q\d|[^\W\d]+)[-/ ']+(?P<year>\d\d)"),
+)
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 _LONGEST = 60
 
@@ -101,3 +107,18 @@ def _parts(text: str, order: str) -> tuple[str, str, str]:
     else:
         raise BadCell("is not a date; write it as 2026-06-30")
     return year, month, day
+
+
+def parse_period(cell: Cell) -> tuple[dt.date, dt.date]:
+    """The first and last day of a calendar year, quarter or month: 2027, 2027Q2, 2027-06 or Jun-27."""
+    text = " ".join(plain(cell).split())
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _PERIODS)), None)
+    if match:
+        year, part = int(match["year"]), match["part"] or ""
+        year += 2000 * (len(match["year"]) == 2)  # it is for payments to come
+        months = 3 if re.fullmatch("q[1-4]", part) else 1 if part else 12
+        number = _MONTHS.get(part) or (int(part.lstrip("qm") or 1) if re.fullmatch(r"[qm]?\d+|", part) else 0)
+        last = number * months
+        if FIRST_YEAR <= year <= LAST_YEAR and 1 <= last <= 12 and (months == 3 or not part.startswith("q")):
+            return dt.date(year, last - months + 1, 1), dt.date(year, last, monthrange(year, last)[1])
+    raise BadCell("is not a calendar year, quarter or month; write it as 2027, 2027Q2 or 2027-06")

@@ -142,5 +142,13 @@ parse_instrument = _one_of(
 parse_compounding = _one_of({"annual": "annually", "continuous": "continuously"})
 parse_flag = _one_of({True: "yes y 1", False: "no n 0"})
 parse_frequency = _one_of(
-    {1: "annual annually", 2: "semi_annual semi_annually", 3: "", 4: "quarterly", 6: "", 12: "monthly"}
+    {
+        0: "zero zero_coupon at_maturity",
+        1: "annual annually yearly",
+        2: "semi_annual semi_annually semi half_yearly",
+        3: "",
+        4: "quarterly",
+        6: "",
+        12: "monthly",
+    }
 )

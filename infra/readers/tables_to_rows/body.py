@@ -20,8 +20,9 @@ from ..cell_types import (
     text_of,
 )
 from ..cells_to_values import dates, numerals
+from ..cells_to_values.heading_words import period_named
 from ..cells_to_values.tenors_and_codes import looks_like_tenor
-from ..kinds import Number, any_unit_named, stem_of, without_unit
+from ..kinds import PAYMENTS, Number, any_unit_named, stem_of, without_unit
 from ..limits import MAX_ROWS, check_limit
 from .headers import Header, tenor_heading
 from .table import Account, Column, Table
@@ -29,6 +30,8 @@ from .table import Account, Column, Table
 _SUMMARY = re.compile(r"(grand )?(totals?|totaal|sum|summe|average|mean|count):?")
 _LISTED = 8
 _MOST_NOTES = 1000
+_MOST_HEADINGS = 3
+_TIMES = ("tenor", *PAYMENTS.one_of)
 T = TypeVar("T")
 
 
@@ -40,8 +43,11 @@ def read_table(header: Header, account: Account, left_out: Container[int] = ()) 
     if left_out:
         indexes = [index for index in indexes if index not in left_out]
     shape = _Shape(header)
-    under = [indexes.pop(0)] if len(indexes) > 1 and shape.is_units(rows[indexes[0]]) else []
-    units = rows[under[0]] if under else ()
+    under = list(
+        takewhile(lambda index: shape.is_units(rows[index]), indexes[: len(indexes) - 1][:_MOST_HEADINGS])
+    )
+    del indexes[: len(under)]
+    units = [rows[index] for index in under]
     remarks = under + _take_remarks(indexes, shape)
     _describe(header, account)
     if remarks:
@@ -58,7 +64,7 @@ def read_table(header: Header, account: Account, left_out: Container[int] = ()) 
     return table
 
 
-def _table(header: Header, indexes: Sequence[int], account: Account, units: Cells) -> Table:
+def _table(header: Header, indexes: Sequence[int], account: Account, units: Sequence[Cells]) -> Table:
     """The rows at `indexes` as a table. A wide one becomes long: an entry for each cell of its body."""
     if not indexes:
         raise Refusal(f"{account.name} has a header in row {header.index + 1}, but no data to read under it.")
@@ -67,13 +73,17 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Cell
     body = [header.sheet.rows[index] for index in indexes]
 
     def unit_at(place: int) -> str | None:
-        in_heading = without_unit(header.names[place])[1] or without_unit(header.row[place])[1]
-        return in_heading or any_unit_named(cell_at(units, place))
+        stated = (
+            *(without_unit(row[place])[1] for row in (header.row, header.names)),
+            *(any_unit_named(cell_at(row, place)) for row in units),
+        )
+        return next(filter(None, stated), None)
 
-    columns = {
-        name: Column(header.heading(place), _repeated(_cells(body, place), times), unit_at(place))
-        for name, (place,) in header.places.items()
-    }
+    def column(name: str, place: int) -> Column:
+        period = period_named(header.row[place]) if name in _TIMES else None
+        return Column(header.heading(place), _repeated(_cells(body, place), times), period or unit_at(place))
+
+    columns = {name: column(name, place) for name, (place,) in header.places.items()}
     if header.across:
         places = header.across_places
         headings = [header.heading(place) for place in places]
@@ -84,16 +94,29 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Cell
         cells = [cell_at(row, place) for row in body for place in places]
         stated = {unit_at(place) for place in places if header.across != "indicator"}
         columns[header.spread] = Column("the values", cells, _one_unit(stated, account), headings)
+    unread = [] if header.publisher else _unread_places(header)
     for place, heading in enumerate(header.names):
         if stem_of(heading) in ("unit", "units") and (rates := columns.get("rate_pct")):
+            if place in unread and all(map(numerals.unit_named, set(_cells(body, place)) - {""})):
+                unread.remove(place)
             stated = {rates.unit, *map(numerals.unit_named, set(_cells(body, place)))}
             columns["rate_pct"] = Column(
                 rates.heading, rates.cells, _one_unit(stated, account), rates.headings
             )
     row_numbers = _repeated([index + 1 for index in indexes], times)
-    return Table(
+    table = Table(
         header.layout, row_numbers, columns, delimiter=header.sheet.delimiter, sheet=header.sheet.name
     )
+    for place in unread:
+        cells, heading = _cells(body, place), " ".join(text_of(header.row[place]).split())
+        if heading or not is_blank(cells):
+            table.unread.append(Column(heading or column_letters(place), cells, unit_at(place)))
+    return table
+
+
+def _unread_places(header: Header) -> list[int]:
+    read = {*chain.from_iterable(header.places.values()), *header.across_places}
+    return [place for place in range(len(header.row)) if place not in read]
 
 
 def _cells(body: Sequence[Cells], place: int) -> list[Cell]:
@@ -229,12 +252,11 @@ def _describe(header: Header, account: Account) -> None:
     if places := header.across_places:
         span = f"{header.heading(places[0])} to {header.heading(places[-1])}"
         account.understood.append(f"Across: {counted(len(places), header.across)}, {span}")
-    read = {*chain.from_iterable(header.places.values()), *places}
-    if unread := [shown(cell) for place, cell in enumerate(header.row) if cell != "" and place not in read]:
-        # In a wide table, an unread column may be a tenor with a slip in its heading.
-        (account.note if places and not header.publisher else account.understood.append)(
-            f"Columns not read: {_some(unread)}."
-        )
+    if header.family:
+        account.note(header.family.account)
+    unread = [shown(header.row[place]) for place in _unread_places(header) if header.row[place] != ""]
+    if unread and header.publisher:  # it is known what they hold
+        account.understood.append(f"Columns not read: {_some(unread)}.")
 
 
 def _rows_named(numbers: Sequence[int]) -> str:

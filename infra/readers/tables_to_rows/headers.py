@@ -1,5 +1,6 @@
 """Which row of which sheet is the header, and which kind of file it makes."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -19,8 +20,9 @@ from ..cell_types import (
 )
 from ..cells_to_values import dates
 from ..cells_to_values.tenors_and_codes import looks_like_tenor, parse_indicator
-from ..kinds import LAYOUTS, MACRO, QUOTES, Layout, stem_of, without_unit
-from ..options import SUPPLIABLE, chosen_columns
+from ..cells_to_values.tickers import Family, find_family
+from ..kinds import BONDS, LAYOUTS, MACRO, QUOTES, Layout, stem_of, without_unit
+from ..options import SUPPLIABLE, chosen_columns, is_ignored
 
 _SEARCHED_ROWS, _SEARCHED_CELLS = 100, 200_000
 _SHOWN_HEADINGS = 12
@@ -36,6 +38,7 @@ class Header:
     across: str = ""  # the field whose values head the columns of a wide table
     across_places: Sequence[int] = ()
     publisher: str = ""
+    family: Family | None = None  # if its tenors are inside codes
 
     @property
     def row(self) -> Cells:
@@ -59,8 +62,12 @@ class Header:
         return [needed for needed in _needed(self.layout) if known.isdisjoint(needed.split(" or "))]
 
     def fit(self) -> tuple[int, int]:
-        lacking = len(self.lacks({}))
-        return len(self.found) - lacking, -lacking
+        return len(self.found) - len(self.lacks(dict.fromkeys(SUPPLIABLE, ""))), -len(self.lacks({}))
+
+    def below(self) -> Cells:
+        """The first row of data, which may follow further lines of headings."""
+        rows = islice(self.sheet.rows, self.index + 1, self.index + 1 + _SEARCHED_ROWS)
+        return next((row for row in rows if re.search(r"\d", "".join(map(text_of, row)))), ())
 
 
 def searched_rows(sheet: Sheet) -> Iterator[tuple[int, Cells]]:
@@ -73,23 +80,28 @@ def searched_rows(sheet: Sheet) -> Iterator[tuple[int, Cells]]:
             return
 
 
-def find_header(sheets: Sequence[Sheet], name: str, options: Mapping[str, str]) -> Header:
-    if any(sheet.name.startswith("RFR_spot") for sheet in sheets):
+def find_header(
+    sheets: Sequence[Sheet], name: str, options: Mapping[str, str], wanted: Layout | None = None
+) -> Header:
+    """Of any kind of file, unless one is `wanted`."""
+    if not wanted and any(sheet.name.startswith("RFR_spot") for sheet in sheets):
         raise _already_built(name)
-    headers = [header for sheet in sheets if (header := _best_header(sheet, name, options))]
+    headers = [header for sheet in sheets if (header := _best_header(sheet, name, options, wanted))]
     complete = [header for header in headers if not header.lacks(options)]
     if len(complete) > 1:
         titles = ", ".join(repr(header.sheet.name) for header in complete)
         raise Refusal(f"{name} has a table on each of the sheets {titles}. Choose one with --as sheet=NAME.")
     if complete:
-        return _one_column_each(complete[0], name)
+        return _beyond_doubt(complete[0], name, wanted)
     if headers:
-        raise _incomplete(max(headers, key=Header.fit), name, options)
-    first = next((row for sheet in sheets for _, row in searched_rows(sheet)), None)
+        raise _incomplete(max(headers, key=Header.fit), name, options, wanted)
+    first = next(((sheet, *found) for sheet in sheets for found in searched_rows(sheet)), None)
     if first is None:
         raise Refusal(f"{name} is empty. Export or fetch it again.")
+    if wanted:
+        raise _incomplete(Header(first[0], first[1], wanted, (), {}), name, options, wanted)
     raise Refusal(
-        f"{name} has no header that names a known kind of file; it starts with {_listed(first)}. "
+        f"{name} has no header that names a known kind of file; it starts with {_listed(first[2])}. "
         "Give it one of these, or name its columns as in --as columns=rate_pct:Mid,tenor:Point.",
         [f"{layout.kind.replace('_', ' ')}: {', '.join(_needed(layout))}" for layout in LAYOUTS],
     )
@@ -107,17 +119,20 @@ def _needed(layout: Layout) -> list[str]:
     return [*names, " or ".join(layout.one_of)] if layout.one_of else names
 
 
-def _best_header(sheet: Sheet, name: str, options: Mapping[str, str]) -> Header | None:
+def _best_header(sheet: Sheet, name: str, options: Mapping[str, str], wanted: Layout | None) -> Header | None:
     chosen = chosen_columns(options.get("columns", ""))
     partial = []
     for index, row in searched_rows(sheet):
-        names = _renamed(row, chosen)
-        stems = [stem_of(cell) if isinstance(cell, str) else "" for cell in names]
-        if {"curve", "variant"} <= set(stems):
+        names = _renamed(row, chosen, options)
+        if not wanted and {"curve", "variant"} <= set(map(stem_of, names)):
             raise _already_built(name)
-        headers = [Header(sheet, index, layout, names, _places(stems, layout)) for layout in LAYOUTS]
-        headers += [wide for header in headers for wide in _wide_forms(header)]
-        best = max((header for header in headers if len(header.found) > 1), key=Header.fit, default=None)
+        layouts = [wanted] if wanted else LAYOUTS
+        headers = [Header(sheet, index, layout, names, _places(names, layout)) for layout in layouts]
+        if any(map(_lists_bonds, headers)):
+            headers = [header for header in headers if header.layout is not QUOTES]
+        headers += [wide for header in headers for wide in _wide_forms(header, options)]
+        fewest = 1 if wanted else 2
+        best = max((own for own in headers if len(own.found) >= fewest), key=Header.fit, default=None)
         if best and not best.lacks(options):
             return best
         if best and best.found == {"date", "currency"}:
@@ -126,25 +141,32 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str]) -> Header 
     return max(partial, key=Header.fit, default=None)
 
 
-def _renamed(row: Cells, chosen: Mapping[str, str]) -> Cells:
-    """A chosen column takes the field's name, from any other that had it."""
-    picked = {
-        place: chosen[text] for place, cell in enumerate(row) if (text := text_of(cell).lower()) in chosen
-    }
+def _lists_bonds(header: Header) -> bool:
+    """Their type, maturity and yield would pass for a quote's instrument, tenor and rate."""
+    has_terms = header.layout is BONDS and {"coupon_pct", "maturity"} <= header.found
+    return has_terms and _is_date(cell_at(header.below(), header.places["maturity"][0]))
+
+
+def _renamed(row: Cells, chosen: Mapping[str, str], options: Mapping[str, str]) -> Cells:
+    """A chosen column takes the field's name, from any other that had it. An ignored one loses its own."""
+    if "ignore" in options:
+        row = ["?" if is_ignored(text_of(cell), options) else cell for cell in row]
+    texts = (" ".join(text_of(cell).lower().split()) for cell in row) if chosen else ()
+    picked = {place: chosen[text] for place, text in enumerate(texts) if text in chosen}
     taken = {stem_of(name) for name in picked.values()}
     return [
         picked.get(place, "?" if taken and stem_of(cell) in taken else cell) for place, cell in enumerate(row)
     ]
 
 
-def _places(stems: Sequence[str], layout: Layout) -> dict[str, list[int]]:
+def _places(names: Cells, layout: Layout) -> dict[str, list[int]]:
     """A field's own name goes before its everyday headings."""
     places: dict[str, list[int]] = {}
-    for place, stem in enumerate(stems):
-        if field := layout.by_stem.get(stem):
+    for place, heading in enumerate(names):
+        if field := layout.field_headed(heading):
             places.setdefault(field.name, []).append(place)
     return {
-        name: [place for place in found if stems[place] == layout.field(name).stem] or found
+        name: [place for place in found if stem_of(names[place]) == layout.field(name).stem] or found
         for name, found in places.items()
     }
 
@@ -169,13 +191,31 @@ def _is_indicator(cell: Cell) -> bool:
         return False
 
 
-def _wide_forms(header: Header) -> Iterator[Header]:
+def _wide_forms(header: Header, options: Mapping[str, str]) -> Iterator[Header]:
     if header.layout is MACRO and "year" in header.places and "value" not in header.places:
         if places := _headed(header, _is_indicator):
             yield replace(header, across="indicator", across_places=places)
     elif header.layout is QUOTES and "rate_pct" not in header.places:
-        yield from _wide_quotes(header, ("tenor", _is_tenor), ("date", _is_date))
+        yield from _wide_quotes(_decoded(header, options), ("tenor", _is_tenor), ("date", _is_date))
         yield from _wide_quotes(header, ("date", _is_date), ("tenor", _is_tenor))
+
+
+def _decoded(header: Header, options: Mapping[str, str]) -> Header:
+    """With tenors in place of the codes that hold them, if no heading is a plain tenor."""
+    if "tenor" in header.places or any(
+        _is_tenor(cell) or _is_date(cell) for cell in header.row if cell != ""
+    ):
+        return header
+    codes = {
+        place: tenor_heading(cell)
+        for place, cell in enumerate(header.names)
+        if cell == header.row[place] and isinstance(cell, str) and not header.layout.field_headed(cell)
+    }
+    family = find_family(list(codes.values()), options)
+    if not family or (family.doubt and _headed(header, _is_tenor)):  # those that --as named are enough
+        return header
+    names = [family.tenors.get(codes.get(place, ""), cell) for place, cell in enumerate(header.names)]
+    return replace(header, names=names, family=family)
 
 
 def _headed(header: Header, test: Callable[[Cell], bool]) -> list[int]:
@@ -191,9 +231,7 @@ def _wide_quotes(
     places = {name: found for name, found in header.places.items() if name != across[0]}
     if down[0] not in places:
         # The corner of such a table is often empty, or holds a title: the cells below it tell.
-        below = next(
-            (row for row in islice(header.sheet.rows, header.index + 1, None) if not is_blank(row)), ()
-        )
+        below = header.below()
         corners = [
             place
             for place in range(spread[0])
@@ -208,20 +246,24 @@ def _wide_quotes(
     yield replace(header, places=places, across=across[0], across_places=spread)
 
 
-def _one_column_each(header: Header, name: str) -> Header:
+def _beyond_doubt(header: Header, name: str, wanted: Layout | None) -> Header:
+    where = f"{name}, row {header.index + 1}"
+    if header.family and header.family.doubt:
+        raise Refusal(f"{where}: {header.family.doubt}.")
     for field, places in header.places.items():
         if len(places) > 1:
             rivals = " and ".join(
                 f"{column_letters(place)} ({shown(header.row[place])})" for place in places[:5]
             )
+            field = stem_of(field) if wanted else field
             raise Refusal(
-                f"{name}, row {header.index + 1}: columns {rivals} could each be {field}. "
+                f"{where}: columns {rivals} could each be {field}. "
                 f"Remove one, or choose with --as columns={field}:HEADING."
             )
     return header
 
 
-def _incomplete(header: Header, name: str, options: Mapping[str, str]) -> Refusal:
+def _incomplete(header: Header, name: str, options: Mapping[str, str], wanted: Layout | None) -> Refusal:
     examples = {
         "date": "2026-06-30",
         "currency": "EUR",
@@ -229,19 +271,19 @@ def _incomplete(header: Header, name: str, options: Mapping[str, str]) -> Refusa
         "tenor": "10Y",
         "frequency": "1",
     }
-    remedies = [
-        f"no column {field}: add it, or supply it as in --as {field}={examples.get(field, 'VALUE')}"
-        if field in SUPPLIABLE
-        else f"no column {field}: add it, or name it with --as columns={field.split()[0]}:HEADING"
-        for field in header.lacks(options)
-    ]
-    sheet = f", sheet {header.sheet.name!r}" if header.sheet.name else ""
+
+    def remedy(lacking: str) -> str:
+        if lacking in SUPPLIABLE and not (wanted and lacking == "tenor"):
+            return f"supply it as in --as {lacking}={examples.get(lacking, 'VALUE')}"
+        fields = [stem_of(field) if wanted else field for field in lacking.split(" or ")]
+        return "name it with " + " or ".join(f"--as columns={field}:HEADING" for field in fields[:2])
+
+    remedies = [f"no column {lacking}: add it, or {remedy(lacking)}" for lacking in header.lacks(options)]
+    where = f"{name}, sheet {header.sheet.name!r}" if header.sheet.name else name
     kind = header.layout.kind.replace("_", " ")
-    return Refusal(
-        f"{name}{sheet} looks like {kind}, but its header in row {header.index + 1} "
-        f"has only {_listed(header.row)}.",
-        remedies,
-    )
+    verdict = f"is not {kind} as it stands:" if wanted else f"looks like {kind}, but"
+    message = f"{where} {verdict} its header in row {header.index + 1} has only {_listed(header.row)}."
+    return (OtherContent if wanted else Refusal)(message, remedies)
 
 
 def _listed(row: Cells) -> str:

@@ -12,14 +12,17 @@ from operator import itemgetter
 from typing import Any
 
 from ....core.errors import Refusal
-from ....core.market.rows import PAR_YIELDS, tenor_label
+from ....core.market.due_payments import added_up
+from ....core.market.rows import PAR_YIELDS, PricedFlow, tenor_label
 from ..cell_types import BadCell, Cell, counted, shown
 from ..cells_to_values.columns import Values, read_values
 from ..cells_to_values.numerals import Figure
 from ..cells_to_values.tenors_and_codes import PAR, parse_frequency
-from ..kinds import LIABILITIES, MACRO, PRICED_FLOWS, QUOTES, Layout, Number
+from ..kinds import BONDS, MACRO, PRICED_FLOWS, QUOTES, Layout, Number
 from ..limits import MAX_TENORS
+from .bond_lists import prepare_bonds, settle_bills, settle_prices
 from .table import Account, Table
+from .unread_columns import settle_unread
 
 _MACRO_RATE = Number(-100, 1000, "pct")
 _GDP = Number(0, 1e24, above_low=True)
@@ -28,16 +31,7 @@ _MISSING = {"quotes": "quote", "bonds": "price"}
 
 def read_rows(table: Table, options: Mapping[str, str], account: Account) -> list[Any]:
     layout = table.layout
-    values = read_values(table, options, account)
-    if layout is QUOTES:
-        _compound_annually(table, values, account)
-        _name_par_yields(table, values, account)
-    if layout is MACRO:
-        _settle_macro_values(table, values, account)
-    if layout.one_of:
-        prices = zip(*(values.columns[name] for name in layout.one_of), strict=True)
-        values.missing.update(entry for entry, given in enumerate(prices) if given.count(None) == len(given))
-
+    values = _settled_values(table, options, account)
     columns: list[Sequence[Any]] = list(values.columns.values())
     numbers = table.row_numbers
     if dropped := values.bad | values.missing:
@@ -49,7 +43,9 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
     rows = list(map(partial(tuple.__new__, layout.row_type), zip(*columns, strict=True)))
     if layout is PRICED_FLOWS:
         _check_one_price(rows, numbers, account)
-    if may_repeat:
+    if may_repeat and layout is PRICED_FLOWS:
+        rows = _added_up(rows, account)
+    elif may_repeat:
         rows = _distinct(rows, numbers, layout, account)
     account.refuse_problems()
 
@@ -65,7 +61,38 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
         )
     if layout is QUOTES:
         _check_tenor_count(rows, account)
-    return rows
+    return settle_prices(rows, table, options, account) if layout is BONDS else rows
+
+
+def _settled_values(table: Table, options: Mapping[str, str], account: Account) -> Values:
+    layout = table.layout
+    if layout is BONDS:
+        prepare_bonds(table, options, account)
+    settle_unread(table, options, account)
+    values = read_values(table, options, account)
+    if layout.one_of:
+        prices = zip(*(values.columns[name] for name in layout.one_of), strict=True)
+        values.missing.update(entry for entry, given in enumerate(prices) if given.count(None) == len(given))
+    if layout is QUOTES:
+        _compound_annually(table, values, account)
+        _name_par_yields(table, values, account)
+    elif layout is MACRO:
+        _settle_macro_values(table, values, account)
+    elif layout is BONDS:
+        settle_bills(table, values, account)
+    return values
+
+
+def _added_up(flows: Sequence[PricedFlow], account: Account) -> list[PricedFlow]:
+    """A coupon and a redemption may each have a row."""
+    sums = [PricedFlow(*flow) for flow in added_up(flows)]
+    account.note(f"Added up, since they fall at one time: {len(flows):,} payments into {len(sums):,}.")
+    if twice := [flow for flow, count in Counter(flows).items() if count > 1]:
+        account.warnings.append(
+            f"Equal payments are added up, the first for {twice[0].id} at {twice[0].time:g} years. "
+            "If a row was given twice, remove one."
+        )
+    return sums
 
 
 def _compound_annually(table: Table, values: Values, account: Account) -> None:
@@ -157,7 +184,7 @@ def _distinct(rows: Sequence[Any], numbers: Sequence[int], layout: Layout, accou
 
 def _conflict(row: Any, first: Any, first_number: int, layout: Layout) -> str:
     key = [
-        tenor_label(value) if name == "tenor_months" else f"time {value:g}" if name == "time" else str(value)
+        tenor_label(value) if name == "tenor_months" else str(value)
         for name, value in zip(row._fields[: layout.key_length], row, strict=False)
         if value != ""
     ]
@@ -165,8 +192,7 @@ def _conflict(row: Any, first: Any, first_number: int, layout: Layout) -> str:
         item for item in zip(row._fields, row, first, strict=True) if item[1] != item[2]
     )
     ours, theirs = ("empty" if value is None else value for value in (ours, theirs))
-    remedy = "Add them up in one row" if layout is LIABILITIES or name == "amount" else "Keep one of the two"
-    return f"{' '.join(key)} has {name} {ours} here, but {theirs} in row {first_number}. {remedy}"
+    return f"{' '.join(key)} has {name} {ours} here, but {theirs} in row {first_number}. Keep one of the two"
 
 
 def _check_one_price(flows: Sequence[Any], numbers: Sequence[int], account: Account) -> None:

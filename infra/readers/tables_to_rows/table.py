@@ -1,7 +1,8 @@
 """A file's table, column by column, and the account of how it was read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 from ....core.errors import Refusal
 from ..cell_types import Cell, counted
@@ -67,3 +68,14 @@ class Table:
     delimiter: str = ""
     sheet: str = ""
     likely_dates: str = ""  # the publisher's order of day and month, if no date shows another
+    unread: list[Column] = field(default_factory=list)  # with a cell for each row of the file's body
+
+    def keep(self, wanted: Sequence[bool]) -> None:
+        """Only these rows, of a table that has nothing across."""
+
+        def kept(column: Column) -> Column:
+            return replace(column, cells=list(compress(column.cells, wanted)))
+
+        self.row_numbers = list(compress(self.row_numbers, wanted))
+        self.columns = {name: kept(column) for name, column in self.columns.items()}
+        self.unread = list(map(kept, self.unread))

@@ -1,0 +1,85 @@
+"""What the words of a heading say: a unit of time, an amount of money, a currency, a scale."""
+
+import re
+from functools import lru_cache
+
+from ....core.market.due_payments import CURRENCY_SIGNS
+from ..cell_types import Cell, plain, text_of
+
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+CURRENCIES = word_set(
+    "AED ARS AUD BGN BRL CAD CHF CLP CNH CNY COP CZK DKK EGP EUR GBP HKD HRK HUF IDR ILS INR ISK JPY KES "
+    "KRW MXN MYR NGN NOK NZD PEN PHP PLN RON RUB SAR SEK SGD THB TRY TWD USD VND ZAR"
+)
+_CURRENCY_WORDS = {code.lower(): code for code in (*CURRENCIES, *CURRENCY_SIGNS)} | {
+    "euro": "EUR",
+    "euros": "EUR",
+}
+_PERIODS = {
+    word: unit
+    for unit, words in {
+        "years": "year years yr yrs jaar jaren jahr jahre jahren année années ans kalenderjaar kalenderjahr",
+        "quarters": "quarter quarters qtr qtrs kwartaal quartal trimestre",
+        "months": "month months mth mths maand maanden monat monate monaten mois",
+        "weeks": "week weeks wk",
+        "days": "day days dagen tage jours",
+    }.items()
+    for word in words.split()
+}
+# With any other word, such as age, birth or accident, a period is not the time of a payment.
+_OF_TIME = word_set(
+    "time t term tenor maturity period projection proj calendar cal payment pay cash flow cashflow cf "
+    "future policy plan due no nr number index end ending ahead from now in of to looptijd laufzeit"
+)
+_AMOUNTS = word_set(
+    "amount amounts amt cashflow cashflows flow flows cf cfs payment payments payout payouts benefit "
+    "benefits liability liabilities outgo outflow outflows claims pensions uitkering uitkeringen "
+    "kasstroom kasstromen bedrag zahlung zahlungen betrag montant flux"
+)
+_OF_AMOUNTS = word_set(
+    "cash net gross total expected projected future nominal undiscounted best estimate annual yearly "
+    "monthly quarterly pension due paid in of verwachte nominale"
+)
+_SCALES = word_set(
+    "k m mn mm mln mio mil million millions bn bln mrd billion billions thousand thousands x s 000 000s 1 "
+    "1000"
+)
+
+
+@lru_cache(maxsize=4096)
+def words_of(cell: Cell) -> tuple[str, ...]:
+    """`NetCF_2 (€m)` has the words net, cf, 2, € and m."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[A-Z]{3})(?=[mk]\b)", " ", text_of(cell)[:200])
+    return tuple(re.findall(r"[^\W\d_]+|\d+|[€$£¥]", plain(spaced)))
+
+
+def period_named(heading: Cell) -> str | None:
+    """The unit of a column of times: `Month` and `Time to payment (months)` give "months"."""
+    words = words_of(heading)
+    units = {_PERIODS[word] for word in words if word in _PERIODS}
+    return min(units, key=list(_PERIODS.values())[::-1].index, default=None)  # the finest: "month of year"
+
+
+def names_period(heading: Cell, unit: str | None = None) -> bool:
+    """Whether it is a period and no more, as `Projection year` is and `Year of birth` is not."""
+    own = period_named(heading)
+    return own is not None and unit in (None, own) and set(words_of(heading)) <= {*_PERIODS, *_OF_TIME}
+
+
+def names_amount(heading: Cell) -> bool:
+    words = set(words_of(heading))
+    return bool(words & _AMOUNTS) and words <= {*_AMOUNTS, *_OF_AMOUNTS, *_SCALES, *_CURRENCY_WORDS}
+
+
+def currencies_named(heading: Cell) -> set[str]:
+    """Codes, or failing those signs."""
+    named = {_CURRENCY_WORDS[word] for word in words_of(heading) if word in _CURRENCY_WORDS}
+    return named - CURRENCY_SIGNS.keys() or named
+
+
+def names_scale(heading: Cell) -> bool:
+    return not (_SCALES - {"1", "s", "x"}).isdisjoint(words_of(heading))

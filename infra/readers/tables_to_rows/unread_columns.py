@@ -1,0 +1,159 @@
+"""Columns that are left unread. Each is named, and one that could change the meaning refuses the file."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from ....core.errors import Refusal
+from ..cell_types import Cell, is_missing, plain, shown, text_of
+from ..cells_to_values import numerals
+from ..cells_to_values.heading_words import CURRENCIES, names_amount, word_set, words_of
+from ..kinds import MACRO, PRICED_FLOWS, QUOTES, stem_of
+from ..options import chosen_columns, is_ignored
+from .table import Account, Column, Table
+
+_NAMED_AT_MOST = 40
+_JUDGED_CELLS = 1000
+
+# What is not fixed in money, in the words of a type, a name or a heading.
+_MARKS = {
+    "index-linked": r"(index|inflation|cpi|rpi|hicp) ?(linked|indexed|protected|lkd)|indexed|linkers?|"
+    r"linked|tips|tii|ilb|i l|ilg|ukti|dbri|obli|oat ?€? ?e?i|btp ?€? ?e?i|btp italia|rrb|"
+    r"real (return|yields?|rates?)|^(is )?(real|inflation|cpi|rpi|hicp)$",
+    "floating-rate": r"frns?|floaters?|floating|cct ?(eu)?|^(is )?(float|variable)( rate| coupon)?$",
+}
+_NEGATED = re.compile(r"\b(non|not|no|un|ex|excl)\b")
+_OF_LINKERS_ONLY = re.compile(
+    r"(index|inflation|indexation) (ratio|factor|coefficient|lag)|(base|ref|reference) (cpi|rpi)"
+)
+
+# Beside payments, these number the rows or follow from the amounts. Any other figures may be an amount.
+_LABELS = word_set(
+    "id no nr num number code key ref row line unnamed index step period member policy contract person "
+    "employee fund scheme plan group segment cohort portfolio lob model point age birth accident "
+    "underwriting year years of at date valuation as scenario 0"
+)
+_DERIVED = word_set(
+    "pv npv present discount discounted discounting df cumulative spot forward yield duration"
+)
+# Of these, a file of payments holds one at a time. Adding them up would count each payment several times.
+_ALTERNATIVES = word_set(
+    "scenario scenarios scen basis variant run simulation sim trial path stress shock sensitivity version "
+    "valuation asof reporting unit units scale sign direction"
+)
+_ALTERNATIVE = re.compile(
+    r"base|base ?(case|line)|best estimate|central|.*\b(stress|stressed|shock|up|down)\b.*|gross|net"
+)
+_RECEIPT = re.compile(r"premiums?|contributions?|receipts?|income|inflows?|in|assets?|recover(y|ies)")
+_TOTAL = re.compile(r"(.* )?(sub ?)?(totals?|totaal|summe)( .*)?|sum|all")
+
+
+def settle_unread(table: Table, options: Mapping[str, str], account: Account) -> None:
+    for column in table.unread:
+        if not is_ignored(column.heading, options):
+            for doubt, remedy in _doubts(column, table, options):
+                raise Refusal(
+                    f"{account.name}, column {shown(column.heading)} {doubt}. "
+                    f"{remedy}, or leave the column unread with --as 'ignore={column.heading[:200]}'."
+                )
+    if names := [shown(column.heading) for column in table.unread]:
+        more = f" and {len(names) - _NAMED_AT_MOST:,} more" * (len(names) > _NAMED_AT_MOST)
+        account.note(f"Columns not read: {', '.join(names[:_NAMED_AT_MOST])}{more}.")
+
+
+def marked_cells(column: Column) -> dict[Cell, str]:
+    """Those that call their row index-linked or floating: in words, or by a yes under such a heading."""
+    cells = [cell for cell in dict.fromkeys(column.cells) if not is_missing(cell)]
+    if _OF_LINKERS_ONLY.search(_spaced(column.heading)):
+        return {cell: "index-linked" for cell in cells if not re.fullmatch(r"[01]([.,]0*)?", plain(cell))}
+    marked = {cell: mark for cell in cells if (mark := _mark(cell))}
+    if mark := _mark(column.heading):
+        marked |= {
+            cell: mark for cell in cells if re.fullmatch(r"y(es)?|t|true|x|ja|oui|1([.,]0*)?", plain(cell))
+        }
+    return marked
+
+
+def _mark(cell: Cell) -> str | None:
+    if not re.search(r"[A-Za-z]{2}|/", text_of(cell)) or _NEGATED.search(text := _spaced(cell)):
+        return None
+    return next((mark for mark, words in _MARKS.items() if re.search(rf"\b({words})\b", text)), None)
+
+
+def _spaced(cell: Cell) -> str:
+    return " ".join(words_of(cell))
+
+
+def _doubts(column: Column, table: Table, options: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """How the column could change the meaning, each with a way to settle it."""
+    cells = [cell for cell in dict.fromkeys(column.cells) if not is_missing(cell)]
+    if not cells or table.layout is MACRO:
+        return
+    texts = {plain(cell) for cell in islice(cells, _JUDGED_CELLS)}
+    codes = {text.upper() for text in texts}
+    if (
+        codes <= CURRENCIES
+        and "currency" not in table.columns
+        and codes != {options.get("currency", "").upper()}
+    ):
+        yield (
+            f"holds currencies: {', '.join(sorted(codes))}",
+            f"Read it with --as 'columns=currency:{column.heading}'",
+        )
+    is_said = "compounding" in table.columns or "compounding" in options
+    if table.layout is QUOTES and not is_said and any(text.startswith("continuous") for text in texts):
+        yield "speaks of continuous compounding", "Say --as compounding=continuous"
+    # A million remarks, all different, are no marks.
+    if len(cells) <= _JUDGED_CELLS and (marked := marked_cells(column)):
+        cell, mark = next(iter(marked.items()))
+        yield f"marks rows as {mark} ({shown(cell)}), and the curves are nominal", "Remove those rows"
+    if "amount" in table.columns:
+        yield from _payment_doubts(column, cells, table, options)
+
+
+def _payment_doubts(
+    column: Column, cells: list[Cell], table: Table, options: Mapping[str, str]
+) -> Iterator[tuple[str, str]]:
+    words, amounts = set(words_of(column.heading)), table.columns["amount"]
+    if table.layout is PRICED_FLOWS:  # an instrument's terms may well stand beside its payments
+        may_be_amount = names_amount(column.heading) or bool(words & {"principal", "redemption"})
+    else:
+        may_be_amount = not (
+            column.unit == "time" or words <= _LABELS or words & _DERIVED or _counts_rows(column)
+        )
+        texts = {_spaced(cell) for cell in cells if isinstance(cell, str)}
+        listed = ", ".join(map(shown, cells[:4])) + ", ..." * (len(cells) > 4)
+        is_choice = words & _ALTERNATIVES or stem_of(column.heading).startswith("asof")
+        if len(cells) > 1 and (is_choice or any(map(_ALTERNATIVE.fullmatch, texts))):
+            yield f"sets rows apart that may not add up: {listed}", "Keep the rows of one"
+        if len(cells) > 1 and any(map(_TOTAL.fullmatch, texts)):
+            yield "marks totals, which would be counted beside their parts", "Remove those rows"
+        if (
+            len(cells) > 1
+            and any(map(_RECEIPT.fullmatch, texts))
+            and not any(map(_is_negative, set(amounts.cells)))
+        ):
+            yield f"marks receipts ({listed}), but no amount is negative", "Give receipts a minus sign"
+    is_chosen = "amount" in chosen_columns(options.get("columns", "")).values()
+    if may_be_amount and not is_chosen and _holds_figures(cells[:_JUDGED_CELLS]):
+        yield (
+            f"may be another amount, beside {shown(amounts.heading)}",
+            "Say which holds the whole payment with --as columns=amount:HEADING",
+        )
+
+
+def _holds_figures(cells: list[Cell]) -> bool:
+    figures = [next(iter(found.values())) for cell in cells if (found := numerals.readings(cell))]
+    return 2 * len(figures) > len(cells) and any(figure.value for figure in figures)
+
+
+def _is_negative(cell: Cell) -> bool:
+    return any(figure.value < 0 for figure in numerals.readings(cell).values())
+
+
+def _counts_rows(column: Column) -> bool:
+    """As pandas and R number them, under no heading."""
+    first = plain(column.cells[0])
+    return first in ("0", "1") and all(
+        plain(cell) == str(n) for n, cell in enumerate(column.cells, int(first))
+    )
