@@ -2,7 +2,7 @@
 
 from ..._moved import old_attributes
 from .limits import MAX_FILE_BYTES
-from .read import InputFile, read_bytes, read_each, read_input, read_inputs, read_paths
+from .read import InputFile, read_bytes, read_each, read_input, read_inputs, read_liabilities, read_paths
 
 __getattr__ = old_attributes(__name__)
 __all__ = [
@@ -12,5 +12,6 @@ __all__ = [
     "read_each",
     "read_input",
     "read_inputs",
+    "read_liabilities",
     "read_paths",
 ]

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, Literal
 
 from ...core.market.instruments import LONGEST_TENOR_YEARS
 from ...core.market.rows import KEY_LENGTH, Adjustment, Bond, MacroValue, Payment, PricedFlow, Quote
 from .cell_types import BadCell, Cell, plain, text_of
 from .cells_to_values import tenors_and_codes
+from .cells_to_values.heading_words import names_amount, names_period
 from .cells_to_values.numerals import unit_named
 
 
@@ -42,6 +43,7 @@ class Field:
     headings: str = ""  # further everyday headings, without their spaces and units
     optional: bool = False  # the file need not have the column
     if_empty: Literal["refuse", "skip", "", None] = "refuse"  # "skip" counts the row as missing
+    fits: Callable[[Cell], bool] | None = None  # knows the headings that are too many to list
 
     @property
     def stem(self) -> str:
@@ -58,6 +60,12 @@ class Layout:
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
+
+    def field_headed(self, heading: Cell) -> Field | None:
+        if not (heading and isinstance(heading, str)):
+            return None
+        fitting = (field for field in self.fields if field.fits and field.fits(heading))
+        return next(fitting, None) or self.by_stem.get(stem_of(heading))
 
     @cached_property
     def by_stem(self) -> dict[str, Field]:
@@ -76,7 +84,7 @@ DATE = Field(
     "closeofbusinessdate reportingdate curvedate timestamp datetime dates datum stichtag peildatum",
 )
 _CURRENCY = Field(
-    "currency", tenors_and_codes.parse_currency, "ccy cur curr currencycode valuta währung devise"
+    "currency", tenors_and_codes.parse_currency, "ccy cur curr crncy currencycode valuta währung devise"
 )
 _ID = Field(
     "id", tenors_and_codes.parse_name, "isin cusip bondid bond identifier securityid security instrumentid"
@@ -138,12 +146,13 @@ BONDS = Layout(
         DATE,
         _CURRENCY,
         _ID,
-        Field("coupon_pct", Number(0, 100, "pct"), "couponrate cpn"),
+        Field("coupon_pct", Number(0, 100, "pct"), "couponrate cpn", if_empty=None),  # a bill has none
         Field("maturity", "date", "maturitydate redemptiondate"),
         Field(
             "frequency",
             tenors_and_codes.parse_frequency,
             _FREQUENCY_HEADINGS,
+            if_empty=None,
         ),
         _optional("dirty_price", _PRICE, "dirty fullprice"),
         _optional("clean_price", _PRICE, "clean"),
@@ -181,10 +190,33 @@ MACRO = Layout(
         MACRO_VALUE,
     ),
 )
-LIABILITIES = Layout("liabilities", Payment, 1, (_TIME, _AMOUNT))
+LIABILITIES = Layout(
+    "liabilities", Payment, 1, (replace(_TIME, fits=names_period), replace(_AMOUNT, fits=names_amount))
+)
+# How a file is read once it is known to hold liabilities. Which of its times counts depends on their cells.
+_WHEN = (
+    replace(_TIME, headings="t term tenor maturity paymenttime timetopayment", optional=True),
+    Field(
+        "date",
+        "date",
+        "paymentdate paydate duedate cashflowdate cfdate enddate periodend dates datum",
+        optional=True,
+    ),
+    *(
+        Field(unit[:-1], _TIME.holds, optional=True, fits=partial(names_period, unit=unit))
+        for unit in tenors_and_codes.PERIODS_A_YEAR
+    ),
+)
+PAYMENTS = replace(
+    LIABILITIES,
+    fields=(*_WHEN, LIABILITIES.field("amount"), replace(_CURRENCY, optional=True, if_empty=None)),
+    one_of=tuple(field.name for field in _WHEN),
+)
 
 LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES)
-FIELDS: Mapping[str, Field] = {field.name: field for layout in LAYOUTS for field in layout.fields}
+FIELDS: Mapping[str, Field] = {
+    field.name: field for layout in (PAYMENTS, *LAYOUTS) for field in layout.fields
+}
 
 _LONGEST_HEADING = 80
 _CAMEL_UNIT = re.compile(r"(?<=[a-z])(?=(Pct|Bps?|Decimal)$)")
@@ -195,7 +227,9 @@ _UNIT_SUFFIX = re.compile(
 # Brackets may hold a currency or a form of date, which change nothing. Others, such as a scale, might.
 _HARMLESS = re.compile(r"[a-z]{3}|[€$£¥]|[dmy/. -]{6,10}|mid|per 100")
 _NOT_HARMLESS = ("mln", "mio", "mil", "bln", "mrd", "bid", "ask")
-_TIME_UNITS = dict.fromkeys(["y", "yrs", "year", "years"], "years") | {"month": "months", "months": "months"}
+_TIME_UNITS = dict.fromkeys(["y", "yrs", "year", "years"], "years") | {
+    word: unit for unit in ("quarters", "months", "weeks", "days") for word in (unit, unit[:-1])
+}
 
 
 def any_unit_named(cell: Cell) -> str | None:
@@ -227,4 +261,4 @@ _STEMS = {stem for layout in LAYOUTS for stem in layout.by_stem}
 
 
 def is_heading(cell: Cell) -> bool:
-    return stem_of(cell) in _STEMS
+    return stem_of(cell) in _STEMS or PAYMENTS.field_headed(cell) is not None

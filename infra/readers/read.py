@@ -1,23 +1,27 @@
 """From a file to its cells, the table among them, the values in that, and the rows that they make."""
 
+import datetime as dt
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ...core.errors import Refusal
+from ...core.market.rows import Payment
 from ..collector import collector_paused
 from .bytes_to_cells.archive import is_archive, read_members
 from .bytes_to_cells.grid import read_grid
-from .cell_types import Sheet, counted
-from .kinds import LAYOUTS, LIABILITIES, MACRO, stem_of
+from .cell_types import Grid, Sheet, counted
+from .kinds import LAYOUTS, LIABILITIES, MACRO, PAYMENTS, Layout, stem_of
 from .limits import MAX_FILE_BYTES, MAX_ROWS, check_limit
 from .options import checked_options, chosen_columns
 from .publisher_layouts.market_downloads import US_GDP, publishers_table, yearly_gdp
 from .tables_to_rows.body import read_table
 from .tables_to_rows.headers import find_header
 from .tables_to_rows.keyed_rows import read_rows
+from .tables_to_rows.liabilities import read_payments
 from .tables_to_rows.table import Account, Table
 from .tables_to_rows.unit_doubts import unit_warnings
 
@@ -33,6 +37,8 @@ class InputFile:
     understood: tuple[str, ...] = ()  # how the file was read
     notes: tuple[str, ...] = ()  # what every command tells its user
     warnings: tuple[str, ...] = ()  # doubts that must reach the release
+    currency: str | None = None  # of liabilities, if the file says: a code or a sign
+    valued_on: dt.date | None = None  # the day that their times count from, likewise
 
 
 def read_bytes(path: Path) -> bytes:
@@ -42,9 +48,9 @@ def read_bytes(path: Path) -> bytes:
             content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
     except FileNotFoundError:
         raise Refusal(f"{path} does not exist. Check the name and the folder.") from None
-    except IsADirectoryError:
-        raise Refusal(f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.") from None
     except OSError as error:
+        if isinstance(error, IsADirectoryError) or (os.name == "nt" and path.is_dir()):
+            raise Refusal(f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.") from None
         raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
     check_limit(str(path), len(content), MAX_FILE_BYTES, "bytes")
     return content
@@ -107,6 +113,8 @@ def read_inputs(content: bytes, name: str, options: Mapping[str, str]) -> list[I
 def _merged(name: str, files: Sequence[InputFile], left_out: Sequence[str]) -> InputFile:
     """A ZIP's files have no order, so none can supersede another."""
     kind = files[0].kind
+    if kind == LIABILITIES.kind:
+        return _only_liabilities(name, files)
     key_length = next(layout.key_length for layout in LAYOUTS if layout.kind == kind)
     first_of: dict[tuple[Any, ...], tuple[Any, str]] = {}
     for file in files:
@@ -126,37 +134,91 @@ def _merged(name: str, files: Sequence[InputFile], left_out: Sequence[str]) -> I
     return InputFile(name, kind, rows, understood, notes, said("warnings"))
 
 
+@collector_paused()
+def read_liabilities(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
+    """As liabilities, and as no other kind."""
+    options = checked_options(options)
+
+    def read(packed: bytes, member: str) -> InputFile:
+        account = Account(member)
+        table = _find_table(opened(packed, options, account), options, account, PAYMENTS)
+        return _liabilities(table, options, account)
+
+    if not is_archive(content):
+        return read(content, name)
+    files, left_out = read_members(content, name, options, read)
+    file = _only_liabilities(name, list(files.values()))
+    return replace(file, notes=(*file.notes, *left_out))
+
+
+def _only_liabilities(name: str, files: Sequence[InputFile]) -> InputFile:
+    if len(files) > 1:
+        choice = f"{name} holds several files of liabilities. Choose one with --as member=TEXT:"
+        raise Refusal(choice, [file.name for file in files])
+    return replace(files[0], name=f"{name}: {files[0].name}")
+
+
 def _read_file(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
     account = Account(name)
-    table = _find_table(content, options, account)
+    table = _find_table(opened(content, options, account), options, account)
+    if table.layout is PAYMENTS:
+        return _liabilities(table, options, account)
     layout, rows = table.layout, read_rows(table, options, account)
     if layout is US_GDP:
         layout, rows = MACRO, yearly_gdp(table, rows, options, account)
+    account.warnings += unit_warnings(layout, rows)
+    return _as_read(layout.kind, rows, account)
+
+
+def _find_table(
+    grid: Grid, options: Mapping[str, str], account: Account, wanted: Layout | None = None
+) -> Table:
+    sheets = chosen_sheets(grid, options, account.name)
+    table = None if wanted else publishers_table(sheets, account, options)
+    if not table:
+        header = find_header(sheets, account.name, options, wanted)
+        if header.layout is LIABILITIES:
+            header = find_header(sheets, account.name, options, PAYMENTS)
+        table = read_table(header, account)
+    note_choices(table, grid, options, account)
+    return table
+
+
+def _liabilities(table: Table, options: Mapping[str, str], account: Account) -> InputFile:
+    rows, currency, valued_on = read_payments(table, options, account)
+    return replace(_as_read(LIABILITIES.kind, rows, account), currency=currency, valued_on=valued_on)
+
+
+def _as_read(kind: str, rows: list[Any], account: Account) -> InputFile:
     firsts = set(map(itemgetter(0), rows))
-    span = f"{min(firsts)} to {max(firsts)}{' years' * (layout is LIABILITIES)}"
-    summary = f"Read: {counted(len(rows), 'row')} of {layout.kind.replace('_', ' ')}, {span}"
-    warnings = (*account.warnings, *unit_warnings(layout, rows))
-    return InputFile(name, layout.kind, rows, (*account.understood, summary), tuple(account.notes), warnings)
+    span = f"{min(firsts)} to {max(firsts)}{' years' * isinstance(rows[0], Payment)}"
+    understood = (
+        *account.understood,
+        f"Read: {counted(len(rows), 'row')} of {kind.replace('_', ' ')}, {span}",
+    )
+    return InputFile(account.name, kind, rows, understood, tuple(account.notes), tuple(account.warnings))
 
 
-def _find_table(content: bytes, options: Mapping[str, str], account: Account) -> Table:
+def opened(content: bytes, options: Mapping[str, str], account: Account) -> Grid:
     grid = read_grid(content, account.name, options)
     account.understood += grid.understood
     for note in grid.notes:
         account.note(note)
-    sheets = _chosen_sheets(grid.sheets, options.get("sheet"), account.name)
-    table = publishers_table(sheets, account, options)
-    table = table or read_table(find_header(sheets, account.name, options), account)
+    return grid
+
+
+def note_choices(table: Table, grid: Grid, options: Mapping[str, str], account: Account) -> None:
+    """The sheets that were not read, and the columns of `--as` that were not found."""
     if others := [repr(sheet.name) for sheet in grid.sheets if sheet.name != table.sheet and sheet.rows]:
         account.note(f"Read the sheet {table.sheet!r}, and not {', '.join(others)}.")
     read = {stem_of(name): column.heading for name, column in table.columns.items() if not column.headings}
     for heading, name in chosen_columns(options.get("columns", "")).items():
         if stem_of(used := read.get(stem_of(name), heading)) != stem_of(heading):
             account.note(f"--as columns={name}:{heading} is not applied: the column read is {used}.")
-    return table
 
 
-def _chosen_sheets(sheets: Sequence[Sheet], wanted: str | None, name: str) -> Sequence[Sheet]:
+def chosen_sheets(grid: Grid, options: Mapping[str, str], name: str) -> Sequence[Sheet]:
+    sheets, wanted = grid.sheets, options.get("sheet")
     if not wanted or any(sheet.delimiter for sheet in sheets):
         return [sheet for sheet in sheets if not sheet.hidden]
     if chosen := [sheet for sheet in sheets if sheet.name.strip().lower() == wanted.lower()]:
