@@ -1,4 +1,4 @@
-"""The web service under load while releases build, and the cost of one curve as the releases pile up.
+"""The web service under load while releases build, and what a curve and its history cost as they pile up.
 
 The load comes from a process of its own: 50 clients on kept-alive connections to one uvicorn process on
 127.0.0.1. That server returns two constants, under the same load and beside the same builds: /healthz is an
@@ -6,6 +6,7 @@ ordinary route, and the icon, which comes from memory without any routing, is th
 """
 
 import asyncio
+import json
 import multiprocessing
 import os
 import re
@@ -20,6 +21,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 from multiprocessing.synchronize import Event
 from pathlib import Path
 
@@ -30,6 +32,7 @@ import sqlalchemy as sa
 from timing import SAMPLE
 
 from longcurve.app.web.public.api import CurvesQuery, get_curves
+from longcurve.app.web.public.over_time import HistoryQuery, get_history
 from longcurve.app.web.settings import WebSettings
 from longcurve.app.web.site import Site
 from longcurve.core.months import Month
@@ -43,6 +46,7 @@ from longcurve.infra.store import Store, open_store
 
 CLIENTS, SECONDS = 50, 30
 RELEASES = 30
+HISTORY_RELEASES = 138  # their history may cost at most 10 times one curve
 PUBLISHED, BUILDING = Month(2026, 5), Month(2026, 6)
 CONSTANTS = ("/healthz", "the icon")
 # Each address, and the encoding that its clients accept.
@@ -195,7 +199,9 @@ def _query_costs(store: Store, release_id: int) -> None:
     smaller.mkdir()
     with closing(sqlite3.connect(store.home / "longcurve.db")) as database:
         database.execute("VACUUM INTO ?", [str(smaller / "longcurve.db")])
-    pile_up(RELEASES, 10 * RELEASES)
+    pile_up(RELEASES, HISTORY_RELEASES)
+    _history_costs(Site(store, WebSettings()), query)
+    pile_up(HISTORY_RELEASES, 10 * RELEASES)
     with open_store(_settings(str(smaller))) as small:
         sites = {RELEASES: Site(small, WebSettings()), 10 * RELEASES: Site(store, WebSettings())}
         costs_ms: dict[int, list[float]] = {count: [] for count in sites}
@@ -206,6 +212,29 @@ def _query_costs(store: Store, release_id: int) -> None:
                 costs_ms[count].append((time.process_time() - start) * 1000)
     for count, own_ms in costs_ms.items():
         print(f"one curve among {count} releases, uncached: {statistics.median(own_ms):.2f} ms", flush=True)
+
+
+def _history_costs(site: Site, one_curve: CurvesQuery) -> None:
+    """Likewise. The route keeps nothing from one call to the next."""
+    calls = {"one curve": partial(get_curves, site, one_curve)}
+    for name, maturity, count in (("two maturities", "10,20", 2), ("every maturity", None, 150)):
+        query = HistoryQuery.model_validate({"series": "eiopa", "curve": "EUR", "maturity": maturity})
+        calls[name] = partial(get_history, site, query)
+        assert len(json.loads(bytes(calls[name]().body))) == HISTORY_RELEASES * count
+    costs_ms: dict[str, list[float]] = {name: [] for name in calls}
+    for _ in range(60):
+        for name, call in calls.items():
+            start = time.process_time()
+            call()
+            costs_ms[name].append((time.process_time() - start) * 1000)
+    curve_ms = statistics.median(costs_ms.pop("one curve"))
+    for name, own_ms in costs_ms.items():
+        cost_ms = statistics.median(own_ms)
+        print(
+            f"history of {name} over {HISTORY_RELEASES} releases, uncached: {cost_ms:.1f} ms, "
+            f"{cost_ms / curve_ms:.1f} times one curve's {curve_ms:.1f} ms",
+            flush=True,
+        )
 
 
 def _copy(connection: sa.Connection, release_id: int, month: Month) -> None:

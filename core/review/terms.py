@@ -13,6 +13,7 @@ from ..series.rules import tenor_months
 @dataclass(frozen=True)
 class Terms:
     ufr_pct: Decimal | None  # of a blend, the rate that it tends to
+    ufrs_pct: dict[str, Decimal]  # as announcements name them: EUR, and EUR-blend for a blend's second
     va_bp: Decimal | None
     cra_bp: Decimal | None
     currency_adjustment_bp: Decimal | None
@@ -65,8 +66,10 @@ def _terms(rule: Mapping[str, Any], figures: Mapping[str, Decimal]) -> Terms:
     settings["instrument"] = rule["instrument"]
     if rule.get("tenors"):  # which is the last liquid point, unless the method names its own
         settings["longest tenor"] = f"{tenor_months(rule['tenors'])[-1] / 12:g} years"
+    names = {"ufr_pct": rule["currency"], "blend_ufr_pct": f"{rule['currency']}-blend"}
     return Terms(
         ufr_pct=ufr_pct,
+        ufrs_pct={name: figures[parameter] for parameter, name in names.items() if parameter in figures},
         va_bp=figures.get("va_bp"),
         cra_bp=figures.get("cra_bp"),
         currency_adjustment_bp=figures.get("currency_adjustment_bp"),

@@ -7,7 +7,8 @@
 <link rel="self" href="{{ origin }}{{ url('/feed.xml', series=series) if series else '/feed.xml' }}"/>
 <link rel="alternate" type="text/html" href="{{ origin }}/{{ 'series/' ~ series if series }}"/>
 {% for release in releases %}
-{% set labels = (["correction"] if release.supersedes else []) + notices[release.id] | map(attribute="label") | unique | list %}
+{% set labels, sentences = news[release.id] %}
+{% set enclosed = "ufr.csv" if release.is_announcement else "curves.csv" %}
 <entry>
   <id>{{ identifier(release.digest).urn }}</id>
   <title>{{ titles[release.series] | xml_text }}, {{ release | release_name }}{{ " (%s)" % labels | join(", ") if labels }}</title>
@@ -18,10 +19,10 @@
   <category scheme="urn:longcurve:notice" term="{{ label }}"/>
   {% endfor %}
   <link rel="alternate" type="text/html" href="{{ origin }}/series/{{ release.path }}"/>
-  <link rel="enclosure" type="text/csv" length="{{ release.files['curves.csv'].bytes }}" href="{{ origin }}/files/{{ release.path }}/curves.csv"/>
-  <summary type="text">{{ release }}{{ " supersedes revision %d" % release.supersedes if release.supersedes else " is published" }}.
+  <link rel="enclosure" type="text/csv" length="{{ release.files[enclosed].bytes }}" href="{{ origin }}/files/{{ release.path }}/{{ enclosed }}"/>
+  <summary type="text">{{ "The UFR announcement " if release.is_announcement }}{{ release }}{{ " supersedes revision %d" % release.supersedes if release.supersedes else " is published" }}.
   {{- " It has since been superseded." if release.status == "superseded" }}
-  {%- for notice in notices[release.id] %} {{ notice | string | xml_text }}{% endfor %}{{ " " ~ (release.note | xml_text) if release.note }}</summary>
+  {%- for sentence in sentences %} {{ sentence | xml_text }}{% endfor %}{{ " " ~ (release.note | xml_text) if release.note }}</summary>
 </entry>
 {% endfor %}
 </feed>

@@ -9,12 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Generic, TypeVar
 
 from ....core.errors import Unavailable
+from ....core.market.macro import Macro
 from ....core.review.attribution import Move
 from ....core.review.release import Release
 from ....core.review.terms import Terms, terms_of
 from ....core.series.figures import Parameter, read_parameters_csv
+from ....core.series.yearly import AnnouncedUfr, read_ufr_csv
+from ....core.ufr.standing import Citation, Standing
 from ....flows.steps.releases.moves import moves_between
-from ....flows.steps.releases.stored import PARAMETERS, read_file, read_sources
+from ....flows.steps.releases.stored import PARAMETERS, UFRS, read_file, read_sources, rules_and_data
 from ....infra.store import Store
 
 RELEASES_KEPT = 600  # fifty years of one series; a parameters.csv of 19 currencies is 50 kB
@@ -52,6 +55,7 @@ class Archive:
         self._files: _Kept[bytes] = _Kept()
         self._terms: _Kept[dict[str, Terms]] = _Kept()
         self._moves: _Kept[list[Move]] = _Kept()
+        self._citations: _Kept[Citation | None] = _Kept()
 
     def fetch(self, releases: Sequence[Release]) -> None:
         """Read the files of many releases side by side, ahead of their use, which reports a damaged one."""
@@ -80,5 +84,18 @@ class Archive:
         key = (release.id, earlier.id, curve)
         return self._moves.get(key, lambda: moves_between(self._store, earlier, release, curve))
 
+    def announced(self, announcement: Release) -> list[AnnouncedUfr]:
+        return read_ufr_csv(self._file(announcement))
+
+    def citation(self, release: Release, currency: str) -> Citation | None:
+        """The announcement that a month was built on."""
+
+        def read() -> Citation | None:
+            _, data = rules_and_data(read_sources(self._store, release))
+            return Standing(Macro(data.macro), currency).citation(release.month.year)
+
+        return self._citations.get((release.id, currency), read)
+
     def _file(self, release: Release) -> bytes:
-        return self._files.get(release.id, lambda: read_file(self._store, release, PARAMETERS))
+        name = UFRS if release.is_announcement else PARAMETERS
+        return self._files.get(release.id, lambda: read_file(self._store, release, name))

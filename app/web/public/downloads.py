@@ -15,7 +15,7 @@ from ....flows.steps.releases.stored import CURVES, MANIFEST, read_file
 from ....infra.database.releases import find_releases
 from ....infra.store import Store
 from ..errors import NotFound
-from ..lookup import release_at
+from ..lookup import announcement_at, release_at
 from ..rendering import FOR_EVER, file_reply
 from ..site import ThisSite
 from .feed import FEED_ENTRIES as FEED_ENTRIES
@@ -38,7 +38,8 @@ def get_file(site: ThisSite, key: str) -> Response:
             keys = {public_key_path(key_id): pem for key_id, pem in known_keys(connection).items()}
             if key in keys:
                 return file_reply(name, keys[key].encode(), name, FOR_EVER)
-        release = release_at(connection, key.removesuffix(".zip") if name.endswith(".zip") else folder)
+        path = key.removesuffix(".zip") if name.endswith(".zip") else folder
+        release = announcement_at(connection, path) if "/ufr/" in path else release_at(connection, path)
     headers = {"Longcurve-Release": release.path}
     if key == f"{release.series}/latest.csv":
         return file_reply(

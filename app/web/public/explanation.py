@@ -4,11 +4,12 @@ A move is the difference between two curves as they would be published, as in th
 """
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from ....core.errors import Refusal, Unavailable
 from ....core.exhibits import Cell, Chart, Line, Table
+from ....core.months import Year
 from ....core.review.attribution import CAUSES, Move
 from ....core.review.release import Release
 from ....core.review.terms import Terms
@@ -30,6 +31,7 @@ class Explanation:
     terms: dict[str, Terms] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     move: Move | None = None
+    cited: str = ""  # the path of the announcement that gave the curve its UFR
     is_new: bool = False  # the earlier month lacks the curve or its VA
     is_cut_short: bool = False  # by a store that may be back in a moment
 
@@ -41,6 +43,9 @@ def explain(archive: Archive, shown: ShownCurve, before: list[Release]) -> Expla
     try:
         told.terms = archive.terms(release)
         told.notices = notices_of(archive, release, before)
+        cited = archive.citation(release, shown.curve.partition("-")[0])
+        if cited and cited.ufr_pct in told.terms[shown.curve].ufrs_pct.values():
+            told.cited = replace(release, month=Year(cited.year), revision=cited.revision).path
         if told.earlier:
             was = archive.terms(told.earlier).get(shown.curve)
             told.is_new = was is None or (unshocked(shown.variant) == "va" and was.va_bp is None)

@@ -1,10 +1,10 @@
 """The page of one curve over the months, and its charts."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from math import nan
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import Field
@@ -129,7 +129,6 @@ def va_chart(request: Request, site: ThisSite, series: str, asked: Annotated[Cho
 def terms_by_month(site: Site, series: str) -> list[tuple[Release, dict[str, Terms]]]:
     """Each month's revision in force, oldest first."""
     with site.store.database.read() as connection:
-        published_release(connection, series)
         releases = public_releases.whole_releases(connection, public_releases.in_force(connection, series))
     site.archive.fetch(releases)
     return [(release, site.archive.terms(release)) for release in releases]
@@ -143,6 +142,8 @@ def curve_history(site: Site, series: str, asked: Choice) -> CurveHistory:
         raise HTTPException(
             400, f"Choose at most {MOST_MATURITIES} maturities. /api/v1/history gives them all."
         )
+    with site.store.database.read() as connection:
+        published_release(connection, series)
     every = terms_by_month(site, series)
     names = sorted({name for _, terms in every for name in terms})
     curve = asked.curve if asked.curve in names else curves.default_curve(sorted(every[-1][1]))
@@ -176,14 +177,21 @@ def _spot_rate_pct(years: int) -> Callable[[Entry], Decimal | None]:
 
 
 def _line(
-    label: str, entries: list[Entry], value_of: Callable[[Entry], Decimal | None], style: Any = "solid"
+    label: str,
+    entries: list[Entry],
+    value_of: Callable[[Entry], Decimal | None],
+    style: Literal["solid", "steps", "points"] = "solid",
 ) -> Line:
     """With a gap where a month has no value."""
     values = [nan if (value := value_of(entry)) is None else float(value) for entry in entries]
     return Line(label, [entry.release.month.last_day for entry in entries], values, style)
 
 
-def _marks(entries: Iterable[Entry]) -> list[Mark]:
+def _marks(entries: list[Entry]) -> list[Mark]:
+    """Many labels would collide. Then a line is a change of method, and a correction has only its dot."""
     changed = [entry for entry in entries if any(change.kind == "method" for change in entry.changes)]
-    label = "Method changed" if len(changed) <= MOST_LABELLED_MARKS else ""
-    return [Mark(label, x=entry.release.month.last_day) for entry in changed]
+    corrected = [entry for entry in entries if entry.release.supersedes and entry not in changed]
+    if len(changed) + len(corrected) > MOST_LABELLED_MARKS:
+        return [Mark("", x=entry.release.month.last_day) for entry in changed]
+    labelled = (("Method changed", changed), ("Corrected", corrected))
+    return [Mark(label, x=entry.release.month.last_day) for label, own in labelled for entry in own]

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 import sqlalchemy as sa
 
 from ....core.review.release import Release
-from ....core.review.terms import Change, Terms, changes_between
+from ....core.review.terms import Change, changes_between
+from ....core.series.yearly import AnnouncedUfr
 from ....core.ufr.rule import percent
 from ....infra.database.public_releases import find_published
 from ....infra.database.releases import latest_published_before
@@ -63,16 +64,37 @@ def in_words(change: Change) -> str:
     return "; ".join(settings) or f"from {change.was.method} to {change.now.method}"
 
 
+def announced(rows: Iterable[AnnouncedUfr]) -> list[str]:
+    """What an announcement says, in a line for each outcome."""
+    outcomes = {
+        row.curve: f"from {_ufr(row.previous_ufr_pct)} to {_ufr(row.ufr_pct)}."
+        if row.change_bp
+        else f"{'unchanged at ' * (row.previous_ufr_pct is not None)}{_ufr(row.ufr_pct)}."
+        for row in sorted(rows, key=lambda row: (not row.change_bp, row.curve))
+    }
+    return _grouped(outcomes, outcomes)
+
+
+def corrected(before: Iterable[AnnouncedUfr], after: Iterable[AnnouncedUfr]) -> list[str]:
+    was, now = ({row.curve: row.ufr_pct for row in rows} for rows in (before, after))
+    changes = {
+        curve: f"{_ufr(now.get(curve))} instead of {_ufr(was.get(curve))}."
+        for curve in sorted({*was, *now})
+        if was.get(curve) != now.get(curve)
+    }
+    return _grouped(changes, {*was, *now})
+
+
 def _ufr(ufr_pct: Decimal | None) -> str:
     return "none" if ufr_pct is None else percent(ufr_pct)
 
 
-def _grouped(texts: Mapping[str, str], terms: Mapping[str, Terms]) -> list[str]:
+def _grouped(texts: Mapping[str, str], every: Collection[str]) -> list[str]:
     """Each text once, after the curves that it holds for."""
     curves = defaultdict(list)
     for curve, text in texts.items():
         curves[text].append(curve)
-    return [f"{_names(own, terms)}: {text}" for text, own in curves.items()]
+    return [f"{_names(own, every)}: {text}" for text, own in curves.items()]
 
 
 def _names(curves: list[str], every: Collection[str]) -> str:

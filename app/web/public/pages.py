@@ -14,7 +14,7 @@ from ....flows.steps.releases.keys import known_keys
 from ....infra.database import public_releases
 from ....infra.database.releases import find_releases, latest_published_before, points_of
 from ..errors import NotFound
-from ..lookup import release_at
+from ..lookup import newest_publication, release_at
 from ..rendering import FOR_EVER, STATIC_TYPES, chart_reply, page, static_file
 from ..site import ThisSite, turn_to_draw
 from . import curve_exhibits as curves
@@ -40,10 +40,15 @@ class Pair(BaseModel):
 def home(request: Request, site: ThisSite) -> Response:
     with site.store.database.read() as connection:
         latest = public_releases.latest_of_each_series(connection)
+        announced = {each.series: each for each in public_releases.announcements_in_force(connection)}
+        newest = announced | {release.series: release for release in latest}
         context = {
-            "about": {release.series: public_releases.series_of(connection, release) for release in latest},
+            "about": {name: public_releases.series_of(connection, each) for name, each in newest.items()},
             "leads": [curves.shown_curve(connection, release) for release in latest],
-            "recent": public_releases.recently_published(connection, RECENT_RELEASES),
+            "only_announced": [each for each in newest.values() if each.is_announcement],
+            "recent": public_releases.recently_published(
+                connection, RECENT_RELEASES, with_announcements=True
+            ),
         }
     return page(
         request,
@@ -62,7 +67,10 @@ def release_page(
     """A series' page is that of its latest release. Its form sends `month`, as 2026-06 or 2026-06/r1."""
     chosen = {name: value for name, value in (("curve", curve), ("variant", variant)) if value}
     with site.store.database.read() as connection:
-        release = release_at(connection, path.removesuffix("/"))
+        path = path.removesuffix("/")
+        if "/" not in path and newest_publication(connection, path).is_announcement:
+            return RedirectResponse(f"/series/{path}/ufr", 303)
+        release = release_at(connection, path)
         if month:
             other = release_at(connection, f"{release.series}/{month}")
             return RedirectResponse(f"/series/{other.path}?{urlencode(chosen)}".rstrip("?"), 303)

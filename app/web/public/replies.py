@@ -1,6 +1,7 @@
 """What the API answers: rows with their published digits, and the errors that its schema lists."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 from fastapi import FastAPI, HTTPException, Response
@@ -56,12 +57,20 @@ def row_pattern(model: type[BaseModel], format: Format, **constants: object) -> 
 
     Rows are written out, since a float would lose the printed digits. No field needs escaping.
     """
-    cells = {name: str(constants.get(name, "%s")) for name in model.model_fields}
+    names, layout = _layout(model, format)
+    return layout % tuple(constants.get(name, "%s") for name in names)
+
+
+@cache
+def _layout(model: type[BaseModel], format: Format) -> tuple[list[str], str]:
+    fields = model.model_fields
     if format == "csv":
-        return ",".join(cells.values())
-    for name, field in model.model_fields.items():
-        cells[name] = cells[name] if field.annotation in (int, float) else f'"{cells[name]}"'
-    return "{" + ",".join(f'"{name}":{cell}' for name, cell in cells.items()) + "}"
+        return list(fields), ",".join(["%s"] * len(fields))
+    cells = (
+        f'"{name}":%s' if field.annotation in (int, float, float | None) else f'"{name}":"%s"'
+        for name, field in fields.items()
+    )
+    return list(fields), "{" + ",".join(cells) + "}"
 
 
 def rows_reply(
@@ -69,11 +78,12 @@ def rows_reply(
 ) -> Response:
     headers = {"Longcurve-Release": release_path} if release_path else {}
     if format == "json":
-        return Response("[" + ",\n".join(rows) + "]\n", headers=headers, media_type="application/json")
+        return Response("[{}]\n".format(",\n".join(rows)), headers=headers, media_type="application/json")
     headers["Content-Disposition"] = f'attachment; filename="{saved_as}.csv"'
     return Response("\n".join([",".join(model.model_fields), *rows, ""]), 200, headers, "text/csv")
 
 
 def saved_name(release_path: str, *parts: str | None) -> str:
     """Such as `eiopa-2026-06-r1-curves.csv`, so that one month's download does not replace another's."""
-    return "-".join([*release_path.split("/"), *filter(None, parts)])
+    series, *_, period, revision = release_path.split("/")
+    return "-".join([series, period, revision, *filter(None, parts)])

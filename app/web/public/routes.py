@@ -2,9 +2,10 @@
 
 from fastapi import APIRouter
 
-from . import api, downloads, feed, history, monitoring, over_time, pages, rates
+from . import announcements, api, downloads, feed, history, monitoring, over_time, pages, rates, ufr
 
 router = APIRouter()
-# The pages come last, since a release's takes whatever else is under /series/.
-for routes in (monitoring, api, over_time, rates, downloads, feed, history, pages):
+for routes in (monitoring, api, over_time, rates, announcements, downloads, feed, history, ufr):
     router.include_router(routes.router)
+router.include_router(announcements.pages)
+router.include_router(pages.router)  # last, since a release's page takes whatever else is under /series/

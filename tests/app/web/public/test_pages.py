@@ -1,7 +1,5 @@
 """What the public pages and the feed say of a series with a past."""
 
-import html
-import json
 import re
 from decimal import Decimal
 from xml.etree import ElementTree
@@ -11,6 +9,7 @@ import pytest
 from longcurve.app.web.public import archive
 from longcurve.core.errors import Unavailable
 from support import SAMPLE, rows_of
+from support.pages import links, plotted, table_rows
 from support.web import MARKUP, serving, text_of
 
 ATOM = "{http://www.w3.org/2005/Atom}"
@@ -20,26 +19,6 @@ def spot_pct(past, folder, maturity, variant="base"):
     rows = rows_of(past.file(f"{folder}/curves.csv"))
     [rate] = [r["spot_rate"] for r in rows if [*r.values()][1:4] == ["EUR", variant, str(maturity)]]
     return Decimal(rate).scaleb(2)
-
-
-def links(reply, attribute="href"):
-    return [html.unescape(link) for link in re.findall(f' {attribute}="([^"#]+)', reply.text)]
-
-
-def table_rows(reply):
-    rows = re.findall(r"(?s)<tr.*?</tr>", reply.text)
-    cells = (re.findall(r"(?s)<t[hd][ >].*?</t[hd]>", row) for row in rows)
-    return [[" ".join(html.unescape(re.sub("<[^>]+>", "", cell)).split()) for cell in row] for row in cells]
-
-
-def plotted(past, page, name):
-    """The chart's lines as the pointer reads them, and its text."""
-    [address] = [link for link in links(page, "src") if name in link]
-    svg = ElementTree.fromstring(past.get(address).content)
-    lines = json.loads(svg.get("data-plot"))["lines"]
-    return {line["label"]: {x: y for _, _, x, y in line["points"]} for line in lines}, " ".join(
-        svg.itertext()
-    )
 
 
 def test_a_release_states_each_curves_terms(past):
@@ -177,3 +156,11 @@ def test_while_the_storage_is_down_a_page_has_its_rates_and_is_not_kept(past, mo
             assert str(spot_pct(past, "2022-02/r1", 10)) in text
             assert get("/feed.xml").status_code == 503
         assert "This release is provisional" in text_of(get("/series/own"))
+
+
+def test_the_ufr_page_of_a_series_without_announcements(past):
+    page = past.get("/series/own/ufr?curve=EUR-GR")
+    assert "EUR, in force for February 2022 3.45%" in text_of(page)
+    steps = plotted(past, page, "ufr.svg")[0]["UFR"]
+    assert list(steps.items())[-3:] == [("2021-01-01", "3.6"), ("2022-01-01", "3.45"), ("2022-02-28", "3.45")]
+    assert past.get("/api/v1/ufr?series=own").json() == []

@@ -143,6 +143,8 @@ def test_every_published_file_is_served_and_the_download_verifies(site, tmp_path
         )
     key = site.home / "downloaded.pem"
     key.write_bytes(site.get(re.search(r'href="(/files/keys/[^"]+)"', site.get("/data").text)[1]).content)
+    saved = sorted(path.name.removeprefix("own-2026-09-r2-") for path in tmp_path.glob("own-2026-09-r2-*"))
+    assert saved == ["curves.csv", "manifest.json", "parameters.csv", "report.pdf"]
     run("verify", tmp_path, "--key", key)
 
 
@@ -234,6 +236,7 @@ def test_every_public_link_works_and_leads_to_nothing_private(site):
             links = {html.unescape(link) for link in re.findall(r'(?:href|src)="([^"#]+)', reply.text)}
             assert all(link.startswith("/") and not link.startswith("//") for link in links), address
             waiting |= links - seen
+    assert {"/series/own/history", "/series/own/ufr", "/files/own/2026-09/r1.zip"} < seen
     assert {"/series/own/2026-09/r1", "/compare", "/data", "/openapi.json"} < seen
     assert any(address.startswith("/charts/compare-spot.svg") for address in seen)
     for address in (

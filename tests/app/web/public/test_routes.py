@@ -113,6 +113,8 @@ ERRORS = [
     ("/api/v1/releases?series=dnb", 404, "No release"),
     ("/api/v1/curves", 400, "series"),
     ("/api/v1/curves?series=dnb", 404, "No release"),
+    ("/api/v1/ufr?year=2022", 400, "year"),
+    ("/api/v1/ufr?series=dnb", 404, "No release"),
     ("/feed.xml?series=dnb", 404, "No release"),
     *((f"/files/own{key}.zip", 404, "") for key in ("/2022-03/r1", "/2022-02", "", "/2022-02/r1/all")),
 ]
