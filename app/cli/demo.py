@@ -36,6 +36,7 @@ FILES = {
     "committee-quotes.csv": {"source": "dutch"},
     "dnb-quotes.csv": {"source": "dutch"},
     "treasury-quotes.csv": {},
+    "treasury-year-ends.csv": {},
 }
 OFFICIAL = ("eiopa", "2026-06")
 WAITING = ("dnb", "2026-10")
@@ -49,12 +50,14 @@ RELEASES = [
 ]
 # The one for 2026 comes before its months, which cite it; the one for 2027 shows its effect on them.
 ANNOUNCED, COMING = ("eiopa", "2026"), ("eiopa", "2027")
+# They give the history pages something to show.
+YEAR_ENDS = [("ltr", f"{year}-12") for year in range(2015, 2025)]
 # The side-by-side study takes the last month with ten years of euro swaps, and EIOPA's UFR of that year.
 STUDY_KEY, STUDY_MONTH, STUDY_UFR_PCT = "studies/euro-methods.pdf", Month(2022, 3), "3.45"
 
 
 def demo(output: FormatOption = None) -> None:
-    """Publish five months and a UFR announcement from real data, and leave one of each for you to approve."""
+    """Publish 15 months and a UFR announcement from real data, and leave one of each for you to approve."""
     require_typesetter()
     with open_store() as store:
         claim_for_demo(store)
@@ -74,7 +77,7 @@ def demo(output: FormatOption = None) -> None:
         ]
         print_table(Table(["series", "month", "revision", "status", "report"], rows), output)
         sys.stdout.flush()
-        say("")
+        say(f"\nBefore those, ltr has each December from {YEAR_ENDS[0][1]} to {YEAR_ENDS[-1][1]}.")
         for announcement in (_releases(store, *each)[-1] for each in (ANNOUNCED, COMING)):
             status, report = announcement.status.replace("_", " "), file_key(announcement, REPORT)
             say(f"The UFR announcement {announcement} is {status}: {store.storage.location(report)}")
@@ -108,7 +111,7 @@ def _run_flows(store: Store) -> None:
         known = {file.sha256 for file in stored_files(connection)}
     files = [(SAMPLE / name, options) for name, options in FILES.items()]
     files = [(path, options) for path, options in files if sha256(path.read_bytes()) not in known]
-    approved = {each: each not in (WAITING, COMING) for each in (ANNOUNCED, *RELEASES, COMING)}
+    approved = {each: each not in (WAITING, COMING) for each in (*YEAR_ENDS, ANNOUNCED, *RELEASES, COMING)}
     due = [each for each in approved if not _is_done(_releases(store, *each), approved[each])]
     if not (files or due):
         say("The demo has run in this store before, and has nothing to add.")

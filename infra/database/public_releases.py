@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -11,8 +12,9 @@ from ...core.months import Month
 from ...core.review.release import PUBLIC, Release
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
-from .releases import IS_MONTHLY, release_of
-from .tables import audit, curve_points, release_sources, releases
+from ...core.ufr.rule import Reason, Revision
+from .releases import IS_MONTHLY, find_announcements, release_of
+from .tables import audit, curve_points, release_sources, releases, ufrs
 
 _IS_PUBLIC = releases.c.status.in_([status.value for status in PUBLIC])
 _NEWEST_FIRST = (releases.c.month.desc(), releases.c.revision.desc())
@@ -108,6 +110,29 @@ def in_force(
         InForce(release_id, Month.parse(month).last_day, revision)
         for month, release_id, revision, is_there in latest.values()
         if is_there
+    ]
+
+
+def announcements_in_force(
+    connection: sa.Connection, series: str | None = None, as_of: dt.datetime | None = None
+) -> list[Release]:
+    """Each year's latest revision, by series and then oldest first."""
+    found = find_announcements(connection, series, PUBLIC)
+    known = (each for each in found if as_of is None or (each.published_at and each.published_at <= as_of))
+    return list({(each.series, each.month): each for each in known}.values())
+
+
+def ufr_path(connection: sa.Connection, release: Release, name: str) -> list[Revision]:
+    """The years that led to a release's UFR, and its own last."""
+    query = sa.select(ufrs).where(ufrs.c.release_id == release.id, ufrs.c.curve == name).order_by(ufrs.c.year)
+    return [
+        Revision(
+            row.year,
+            row.benchmark_pct and Decimal(row.benchmark_pct),
+            Decimal(row.ufr_pct),
+            Reason(row.reason),
+        )
+        for row in connection.execute(query)
     ]
 
 

@@ -23,6 +23,9 @@ def test_the_demo_publishes_matches_eiopa_and_leaves_a_draft_to_approve(tmp_path
         ("ltr", "2025-09", "published"),
         ("dnb", "2026-10", "in_review"),
     ]
+    ltr = [row for row in rows_of(run("releases").stdout) if row["series"] == "ltr"]
+    assert [row["month"] for row in ltr] == [*(f"{year}-12" for year in range(2015, 2025)), "2025-09"]
+    assert {row["status"] for row in ltr} == {"published"}
     assert "Matched 5,400 of 5,400" in first.stderr
     assert '"approved_by": "demo-supervisor"' in (home / "public/eiopa/2026-06/r1/manifest.json").read_text()
     assert (home / "studies/euro-methods.pdf").read_bytes().startswith(b"%PDF")
