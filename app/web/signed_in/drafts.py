@@ -26,6 +26,7 @@ from ..public.api import parse_moment
 from ..rendering import chart_reply, file_reply, page
 from ..site import Site, ThisSite, turn_to_draw
 from .access import Posted, Session, SignedIn, field
+from .announcement import announcement_charts, announcement_evidence
 from .draft_exhibits import draft_charts, month_evidence
 from .standing import standing_of
 
@@ -52,10 +53,13 @@ def draft_page(request: Request, site: ThisSite, draft: Draft, curve: str = "") 
 
 
 @router.get("/charts/{name}.svg", dependencies=[Depends(turn_to_draw, scope="function")])
-def chart(request: Request, site: ThisSite, draft: Draft, name: str, curve: str) -> Response:
-    dossier = site.dossier(draft.id)
-    require_among(curve, dossier.built.curves, draft, "curve")
-    charts = draft_charts(dossier, dossier.built.curves[curve])
+def chart(request: Request, site: ThisSite, draft: Draft, name: str, curve: str = "") -> Response:
+    if draft.is_announcement:
+        charts = announcement_charts(site, draft)
+    else:
+        dossier = site.dossier(draft.id)
+        require_among(curve, dossier.built.curves, draft, "curve")
+        charts = draft_charts(dossier, dossier.built.curves[curve])
     require_among(name, charts, draft, "chart")
     return chart_reply(request, charts[name], stacked=True)
 
@@ -174,7 +178,9 @@ def _page(
     typed: FormData | None = None,
 ) -> Response:
     context = _context(site, draft)
-    template, evidence = month_evidence(site, draft, curve)
+    template, evidence = (
+        announcement_evidence(site, draft) if draft.is_announcement else month_evidence(site, draft, curve)
+    )
     reply = page(
         request,
         template,

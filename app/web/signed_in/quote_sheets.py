@@ -103,7 +103,7 @@ def _prices(rule: CurveRule, data: MarketData, month: Month) -> Prices | None:
 
 def _values(rule: CurveRule, prices: Prices | None, data: MarketData, month: Month) -> dict[str, _Value]:
     values = dict(map(_price, prices.rows)) if prices else {}
-    if "input" in (rule.cra_bp, rule.va_bp):
+    if {"input", "optional"} & {rule.cra_bp, rule.va_bp}:
         for _, row in sorted(data.adjustments(rule.currency, month).items()):
             values |= _adjustments(row)
     return values

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ....core.errors import Refusal, Unavailable
 from ....core.market.row_changes import RowChange, row_changes
-from ....core.review.release import Release, Status
+from ....core.review.release import DRAFTS, Release
 from ....flows.steps.releases.cautions import Rejection, earlier_rejections, too_early
 from ....flows.steps.releases.evaluate import evaluate, inputs_have_changed
 from ....flows.steps.releases.holds import Hold, hold_of
@@ -47,7 +47,7 @@ def standing_of(store: Store, draft: Release) -> Standing:
         )
     early, outdated, hold = [], None, hold_of(store, draft)
     try:
-        if draft.status in (Status.IN_REVIEW, Status.BLOCKED, Status.REJECTED):
+        if hold or draft.status in DRAFTS:
             early, outdated = too_early(store, draft), _outdated(store, draft.id, version)
     except Unavailable:
         raise

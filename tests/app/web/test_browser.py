@@ -48,7 +48,14 @@ def url(browser):
             service.terminate()
 
 
-def test_from_upload_to_download(browser, url):
+def as_upload(name, content):
+    return {"name": name, "mimeType": "text/csv", "buffer": content}
+
+
+def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url):
+    quotes = (SAMPLE / "dnb-quotes.csv").read_bytes()
+    line, rate = re.search(rb"2026-10-30,EUR,swap,20Y,(\S+)", quotes).group(0, 1)
+    right, slipped = f"{float(rate):.6f}%", f"{float(rate) + 0.5:.6f}%"
     complaints, requested = [], []
 
     def visit(address, name=None):
@@ -72,30 +79,69 @@ def test_from_upload_to_download(browser, url):
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
 
-    preparer = visit("/review/inputs", "preparer")
-    preparer.get_by_label("Files").set_input_files(SAMPLE / "dnb-quotes.csv")
-    preparer.get_by_label("Reading options").fill("source=dutch")
-    preparer.get_by_role("button", name="Upload").click()
-    assert "Stored: 34 new" in preparer.get_by_role("status").inner_text()
-    check_layout(preparer)
+    def upload(name, content, button="Upload"):
+        preparer.goto("/review/inputs")
+        preparer.get_by_label("Files").set_input_files(as_upload(name, content))
+        preparer.get_by_label("Reading options").fill("source=dutch")
+        preparer.get_by_role("button", name=button).click()
+        check_layout(preparer)
+        return preparer.get_by_role("main").inner_text()
 
-    supervisor = visit("/review", "supervisor")
-    link = supervisor.get_by_role("link", name="dnb, October 2026")
-    wait_until(
-        lambda: supervisor.wait_for_timeout(1000) or (supervisor.reload() and link.count()),
-        "the draft",
-        PATIENCE_SECONDS,
-    )
+    def open_next_draft(after=""):
+        link = supervisor.get_by_role("link", name="dnb, October 2026").first
+
+        def is_there():
+            supervisor.wait_for_timeout(500)
+            supervisor.goto("/review")
+            return link.count() and url + link.get_attribute("href") != after
+
+        wait_until(is_there, "the draft", PATIENCE_SECONDS)
+        check_layout(supervisor)
+        link.click()
+        check_layout(supervisor)
+        return supervisor.url.partition("?")[0]
+
+    preparer, supervisor = visit("/review", "preparer"), visit("/review", "supervisor")
+    expect(preparer.get_by_role("heading", name="First steps")).to_be_visible()
+    check_layout(preparer)
+    assert "Stored: 34 new" in upload("quotes.csv", quotes.replace(rate, slipped[:-1].encode()))
+
+    first = open_next_draft()
+    expect(supervisor.get_by_role("link", name="Go to your decision")).to_be_in_viewport()
+    supervisor.get_by_role("link", name="See the EUR 20Y quote").first.click()
+    suspect = supervisor.get_by_role("row", name="20Y suspect")
+    expect(suspect).to_be_in_viewport()
+    expect(suspect).to_contain_text(slipped)
+    supervisor.get_by_label("Private reason").fill("The 20-year quote is off.")
+    supervisor.get_by_role("button", name="Reject").click()
+
+    preparer.goto(first)
+    preparer.get_by_role("button", name="Build again").click()
+    again = open_next_draft(first)
+    supervisor.get_by_label("Public note").fill("It looks fine.")
+    supervisor.get_by_label("Time of release").press("Enter")  # which only asks for the confirmation
+    for words in ("rejected before, and nothing has changed since", "The 20-year quote is off.", "for good?"):
+        expect(supervisor.get_by_text(words)).to_be_visible()
     check_layout(supervisor)
-    link.click()
+
+    correction = quotes.splitlines(True)[0] + line
+    checked = upload("corrected.csv", correction, "Check only")
+    assert all(words in checked for words in ("1 stored value would change", "−50.0 bp", "dnb, October 2026"))
+    assert "1 stored value changed" in upload("corrected.csv", correction)
+    supervisor.get_by_role("button", name="Approve and publish now").click()  # on the page left open
+    expect(supervisor.get_by_text("Your decision was not recorded")).to_be_visible()
     check_layout(supervisor)
+
+    open_next_draft(again)
+    expect(supervisor.get_by_text("The inputs have changed since.")).to_be_visible()
+    expect(supervisor.get_by_role("row", name="corrected.csv").first).to_contain_text(right)
+    expect(supervisor.get_by_role("row", name="suspect")).to_have_count(0)
     with supervisor.expect_download() as reviewed:
         supervisor.get_by_role("link", name="curves.csv").click()
+    supervisor.get_by_label("Public note").fill(MARKUP)
+    supervisor.get_by_role("button", name="Approve").click()
     public = visit("/")
     expect(public.get_by_text("Nothing has been published yet")).to_be_visible()
-
-    supervisor.get_by_label("Public note").fill(MARKUP)
-    supervisor.get_by_label("Time of release").press("Enter")  # which must decide nothing
     assert "in_review" in run("releases").stdout
     supervisor.get_by_role("button", name="Approve and publish now").press("Enter")
     supervisor.get_by_role("link", name="the public page").wait_for()  # the page reloads by itself
@@ -113,5 +159,6 @@ def test_from_upload_to_download(browser, url):
     expect(public).to_have_url(re.compile("other=dnb"))
     check_layout(public)
 
-    assert complaints == []  # such as something that the content security policy stopped
+    [refusal] = complaints  # and nothing that the content security policy stopped
+    assert "409" in refusal
     assert all(address.startswith(f"{url}/") for address in requested)

@@ -58,6 +58,7 @@ def row_of(reply, first):
     return row[1:]
 
 
+@pytest.mark.slow
 def test_a_suspect_quote_is_marked_beside_last_months_with_its_file(service, local_store):
     supply(local_store)
     slip = HEADER + b"2026-10-30,EUR,swap,10Y,14.444444\n"
@@ -71,6 +72,11 @@ def test_a_suspect_quote_is_marked_beside_last_months_with_its_file(service, loc
     assert f'href="/review/files/{late.sha256}"' in page.text
     assert 'href="#quote-EUR-10Y"' in page.text  # though the quote keeps the curve from being built
     assert 'id="quote-EUR-10Y"' in page.text
+
+    supply(local_store, slip.replace(b"14.4", b"4.4"), "later.csv")
+    page = service.visitor("supervisor").get(address(draft(local_store, OCTOBER)))
+    assert row_of(page, "10Y suspect")[-1] == "later.csv"
+    assert all(f'?curve=EUR#{anchor}"' in page.text for anchor in ("curves", "quote-EUR-10Y"))
 
 
 def test_an_approval_is_confirmed_and_keeps_the_private_reason_apart(service, local_store):
@@ -112,6 +118,7 @@ def test_an_approval_is_confirmed_and_keeps_the_private_reason_apart(service, lo
     assert "Too soon." in text_of(supervisor.get(here))
 
 
+@pytest.mark.slow
 def test_a_rejection_follows_its_month_and_outdated_inputs_stop_an_approval(service, local_store):
     supply(local_store)
     first, supervisor = draft(local_store), service.visitor("supervisor")
@@ -137,6 +144,7 @@ def test_a_rejection_follows_its_month_and_outdated_inputs_stop_an_approval(serv
     assert "The inputs have changed since." in text_of(supervisor.get(address(draft(local_store))))
 
 
+@pytest.mark.slow
 def test_an_unfinished_month_is_pointed_out_at_upload_and_before_approval(service, local_store, on_day):
     on_day(2026, 9, 21)
     assert "dated in the future" in text_of(upload(service.visitor("preparer"), DNB_QUOTES))
@@ -145,6 +153,7 @@ def test_an_unfinished_month_is_pointed_out_at_upload_and_before_approval(servic
         assert "2026-09 has not ended" in text_of(shown)
 
 
+@pytest.mark.slow
 def test_a_correction_leads_with_its_inputs_and_needs_a_note(service, local_store):
     supply(local_store)
     published(local_store)
@@ -159,6 +168,7 @@ def test_a_correction_leads_with_its_inputs_and_needs_a_note(service, local_stor
     assert "supersedes revision 1" in text_of(supervisor.submit(page, f"{here}/confirm", note="A typo."))
 
 
+@pytest.mark.slow
 def test_an_upload_shows_the_values_that_change_and_what_rests_on_them(service, local_store):
     supply(local_store)
     published(local_store)
@@ -186,6 +196,7 @@ def test_an_upload_shows_the_values_that_change_and_what_rests_on_them(service, 
     assert touched(DNB_QUOTES.removeprefix(HEADER)) == []  # it would put back what was published
 
 
+@pytest.mark.slow
 def test_a_preparer_withdraws_a_file_and_the_hold_shows(service, local_store):
     supply(local_store)
     here = f"/review/files/{supply(local_store, CORRECTION, 'correction.csv').file.sha256}"
@@ -208,7 +219,9 @@ def test_a_preparer_withdraws_a_file_and_the_hold_shows(service, local_store):
     for shown in (text_of(supervisor.get(address(waiting))), text_of(supervisor.get("/review"))):
         assert "correction.csv, which has been withdrawn" in shown
         assert "private until" not in shown
-    assert "Call back" in text_of(supervisor.get(address(waiting)))
+    held = supervisor.get(address(waiting))
+    assert "Call back" in text_of(held)
+    assert row_of(held, "EUR swap 10Y of 2026-09-30")[:2] == ["3.66%", f"{TEN_YEARS}%"]
 
 
 def test_an_empty_store_has_first_steps_and_templates_that_can_be_read(service, local_store):
@@ -223,6 +236,7 @@ def test_an_empty_store_has_first_steps_and_templates_that_can_be_read(service, 
     assert "First steps" not in text_of(preparer.get("/review"))
 
 
+@pytest.mark.slow
 def test_a_scheduled_series_shows_its_next_month_and_all_that_it_lacks(
     service, local_store, monkeypatch, on_day
 ):
