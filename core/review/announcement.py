@@ -10,7 +10,7 @@ from ..series.rules import MonthRules
 from ..series.yearly import yearly_ufrs
 from ..ufr.rule import UfrDecision
 from .checks import could_not_build
-from .checks.published_ufr import check_published_ufr, check_ufr_move
+from .checks.published_ufr import check_published_ufr, check_real_rate, check_ufr_move
 from .checks.ufr import check_ufr
 from .findings import BLOCKING, Check, Finding, against_limit
 
@@ -31,6 +31,7 @@ def announce(rules: MonthRules, data: MarketData) -> tuple[list[Finding], set[Ro
         findings += [
             against_limit(Check.INPUTS, BLOCKING, name, "All required inputs are there.", 0, 0, "missing"),
             *check_ufr(name, ufr.rule, decision),
+            *check_real_rate(name, year, ufr, macro),
             *check_published_ufr(name, year, decision),
             *check_ufr_move(name, year, decision, ufr.curve.limits.ufr_change_bp),
         ]

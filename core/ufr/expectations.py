@@ -39,12 +39,12 @@ class Derivation(NamedTuple):
         return self.roundings[-1].rounded_pct
 
     def next_rates_pct(
-        self, lowest_pct: Decimal, highest_pct: Decimal, unit_pct: Decimal
+        self, lowest_pct: Decimal, highest_pct: Decimal, towards_pct: Decimal, unit_pct: Decimal
     ) -> tuple[Decimal, Decimal]:
         """Between which real rates of one more year the next rounded mean lies from lowest to highest."""
         # Rounding is towards this year's figure, so a mean may stray up to a unit further from that.
-        lowest_mean_pct = lowest_pct - unit_pct * (lowest_pct <= self.rounded_pct)
-        highest_mean_pct = highest_pct + unit_pct * (highest_pct >= self.rounded_pct)
+        lowest_mean_pct = lowest_pct - unit_pct * (lowest_pct <= towards_pct)
+        highest_mean_pct = highest_pct + unit_pct * (highest_pct >= towards_pct)
         count, total_pct = len(self.annual_pct) + 1, sum(self.annual_pct.values(), Decimal(0))
         return lowest_mean_pct * count - total_pct, highest_mean_pct * count - total_pct
 
@@ -73,9 +73,7 @@ class RealRateRule(Options):
         ]
 
     def derivation(self, macro: Macro, area: str, year: int, start_year: int) -> Derivation | None:
-        """None if the year's expected real rate is given, or cannot be derived."""
-        if macro.value(area, "expected_real_rate_pct", year) is not None:
-            return None
+        """Where the raw series allow it, even if a given figure wins."""
         try:
             return self._derive(macro, area, year, start_year)
         except MissingInput:

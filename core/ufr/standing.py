@@ -9,7 +9,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from ..market.macro import Macro
-from ..market.rows import MacroValue
+from ..market.rows import MacroValue, Row
 
 _PUBLISHED = "published_ufr_pct"
 _ANNOUNCEMENT, _ANNOUNCEMENT_REVISION = "announcement_ufr_pct", "announcement_revision"
@@ -33,6 +33,15 @@ class Citation(NamedTuple):
 def standing_row(curve: str, year: int, ufr_pct: Decimal) -> MacroValue:
     # 3.3 and 3.30 are one value, and must have one digest.
     return MacroValue(year, curve, _PUBLISHED, Decimal(f"{ufr_pct.normalize():f}"))
+
+
+def is_publication(row: Row) -> bool:
+    """Whether it is one of these rows, and not from a file."""
+    return isinstance(row, MacroValue) and row.indicator in (
+        _PUBLISHED,
+        _ANNOUNCEMENT,
+        _ANNOUNCEMENT_REVISION,
+    )
 
 
 class Standing(NamedTuple):

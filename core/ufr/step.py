@@ -62,10 +62,11 @@ class StepRule(AnnualRule):
             return []
         ranges = [Range(f"Expected real rate for {year + 1}", lowest_pct, highest_pct)]
         if derived := self.real_rate.derivation(macro, area, year, self.start_year):
-            figure, rounded_pct = f"Real rate of {year + 1 - DATA_LAG_YEARS}", derived.rounded_pct
-            keeps = f"The expected real rate for {year + 1} is {percent(rounded_pct)} again"
-            ranges.append(Range(figure, *derived.next_rates_pct(lowest_pct, highest_pct, unit_pct)))
-            ranges.append(Range(figure, *derived.next_rates_pct(rounded_pct, rounded_pct, unit_pct), keeps))
+            now_pct, _ = self.real_rate.expected_pct(macro, area, year, self.start_year)
+            figure = f"Real rate of {year + 1 - DATA_LAG_YEARS}"
+            keeps = f"The expected real rate for {year + 1} is {percent(now_pct)} again"
+            ranges.append(Range(figure, *derived.next_rates_pct(lowest_pct, highest_pct, now_pct, unit_pct)))
+            ranges.append(Range(figure, *derived.next_rates_pct(now_pct, now_pct, now_pct, unit_pct), keeps))
         return ranges
 
     def limit(self) -> tuple[str, str]:

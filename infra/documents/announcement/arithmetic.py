@@ -14,6 +14,7 @@ from ..typeset import listed, number
 from .groups import Group, rate
 
 ROUNDINGS_SHOWN = 10
+NO_BREAK = "\xa0"
 
 Content = Iterator[str | Table | Chart]
 
@@ -29,7 +30,9 @@ def arithmetic(groups: Sequence[Group], year: int) -> Content:
         yield from _real_rates(own, year) if isinstance(own[0].rule, StepRule) else _growth(own, year)
         yield from arithmetic_tables(own, f"UFR for {year}")
         if shared := [
-            f"{group.name} stands for {listed(group.curves)}." for group in own if group.curves[1:]
+            f"{group.name.replace(' ', NO_BREAK)} stands for {listed(group.curves)}."
+            for group in own
+            if group.curves[1:]
         ]:
             yield " ".join(shared)
 
@@ -41,15 +44,13 @@ def _real_rates(groups: Sequence[Group], year: int) -> Content:
         rule = group.rule.real_rate
         given_pct = group.macro.value(group.area, "expected_real_rate_pct", year)
         derived = rule.derivation(group.macro, group.area, year, group.rule.start_year)
+        if given_pct is not None and given_pct not in shown:
+            shown.append(given_pct)
+            raw = "The raw series are used to check it." if derived else "They lack the raw series behind it."
+            yield f"The inputs give the rounded expected real rate as {percent(given_pct)}. {raw}"
         if derived and derived not in shown:
             shown.append(derived)
             yield from _derivation(group, rule, derived)
-        elif given_pct is not None and given_pct not in shown:
-            shown.append(given_pct)
-            yield (
-                f"The expected real rate of {percent(given_pct)} is taken as the input files give it, "
-                "already rounded. The short rates and inflation behind it are no part of this announcement."
-            )
     if not shown:
         yield f"The inputs have no expected real rate for {year}, so the rule could not be run."
 
@@ -123,13 +124,13 @@ def outlook(groups: Sequence[Group], year: int) -> Content:
     if not curves:
         yield f"The inputs are too few to say what would move the UFR in {year + 1}."
         return
-    rules = {type(group.rule) is StepRule for group in groups}
+    has_step = any(isinstance(group.rule, StepRule) for group in groups)
     yield (
         f"The UFR stays in {year + 1} while the figure below lies within its range. Below the range the UFR "
         "falls, and above it the UFR rises. This supposes that the rule stays, and that earlier data is not "
         "revised."
         + " Expected inflation is taken to stay too, and the expected real rate is the rounded one."
-        * (True in rules)
+        * has_step
     )
     rows: list[list[Cell]] = [
         [listed(names, 5), each.figure, number(each.lowest_pct, 2), number(each.highest_pct, 2)]
@@ -140,8 +141,15 @@ def outlook(groups: Sequence[Group], year: int) -> Content:
     yield Table(
         ["Curves", "Figure", "From (%)", "To (%)"], rows, f"What keeps the UFR as it is in {year + 1}"
     )
+    if moving := [name for group in groups if _moves_again(group) for name in group.curves]:
+        yield f"Even on an unchanged benchmark, the UFR moves in {year + 1} for {listed(moving)}."
     for each in dict.fromkeys(each for ranges in curves for each in ranges if each.keeps):
         yield (
             f"{each.keeps} for any {each.figure.lower()} between {number(each.lowest_pct, 2)}% and "
             f"{number(each.highest_pct, 2)}%."
         )
+
+
+def _moves_again(group: Group) -> bool:
+    ufr_pct, benchmark_pct = group.decision.ufr_pct, group.decision.benchmark_pct
+    return benchmark_pct is not None and group.rule.revise(ufr_pct, benchmark_pct)[0] != ufr_pct

@@ -1,6 +1,6 @@
 """An announcement as paragraphs, tables and charts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,8 +8,9 @@ from ....core.exhibits import Cell, Chart, Table
 from ....core.market.row_changes import row_changes
 from ....core.review.dossier import Dossier
 from ....core.review.record import Record
-from ....core.series.yearly import ufr_differences
+from ....core.series.yearly import AnnouncedUfr
 from ....core.studies.study import Section
+from ....core.ufr.rule import percent
 from ..report_sections.ufr import history_charts, history_table
 from ..typeset import listed, sentence_case
 from .arithmetic import Content, arithmetic, outlook
@@ -17,6 +18,7 @@ from .effects import effects
 from .groups import Group, basis_points, groups_of, rate
 
 MOST_CHANGES = 6  # of the figures, and of the inputs
+_FIGURES = {"The UFR": "ufr_pct", "The benchmark": "benchmark_pct", "Last year’s UFR": "previous_ufr_pct"}
 
 
 class Panels(NamedTuple):
@@ -54,12 +56,21 @@ def contents(dossier: Dossier) -> Contents:
         Section(f"What would move it in {year + 1}", list(outlook(groups, year))),
     ]
     return Contents(
-        _headline(groups, year),
+        _restated(dossier) + _headline(groups, year),
         _ufr_table(groups, year),
         _correction(dossier, dossier.supersedes) if dossier.supersedes else [],
         [section for section in sections if section.content],
         Panels("The other curves: the UFR against its benchmark, in per cent", history_charts(groups[1:])),
     )
+
+
+def _restated(dossier: Dossier) -> str:
+    """Or a corrected UFR that is last year's too would open with "stays"."""
+    was_pct = dossier.supersedes.yearly_ufrs_pct if dossier.supersedes else {}
+    names = [
+        row.curve for row in dossier.built.announced if was_pct.get(row.curve, row.ufr_pct) != row.ufr_pct
+    ]
+    return f"This corrects the UFR that was announced for {listed(names, 8)}. " if names else ""
 
 
 def _headline(groups: Sequence[Group], year: int) -> str:
@@ -68,7 +79,7 @@ def _headline(groups: Sequence[Group], year: int) -> str:
         curves.setdefault(_move(group, len(groups) == 1), []).extend(group.curves)
     count = sum(map(len, curves.values()))
     parts = [
-        f"{move} for {f'all {count} curves' if len(names) == count > 3 else listed(names, 8)}"
+        f"{move} for {f'all {count} curves' if len(names) == count > 3 else listed(names, 20)}"
         for move, names in curves.items()
     ]
     return f"From 1 January {year}, the ultimate forward rate (UFR) {'. It '.join(parts)}."
@@ -114,13 +125,27 @@ def _history(group: Group) -> Content:
 
 def _correction(dossier: Dossier, old: Record) -> list[str]:
     """The figures that differ from the revision before, and then the inputs and rules."""
-    figures = [sentence_case(each) for each in ufr_differences(old.announced, dossier.built.announced)]
+    figures = list(_changed_figures(old.announced, dossier.built.announced))
     causes = [
         "Input {}: {} became {}".format(change.name, *(text or "none" for text in change.texts))
         for change in row_changes(old.data.rows, dossier.built.used_rows)
     ]
     causes += ["The rule book has changed"] * (old.rules != dossier.built.rules)
     return [line for lines in (figures, causes) for line in _first(lines)]
+
+
+def _changed_figures(old: Sequence[AnnouncedUfr], new: Sequence[AnnouncedUfr]) -> Iterator[str]:
+    before = {row.curve: row for row in old}
+    for label, column in _FIGURES.items():
+        curves: dict[str, list[str]] = {}
+        for row in new:
+            pair = [getattr(before.get(row.curve), column, None), getattr(row, column)]
+            if pair[0] != pair[1]:
+                was, now = ("none" if each is None else percent(each) for each in pair)
+                curves.setdefault(f"{was} became {now}", []).append(row.curve)
+        yield from (f"{label} of {listed(names, 4)}: {change}" for change, names in curves.items())
+    if gone := [name for name in before if all(row.curve != name for row in new)]:
+        yield f"No longer announced: {listed(gone)}"
 
 
 def _first(lines: list[str]) -> list[str]:

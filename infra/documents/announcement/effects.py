@@ -32,7 +32,8 @@ def effects(groups: Sequence[Group], latest: Record | None) -> Content:
     )
     if moves_pct:
         subject = "the change"
-        yield f"{how}: once with last year’s UFR, and once with the new one. The other curves do not change."
+        others = " The other curves do not change." * any(not group.change_bp for group in groups)
+        yield f"{how}: once with last year’s UFR, and once with the new one.{others}"
     else:
         moves_pct = {name: _one_move_down(group) for group in groups for name in group.curves}
         sizes = listed([f"{basis_points((old - new) * 100)} bp" for old, new in moves_pct.values()])

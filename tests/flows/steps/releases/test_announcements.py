@@ -2,6 +2,8 @@
 
 import datetime as dt
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -100,6 +102,21 @@ def test_a_correction_is_the_next_revision_and_the_monthly_files_stay_monthly(lo
     assert (public / "ltr/latest.csv").read_bytes() == (public / "ltr/2025-08/r1/curves.csv").read_bytes()
     download = check_download(public / "ltr/ufr/2025/r2", None)
     assert (download.problems, download.manifest["year"], download.manifest["supersedes"]) == ([], 2025, 1)
+    assert verify(local_store).problems == []
+
+
+def test_a_restored_database_takes_over_the_announcement_that_is_public(local_store):
+    set_up_ltr(local_store)
+    with (
+        closing(sqlite3.connect(local_store.home / "longcurve.db")) as live,
+        closing(sqlite3.connect(":memory:")) as backup,
+    ):
+        live.backup(backup)
+        first = published(local_store, Y2025, "ltr")
+        backup.backup(live)
+    with pytest.raises(Refusal, match="the database lacks"):
+        published(local_store, AUGUST, "ltr")
+    assert published(local_store, Y2025, "ltr").manifest == first.manifest
     assert verify(local_store).problems == []
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from longcurve.core.errors import Refusal
 from longcurve.core.months import Month
 from longcurve.core.review.findings import Check, Severity
 from longcurve.core.review.release import Status
@@ -81,6 +82,16 @@ def test_an_earlier_month_of_the_year_keeps_to_it_too(ltr):
     assert drafted_ufr_pct(ltr, AUGUST) == PUBLISHED_PCT
 
 
+@pytest.mark.parametrize("older", [AUGUST, Y2025], ids=str)
+def test_an_older_draft_cannot_undo_it(ltr, older):
+    draft(ltr, older, "ltr")
+    supply_macro(ltr, REVISED_GDP)
+    published(ltr, SEPTEMBER, "ltr")
+    with pytest.raises(Refusal, match=r"USD has 4\.106611%, and must have 3\.737519%"):
+        sign_off(ltr, older, "ltr")
+    assert ufr_pct(ltr, published(ltr, older, "ltr")) == REVISED_PCT
+
+
 def test_the_next_revision_starts_from_what_was_published(ltr):
     published(ltr, AUGUST, "ltr")
     # A benchmark of 5.0% is within the threshold of 4.107%, and not of 3.738%.
@@ -122,8 +133,9 @@ def test_a_corrected_announcement_changes_the_year_and_has_its_months_corrected(
     sign_off(ltr, SEPTEMBER, "ltr", at=now() + dt.timedelta(days=1))
     assert due(ltr) == []
 
-    correction = draft(ltr, Y2025, "ltr")
-    assert (correction.revision, ufr_pct(ltr, correction)) == (2, REVISED_PCT)
+    correction = rebuilt(ltr, Y2025)
+    assert (correction.release.revision, ufr_pct(ltr, correction.release)) == (2, REVISED_PCT)
+    assert "from 4.106611% to 3.737519%" in concerns(correction, Check.UFR_ANNOUNCEMENT)[0].message
     assert rebuilt(ltr, AUGUST).outcome is Outcome.AS_PUBLISHED  # a draft changes nothing
     sign_off(ltr, Y2025, "ltr")
     assert "ltr 2025-08" in due(ltr)
