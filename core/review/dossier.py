@@ -11,7 +11,7 @@ from .attribution import Move, explain_moves
 from .build import BuiltMonth, build_month
 from .checks.inputs import check_file
 from .checks.last_month import LastMonth, check_history
-from .checks.published_ufr import check_earlier_years
+from .checks.published_ufr import check_earlier_years, check_restatement
 from .corrected_inputs import CorrectedInput, corrected_inputs
 from .findings import Finding, Severity
 from .record import Record
@@ -83,6 +83,8 @@ def assemble(
     )
     if not isinstance(built.rules.month, Year):
         findings += check_history(built, data, last_month, unpublished)
+    elif (public := supersedes or last_month) and public.month.year == built.rules.month.year:
+        findings += check_restatement(built.announced, public.yearly_ufrs_pct)
     if last_month:
         moves = [move for curve in built.curves.values() for move in explain_moves(curve, last_month)]
     return Dossier(

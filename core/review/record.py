@@ -1,6 +1,7 @@
 """A published release, as later builds look back on it."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +55,13 @@ class Record:
     @property
     def yearly_ufrs(self) -> dict[str, UfrDecision]:
         return {name: ufr for each in self.ingredients.values() for name, ufr in each.yearly_ufrs.items()}
+
+    @property
+    def yearly_ufrs_pct(self) -> dict[str, Decimal]:
+        """Of a month, or of an announcement."""
+        if self.announced:
+            return {row.curve: row.ufr_pct for row in self.announced}
+        return {name: ufr.ufr_pct for name, ufr in self.yearly_ufrs.items()}
 
     @cached_property
     def _by_curve(self) -> dict[tuple[str, str], list[CurvePoint]]:
