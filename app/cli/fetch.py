@@ -12,7 +12,7 @@ from .common import FormatOption, print_table, say, warn
 
 def fetch(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME]...", help="Without a name, those in feeds.toml.")
+        list[str] | None, typer.Argument(metavar="NAME", help="Without a name, those in feeds.toml.")
     ] = None,
     listing: Annotated[bool, typer.Option("--list", help="Show the built-in feeds; fetch nothing.")] = False,
     output: FormatOption = None,

@@ -21,7 +21,7 @@ def verify(
     ] = None,
     key: Annotated[Path | None, typer.Option(metavar="FILE.pem", help="The publisher's public key.")] = None,
     output: FormatOption = None,
-    more: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="More downloads.")] = None,
+    more: Annotated[list[Path] | None, typer.Argument(metavar="FILE", help="More downloads.")] = None,
 ) -> None:
     """Check digests and signatures. In the store, also the audit trail, and recompute every release."""
     if key and not folder:

@@ -63,6 +63,10 @@ def is_about(subject: str) -> sa.ColumnElement[bool]:
     return audit.c.subject == subject
 
 
+def is_by_someone() -> sa.ColumnElement[bool]:
+    return audit.c.actor != ITSELF
+
+
 def latest(connection: sa.Connection, subject: str | None, *actions: str) -> Entry | None:
     """The newest entry with one of these actions, on this subject or on any."""
     about = sa.true() if subject is None else is_about(subject)

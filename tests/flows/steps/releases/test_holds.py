@@ -31,6 +31,7 @@ from support.releases import (
     sign_off,
     supply,
 )
+from support.service import sweep
 from support.stores import APPROVE, actions, assert_sound
 
 
@@ -118,6 +119,15 @@ def test_a_hold_sends_one_notice_without_figures(local_store, waiting, monkeypat
         [(_, title, text)] = [json.loads(item.subject) for item in pending_work(connection, Kind.NOTICE)]
     assert title == "dnb 2026-09 r1 is held"
     assert not any(char.isdigit() for char in text)
+
+
+def test_the_service_drafts_a_held_month_anew_once_it_is_called_back(local_store, waiting):
+    supply(local_store, CORRECTION, "fix.csv")
+    assert sweep(local_store) == []
+    assert ("dnb 2026-09 r1", "approved") in listed(local_store)
+    reject(local_store, "dnb", SEPTEMBER, "supervisor", "Called back.")
+    assert sweep(local_store) == []
+    assert ("dnb 2026-09 r1", "in_review") in listed(local_store)
 
 
 def test_an_approval_for_later_of_a_draft_that_is_behind_is_held_at_once(local_store):

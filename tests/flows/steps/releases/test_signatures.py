@@ -11,6 +11,7 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from longcurve.core.errors import Refusal
+from longcurve.flows.steps.demo_store import claim_for_demo
 from longcurve.flows.steps.releases import keys
 from longcurve.flows.steps.releases.decide import approve
 from longcurve.flows.steps.releases.publish import publish
@@ -138,6 +139,12 @@ def test_a_second_machines_own_key_comes_in_only_by_a_rotation(local_store, tmp_
     shutil.copy(first, path)
     assert "has or has had" in longcurve("key", "rotate", "--existing", expect=1).stderr
     assert_sound(local_store)
+
+
+def test_a_store_whose_key_was_only_shown_is_still_empty_for_the_demo(local_store):
+    longcurve("key", "show")
+    claim_for_demo(local_store)
+    assert local_store.is_demo
 
 
 def test_an_approval_that_waits_keeps_its_signature_at_a_rotation(local_store):
