@@ -15,7 +15,8 @@ def claim_for_demo(store: Store) -> None:
         if get_fact(connection, Fact.DEMO):
             return
         folders = ("public/", "drafts/", "inputs/", "inbox/")
-        if audit.entries(connection, most=1) or any(store.storage.list(folder) for folder in folders):
+        is_used = audit.entries(connection, audit.is_by_someone(), most=1)
+        if is_used or any(store.storage.list(folder) for folder in folders):
             raise Refusal(
                 "This store is not empty, and is not a demo's, so the demo leaves it alone. Point "
                 "LONGCURVE_HOME at a new folder, and unset LONGCURVE_DATABASE_URL and LONGCURVE_STORAGE_URL."

@@ -11,7 +11,7 @@ from ..due.deadlines import rule_books, series_and_month
 from ..due.survey import survey
 from ..inputs.inbox import take_file
 from ..releases.build import build
-from ..releases.holds import note_holds
+from ..releases.holds import holds, note_holds
 from ..releases.publish import publish
 from ..releases.rule_changes import note_rule_changes
 from .attempts import Job
@@ -41,6 +41,12 @@ def _build(store: Store, item: Item) -> None:
             build(store, series, month, PREPARER, automatic=True)
 
 
+def _is_not_held(store: Store, item: Item) -> bool:
+    """The month of a held approval is drafted anew once that has been called back."""
+    month = series_and_month(item.subject)
+    return all((hold.release.series, hold.release.month) != month for hold in holds(store))
+
+
 def _time_has_come(store: Store, item: Item) -> bool:
     with store.database.read() as connection:
         release = get_release(connection, int(item.subject))
@@ -63,7 +69,9 @@ SURVEY = Job(
     merges=True,
     is_ready=_inbox_is_taken,
 )
-BUILD = Job("build", (Kind.MONTH_COMPLETE, Kind.MONTH_DUE), _build, lane=_subject, merges=True)
+BUILD = Job(
+    "build", (Kind.MONTH_COMPLETE, Kind.MONTH_DUE), _build, lane=_subject, merges=True, is_ready=_is_not_held
+)
 PUBLISH = Job("publish", (Kind.APPROVED,), _publish, lane=_subject, is_ready=_time_has_come)
 ANNOUNCE = Job("announce", (Kind.DRAFTED, Kind.HELD, Kind.PUBLISHED, Kind.LATE), announce)
 # A notice that is said to have failed may well have reached some of its readers.

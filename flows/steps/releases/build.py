@@ -195,5 +195,5 @@ def _refuse_if_approved(release: Release) -> None:
     if release.status is Status.APPROVED:
         raise Refusal(
             f"{release} is approved and on its way out, and its inputs or rules have changed since. Reject "
-            "it to build it anew. While new data would change a figure, it is held."
+            "it to build it anew. It is held while new data would change a figure."
         )

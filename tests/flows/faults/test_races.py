@@ -49,7 +49,7 @@ def test_several_processes_create_one_store(backend):
     keys = [Command("key", "show") for _ in range(3)]
     assert len({command.finish().stdout for command in keys}) == 1
     with open_store() as store:
-        assert actions(store) == ["ingested"]
+        assert sorted(actions(store)) == ["ingested", "took key into use"]
         assert_sound(store)
 
 
