@@ -48,4 +48,5 @@ def turn_on(store, server, more="", **replies):
     names = {name.replace("_", "-"): reply for name, reply in replies.items()}
     server.replies.update({f"/{name}": reply for name, reply in names.items()})
     tables = (f'[{name}]\nurl = "{server.url}/{name}"\n{more}\n' for name in names)
+    store.home.mkdir(exist_ok=True)
     (store.home / "feeds.toml").write_text("".join(tables))

@@ -19,6 +19,7 @@ from .evaluate import inputs_have_changed
 from .holds import hold_of
 from .keys import current_key, register_key
 from .recovery import require_room, take_over
+from .standing_ufrs import require_standing_ufrs
 from .stored import MANIFEST, manifest_fields, read_file, read_sources, rules_and_data
 from .withdrawals import withdrawers, withdrawn_inputs
 
@@ -50,6 +51,7 @@ def approve(
         release.require_approvable(by, note, findings_of(connection, release))
         _require_time_ahead(at)
         _require_sound_inputs(store, connection, release, by, only_if_current)
+        require_standing_ufrs(store, connection, release)
         for name in release.files:
             read_file(store, release, name)
 
