@@ -26,7 +26,7 @@ class Gaps(NamedTuple):
 
 
 def price_gaps(bonds: Sequence[Bond], prices: Sequence[float], dirty: bool) -> Gaps:
-    """Each bond has a yield and has not matured. A yield may compound annually, as some markets quote it."""
+    """Each bond has a yield and has not matured. Some markets compound all their yields annually."""
     years = np.array([(bond.maturity - bond.date).days for bond in bonds]) / DAYS_A_YEAR
     frequency = np.array([bond.frequency or 1 for bond in bonds])
     coupon = np.array([bond.coupon_pct for bond in bonds]) / frequency
@@ -44,7 +44,10 @@ def price_gaps(bonds: Sequence[Bond], prices: Sequence[float], dirty: bool) -> G
 
     # Near a coupon date a dirty price may be with that coupon or without.
     near = dirty & (np.minimum(part, 1 - part) / frequency * DAYS_A_YEAR <= EX_COUPON_DAYS)
-    at_yield, annually = price(yields / frequency), price((1 + yields) ** (1 / frequency) - 1)
-    misses = [abs(given - own + side * near * coupon) for own in (at_yield, annually) for side in (-1, 0, 1)]
-    allowed = PRICE_TOLERANCE + at_yield - price((yields + YIELD_TOLERANCE_BP / 10_000) / frequency)
-    return Gaps(at_yield, np.min(misses, axis=0) / allowed)
+    readings = []
+    for rate in (yields / frequency, (1 + yields) ** (1 / frequency) - 1):
+        at_yield = price(rate)
+        miss = np.min([abs(given - at_yield + side * near * coupon) for side in (-1, 0, 1)], axis=0)
+        allowed = PRICE_TOLERANCE + at_yield - price(rate + YIELD_TOLERANCE_BP / 10_000 / frequency)
+        readings.append(Gaps(at_yield, miss / allowed))
+    return min(readings, key=lambda gaps: float(np.minimum(gaps.sizes, 1).sum()))

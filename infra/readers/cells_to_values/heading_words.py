@@ -15,7 +15,9 @@ CURRENCIES = word_set(
     "AED ARS AUD BGN BRL CAD CHF CLP CNH CNY COP CZK DKK EGP EUR GBP HKD HRK HUF IDR ILS INR ISK JPY KES "
     "KRW MXN MYR NGN NOK NZD PEN PHP PLN RON RUB SAR SEK SGD THB TRY TWD USD VND ZAR"
 )
-_CURRENCY_WORDS = {code.lower(): code for code in (*CURRENCIES, *CURRENCY_SIGNS)} | {
+_CURRENCY_WORDS = {
+    code.lower(): code for code in (*CURRENCIES, *CURRENCY_SIGNS) if code not in ("TRY", "PEN")
+} | {
     "euro": "EUR",
     "euros": "EUR",
 }
@@ -40,14 +42,15 @@ _AMOUNTS = word_set(
     "benefits liability liabilities outgo outflow outflows claims pensions uitkering uitkeringen "
     "kasstroom kasstromen bedrag zahlung zahlungen betrag montant flux"
 )
-_OF_AMOUNTS = word_set(
-    "cash net gross total expected projected future nominal undiscounted best estimate annual yearly "
-    "monthly quarterly pension due paid in of verwachte nominale"
+_AFTER_AMOUNTS = word_set("in net gross total expected projected nominal undiscounted due paid")
+_NO_PAYMENT = word_set(
+    "pv npv present discounted cumulative cum real number no count type kind date time first last next per"
 )
 _SCALES = word_set(
     "k m mn mm mln mio mil million millions bn bln mrd billion billions thousand thousands x s 000 000s 1 "
     "1000"
 )
+_BESIDE_AMOUNTS = {*_AFTER_AMOUNTS, *_SCALES, *_CURRENCY_WORDS}
 
 
 @lru_cache(maxsize=4096)
@@ -71,8 +74,9 @@ def names_period(heading: Cell, unit: str | None = None) -> bool:
 
 
 def names_amount(heading: Cell) -> bool:
-    words = set(words_of(heading))
-    return bool(words & _AMOUNTS) and words <= {*_AMOUNTS, *_OF_AMOUNTS, *_SCALES, *_CURRENCY_WORDS}
+    """Whether it ends in an amount, as `Net cash flow (EUR m)` does and `Benefit type` does not."""
+    words = [word for word in words_of(heading) if word not in _BESIDE_AMOUNTS]
+    return bool(words) and words[-1] in _AMOUNTS and _NO_PAYMENT.isdisjoint(words)
 
 
 def currencies_named(heading: Cell) -> set[str]:

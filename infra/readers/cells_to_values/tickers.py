@@ -57,6 +57,8 @@ def find_family(codes: list[str], options: Mapping[str, str]) -> Family | None:
     if rivals:
         listed = ", ".join(each.upper() for each in [pattern, *rivals][:6])
         doubt = f"the codes differ: {listed}. Choose by a part of them, with --as codes=TEXT, or {by_hand}"
+    elif re.search(r"\dy ?x? ?\*|\* ?x? ?\d+y\b", pattern):
+        doubt = f"{example} has two tenors, as a forward rate has. If it is none, {by_hand}"
     elif not unit:
         doubt = f"{example} gives no unit. Say --as time_unit=years or --as time_unit=months, or {by_hand}"
     elif any((tenor_in_months(tenor) or 0) > 12 * _LONGEST_QUOTED_YEARS for tenor in tenors.values()):

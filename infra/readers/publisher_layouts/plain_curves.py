@@ -8,8 +8,8 @@ from dataclasses import replace
 from ....core.comparison import CurveKey, PublishedCurve
 from ....core.errors import Refusal
 from ..cell_types import Grid, OtherContent, Sheet, text_of
-from ..cells_to_values import numerals
-from ..cells_to_values.heading_words import CURRENCIES, currencies_named, names_period, words_of
+from ..cells_to_values import dates, numerals
+from ..cells_to_values.heading_words import CURRENCIES, currencies_named, names_amount, names_period, words_of
 from ..kinds import QUOTES, stem_of
 from ..read import chosen_sheets, note_choices
 from ..tables_to_rows.body import read_table
@@ -19,7 +19,7 @@ from ..tables_to_rows.table import Account, Column, Table
 from .market_downloads import publishers_table
 
 _NEEDED = {"date": "2026-06-30", "currency": "EUR"}
-_NOT_SPOT = {"swap", "swaps", "par", "forward", "fwd"}
+_NOT_SPOT = {"swap", "swaps", "par", "forward", "fwd", "discount", "df", "factor", "price"}
 _SPOT = {"rate", "rates", "spot", "zero", "yield", "rfr", "rente", "waarde"}
 # Of rates without a unit, those within this span are decimals. As per cent, no curve has been so flat.
 _DECIMALS = (-0.03, 0.15)
@@ -71,7 +71,7 @@ def _readings(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Iterator[d
             chosen.append(f"tenor:{times[0]}")
         if "rate_pct" not in fields and not re.search(r"(^|,)\s*rate\w*:", given):
             codes = [own for own in headings if own in CURRENCIES]
-            spot = [own for own in headings if _SPOT & {*words_of(own)} and not _NOT_SPOT & {*words_of(own)}]
+            spot = [own for own in headings if _may_be_spot(own, is_alone=len(headings) == 2)]
             for code in codes:
                 yield {**options, "currency": code, "columns": ",".join([*chosen, f"rate:{code}"])}
             if codes:
@@ -81,6 +81,16 @@ def _readings(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Iterator[d
     yield {**options, "columns": ",".join(chosen)}
 
 
+def _may_be_spot(heading: str, is_alone: bool) -> bool:
+    """Beside the maturities alone, any heading will do that says nothing else."""
+    words = set(words_of(heading))
+    is_other = (
+        QUOTES.field_headed(heading) or names_period(heading) or names_amount(heading) or words & _NOT_SPOT
+    )
+    is_named = is_alone and stem_of(heading) not in ("t", "time") and not dates.readings(heading)
+    return not is_other and bool(words & _SPOT or is_named)
+
+
 def _table(sheets: Sequence[Sheet], options: Mapping[str, str], account: Account) -> Table:
     supplied = {key: value for key, value in options.items() if key != "tenor"}
     try:
@@ -88,10 +98,14 @@ def _table(sheets: Sequence[Sheet], options: Mapping[str, str], account: Account
     except OtherContent as other:
         raise _no_curve(account.name, other.problems) from None
     table = read_table(header, account)
+    if not header.across:  # a rate at time 0 discounts nothing
+        table.keep([not re.fullmatch(r"0([.,]0*)?", text_of(cell)) for cell in table.columns["tenor"].cells])
+    if not table.row_numbers:
+        raise _no_curve(account.name)
     column = table.columns["rate_pct"]
     if _NOT_SPOT.intersection(words_of(column.heading)) and f":{column.heading}" not in options["columns"]:
         raise OtherContent(
-            f"{account.name}: {column.heading} is no spot rate. Make a curve of it with `longcurve curve`."
+            f"{account.name}: {column.heading} is no spot rate. `longcurve curve` makes spot rates."
         )
     if not (column.unit or "unit" in options) and _are_decimals(column):
         table.columns["rate_pct"] = replace(column, unit="decimal")

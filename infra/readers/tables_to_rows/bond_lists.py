@@ -13,13 +13,13 @@ import numpy as np
 from ....core.errors import Refusal
 from ....core.market.price_and_yield import Gaps, price_gaps
 from ....core.market.rows import Bond
-from ..cell_types import Cell, counted, is_missing, is_vendors_gap, plain, shown
+from ..cell_types import Cell, counted, is_missing, is_vendors_gap, shown
+from ..cells_to_values.bond_types import NO_COUPON, marked_cells
 from ..cells_to_values.columns import Values
 from ..cells_to_values.heading_words import words_of
 from ..kinds import stem_of
 from ..options import is_ignored
 from .table import Account, Table
-from .unread_columns import marked_cells
 
 PRICES = ("clean_price", "dirty_price")
 _SOME_PRICE = (
@@ -32,23 +32,11 @@ _SOME_PRICE = (
     "pxlast",
     "pxmid",
 )
-_PAYS_NO_COUPON = {
-    "bill",
-    "bills",
-    "tbill",
-    "strip",
-    "strips",
-    "zero",
-    "bubill",
-    "btf",
-    "bot",
-    "ctz",
-    "letra",
-}
 _LONGEST_BILL_DAYS = 372
 # 101-21, 101-21+, 101-216 and 101-21 3/4: 32nds, and then a half, eighths or a fraction of one.
 _IN_32NDS = re.compile(r"(\d{1,3})[-:' ]([0-2]\d|3[01])(?:/32|(\+)|([0-7])| ([1-7]/[248]))?")
 _FEWEST_TO_TELL = 8  # so many different decimals are all under .32 by chance once in 9,000 lists
+_FEWEST_TO_INFER = 3  # with their yields; of fewer, a wrong price could fit by chance
 _NAMED_AT_MOST = 5
 
 
@@ -71,21 +59,20 @@ def prepare_bonds(table: Table, options: Mapping[str, str], account: Account) ->
         if cell == "" or (
             isinstance(cell, str) and not cell[-1].isdigit() and (is_missing(cell) or is_vendors_gap(cell))
         ):
-            is_bill = any(_PAYS_NO_COUPON.intersection(words_of(column.cells[entry])) for column in others)
+            is_bill = any(NO_COUPON.intersection(words_of(column.cells[entry])) for column in others)
             coupons[entry] = 0.0 if is_bill else cell
     table.columns["coupon_pct"] = replace(table.columns["coupon_pct"], cells=coupons)
 
 
 def _leave_out_marked(table: Table, options: Mapping[str, str], account: Account) -> None:
     marks: dict[int, str] = {}
-    names = [column for column in [table.columns["id"]] if " " in plain(column.cells[0])]  # not codes
+    names = [table.columns[name] for name in ("id", "issuer") if name in table.columns]
     for column in (*table.unread, *names):
-        if not is_ignored(column.heading, options) and (marked := marked_cells(column)):
+        if not is_ignored(column.heading, options) and (marked := marked_cells(column.heading, column.cells)):
             own = {
                 at: marked[cell] for at, cell in enumerate(column.cells) if cell in marked and at not in marks
             }
             marks |= own
-            table.unread = [other for other in table.unread if other is not column]
             for mark, count in Counter(own.values()).items():
                 account.note(
                     f"Left out, by the column {shown(column.heading)}: {counted(count, f'{mark} bond')}."
@@ -230,7 +217,8 @@ def _notations(
     as_written = {price: price for price in as_32nds}
     converted = {price: own for price, own in as_32nds.items() if own is not None}
     if options.get("prices") != "32nds":
-        return [as_written] + [converted] * (len(converted) == len(as_written) and "prices" not in options)
+        may_be = len(converted) == len(as_written) >= _FEWEST_TO_INFER and "prices" not in options
+        return [as_written] + [converted] * may_be
     if impossible := sorted(as_written.keys() - converted.keys()):
         raise Refusal(
             f"{account.name}: {impossible[0]:.10g} in {heading} is not in 32nds, as --as prices says."

@@ -129,7 +129,7 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str], wanted: La
         layouts = [wanted] if wanted else LAYOUTS
         headers = [Header(sheet, index, layout, names, _places(names, layout)) for layout in layouts]
         if any(map(_lists_bonds, headers)):
-            headers = [header for header in headers if header.layout is not QUOTES]
+            headers = [header for header in headers if header.layout is BONDS or "amount" in header.found]
         headers += [wide for header in headers for wide in _wide_forms(header, options)]
         fewest = 1 if wanted else 2
         best = max((own for own in headers if len(own.found) >= fewest), key=Header.fit, default=None)
@@ -278,7 +278,8 @@ def _incomplete(header: Header, name: str, options: Mapping[str, str], wanted: L
         fields = [stem_of(field) if wanted else field for field in lacking.split(" or ")]
         return "name it with " + " or ".join(f"--as columns={field}:HEADING" for field in fields[:2])
 
-    remedies = [f"no column {lacking}: add it, or {remedy(lacking)}" for lacking in header.lacks(options)]
+    shortened = (lacking.partition(" or year")[0] for lacking in header.lacks(options))
+    remedies = [f"no column {lacking}: add it, or {remedy(lacking)}" for lacking in shortened]
     where = f"{name}, sheet {header.sheet.name!r}" if header.sheet.name else name
     kind = header.layout.kind.replace("_", " ")
     verdict = f"is not {kind} as it stands:" if wanted else f"looks like {kind}, but"

@@ -22,6 +22,7 @@ from ..kinds import BONDS, MACRO, PRICED_FLOWS, QUOTES, Layout, Number
 from ..limits import MAX_TENORS
 from .bond_lists import prepare_bonds, settle_bills, settle_prices
 from .table import Account, Table
+from .unit_doubts import tenor_warnings
 from .unread_columns import settle_unread
 
 _MACRO_RATE = Number(-100, 1000, "pct")
@@ -60,7 +61,7 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
             f"Left out: {counted(len(values.missing), f'missing {noun}')}, the first in row {first}."
         )
     if layout is QUOTES:
-        _check_tenor_count(rows, account)
+        _check_tenors(rows, account)
     return settle_prices(rows, table, options, account) if layout is BONDS else rows
 
 
@@ -207,8 +208,10 @@ def _check_one_price(flows: Sequence[Any], numbers: Sequence[int], account: Acco
             )
 
 
-def _check_tenor_count(quotes: Sequence[Any], account: Account) -> None:
-    if len(set(map(itemgetter(3), quotes))) <= MAX_TENORS:
+def _check_tenors(quotes: Sequence[Any], account: Account) -> None:
+    tenors = set(map(itemgetter(3), quotes))
+    account.warnings += tenor_warnings(tenors)
+    if len(tenors) <= MAX_TENORS:
         return
     curves = Counter((quote.date, quote.currency, quote.instrument, quote.source) for quote in quotes)
     (date, currency, instrument, _), count = curves.most_common(1)[0]

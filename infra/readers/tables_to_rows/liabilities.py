@@ -13,12 +13,12 @@ from ....core.market.rows import Payment
 from ..cell_types import BadCell, Cell, is_missing, plain, shown, text_of
 from ..cells_to_values import dates
 from ..cells_to_values.columns import read_values, time_unit
-from ..cells_to_values.heading_words import currencies_named, names_scale
+from ..cells_to_values.heading_words import currencies_named, names_scale, period_named
 from ..cells_to_values.tenors_and_codes import PERIODS_A_YEAR
 from ..kinds import DATE, LIABILITIES, PAYMENTS, Field, stem_of
-from ..options import chosen_columns
+from ..options import chosen_columns, is_ignored
 from .table import Account, Column, Table
-from .unread_columns import settle_unread
+from .unread_columns import is_time, settle_unread
 
 _TIME = LIABILITIES.field("time")
 _DUE_DATE = Field("time", "date")
@@ -76,15 +76,22 @@ def _take_times(table: Table, options: Mapping[str, str], account: Account) -> C
         when = _joined(found.pop("year"), found.pop(periods[-1]), account)
     else:
         when = found.pop(periods[-1])
-    for other in found.values():
-        if len(set(zip(when.cells, other.cells, strict=True))) > len(set(when.cells)):
+    table.unread += found.values()
+    for other in table.unread:
+        if is_time(other) and not is_ignored(other.heading, options) and not _tells(when, other):
             raise Refusal(
-                f"{account.name} has rows with the same {shown(when.heading)} but another "
-                f"{shown(other.heading)}, so it is not clear when they are paid. Choose with "
-                "--as columns=time:HEADING, and leave the other unread with --as ignore=HEADING."
+                f"{account.name} has both {shown(when.heading)} and {shown(other.heading)}, and the first "
+                "alone does not tell when a payment falls. Choose with --as columns=time:HEADING, and leave "
+                "the other unread with --as ignore=HEADING."
             )
-        table.unread.append(replace(other, unit="time"))
     return when
+
+
+def _tells(when: Column, other: Column) -> bool:
+    """Whether the other adds nothing to it, as a year does to the month within it."""
+    if when.unit == "months" and period_named(other.heading) == "years" and len(set(other.cells)) > 1:
+        return not _is_within(when, other)
+    return len(set(zip(when.cells, other.cells, strict=True))) == len(set(when.cells))
 
 
 def _nature(column: Column) -> Field:
@@ -191,7 +198,7 @@ def _dated(
 
 
 def _one_currency(stated: Sequence[str | None], table: Table, account: Account) -> str | None:
-    """From a column, the amounts' heading, and the signs in their cells."""
+    """From a column, the amounts' heading and the signs in their cells; failing those, from a title."""
     column = table.columns["amount"]
     texts = "".join(cell for cell in set(column.cells) if isinstance(cell, str))
     found = {
@@ -201,6 +208,11 @@ def _one_currency(stated: Sequence[str | None], table: Table, account: Account) 
     }
     codes = found - CURRENCY_SIGNS.keys()
     found = {own for own in found if own in codes or not any(is_in_currency(code, own) for code in codes)}
+    if not found and len(in_titles := currencies_named(table.titles)) == 1:
+        account.note(
+            f"The text around the table gives the currency: {min(in_titles)}. If not, use --as currency=."
+        )
+        found = in_titles
     if len(found) > 1:
         raise Refusal(
             f"{account.name} has payments in more than one currency: {', '.join(sorted(found))}. "

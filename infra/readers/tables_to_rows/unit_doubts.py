@@ -1,6 +1,6 @@
 """Figures that are possible, but more likely in the wrong unit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from operator import attrgetter
 from typing import Any
 
@@ -29,6 +29,12 @@ def unit_warnings(layout: Layout, rows: Sequence[Any]) -> Iterator[str]:
         yield from _column_warnings(rows, ("coupon_pct", "yield_pct"), _SMALL_PCT, "%")
     elif layout is ADJUSTMENTS:
         yield from _column_warnings(rows, ("cra_bp", "va_bp"), _SMALL_BP, " bp")
+
+
+def tenor_warnings(tenor_months: Set[int]) -> Iterator[str]:
+    """No market quotes 12, 24 and 36 years but not 10 or 20."""
+    if {12 * 12, 24 * 12, 36 * 12} <= tenor_months and tenor_months.isdisjoint({6, 10 * 12, 20 * 12}):
+        yield "The tenors are read as years, but look like months. If they are, use --as time_unit=months."
 
 
 def _column_warnings(

@@ -5,27 +5,16 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from ....core.errors import Refusal
-from ..cell_types import Cell, is_missing, plain, shown, text_of
+from ..cell_types import Cell, is_missing, plain, shown
 from ..cells_to_values import numerals
-from ..cells_to_values.heading_words import CURRENCIES, names_amount, word_set, words_of
-from ..kinds import MACRO, PRICED_FLOWS, QUOTES, stem_of
+from ..cells_to_values.bond_types import marked_cells, unknown_types
+from ..cells_to_values.heading_words import CURRENCIES, currencies_named, names_amount, word_set, words_of
+from ..kinds import BONDS, MACRO, PAYMENTS, PRICED_FLOWS, QUOTES, stem_of
 from ..options import chosen_columns, is_ignored
 from .table import Account, Column, Table
 
 _NAMED_AT_MOST = 40
 _JUDGED_CELLS = 1000
-
-# What is not fixed in money, in the words of a type, a name or a heading.
-_MARKS = {
-    "index-linked": r"(index|inflation|cpi|rpi|hicp) ?(linked|indexed|protected|lkd)|indexed|linkers?|"
-    r"linked|tips|tii|ilb|i l|ilg|ukti|dbri|obli|oat ?€? ?e?i|btp ?€? ?e?i|btp italia|rrb|"
-    r"real (return|yields?|rates?)|^(is )?(real|inflation|cpi|rpi|hicp)$",
-    "floating-rate": r"frns?|floaters?|floating|cct ?(eu)?|^(is )?(float|variable)( rate| coupon)?$",
-}
-_NEGATED = re.compile(r"\b(non|not|no|un|ex|excl)\b")
-_OF_LINKERS_ONLY = re.compile(
-    r"(index|inflation|indexation) (ratio|factor|coefficient|lag)|(base|ref|reference) (cpi|rpi)"
-)
 
 # Beside payments, these number the rows or follow from the amounts. Any other figures may be an amount.
 _LABELS = word_set(
@@ -49,6 +38,7 @@ _TOTAL = re.compile(r"(.* )?(sub ?)?(totals?|totaal|summe)( .*)?|sum|all")
 
 
 def settle_unread(table: Table, options: Mapping[str, str], account: Account) -> None:
+    _check_headings(table, options, account)
     for column in table.unread:
         if not is_ignored(column.heading, options):
             for doubt, remedy in _doubts(column, table, options):
@@ -61,27 +51,23 @@ def settle_unread(table: Table, options: Mapping[str, str], account: Account) ->
         account.note(f"Columns not read: {', '.join(names[:_NAMED_AT_MOST])}{more}.")
 
 
-def marked_cells(column: Column) -> dict[Cell, str]:
-    """Those that call their row index-linked or floating: in words, or by a yes under such a heading."""
-    cells = [cell for cell in dict.fromkeys(column.cells) if not is_missing(cell)]
-    if _OF_LINKERS_ONLY.search(_spaced(column.heading)):
-        return {cell: "index-linked" for cell in cells if not re.fullmatch(r"[01]([.,]0*)?", plain(cell))}
-    marked = {cell: mark for cell in cells if (mark := _mark(cell))}
-    if mark := _mark(column.heading):
-        marked |= {
-            cell: mark for cell in cells if re.fullmatch(r"y(es)?|t|true|x|ja|oui|1([.,]0*)?", plain(cell))
-        }
-    return marked
+def is_time(column: Column) -> bool:
+    """Whether, among payments, it says when."""
+    field = PAYMENTS.field_headed(column.heading)
+    return field is not None and field.name in PAYMENTS.one_of
 
 
-def _mark(cell: Cell) -> str | None:
-    if not re.search(r"[A-Za-z]{2}|/", text_of(cell)) or _NEGATED.search(text := _spaced(cell)):
-        return None
-    return next((mark for mark, words in _MARKS.items() if re.search(rf"\b({words})\b", text)), None)
-
-
-def _spaced(cell: Cell) -> str:
-    return " ".join(words_of(cell))
+def _check_headings(table: Table, options: Mapping[str, str], account: Account) -> None:
+    """A heading such as `USD_10Y` names a currency as a column would."""
+    given = options.get("currency", "").upper()
+    if table.layout is QUOTES and given and "currency" not in {*table.columns, *table.stated}:
+        rates = table.columns["rate_pct"]
+        for heading in rates.headings or [rates.heading]:
+            if (named := currencies_named(heading) & CURRENCIES) and given not in named:
+                raise Refusal(
+                    f"{account.name}, column {shown(heading)} is in {min(named)}, "
+                    f"but --as says currency={given}. Correct one of the two."
+                )
 
 
 def _doubts(column: Column, table: Table, options: Mapping[str, str]) -> Iterator[tuple[str, str]]:
@@ -104,9 +90,12 @@ def _doubts(column: Column, table: Table, options: Mapping[str, str]) -> Iterato
     if table.layout is QUOTES and not is_said and any(text.startswith("continuous") for text in texts):
         yield "speaks of continuous compounding", "Say --as compounding=continuous"
     # A million remarks, all different, are no marks.
-    if len(cells) <= _JUDGED_CELLS and (marked := marked_cells(column)):
+    if len(cells) <= _JUDGED_CELLS and (marked := marked_cells(column.heading, column.cells)):
         cell, mark = next(iter(marked.items()))
         yield f"marks rows as {mark} ({shown(cell)}), and the curves are nominal", "Remove those rows"
+    if table.layout is BONDS and (unknown := unknown_types(column.heading, column.cells)):
+        listed = ", ".join(map(shown, unknown[:5]))
+        yield f"has types that may be index-linked or floating: {listed}", "Remove such bonds"
     if "amount" in table.columns:
         yield from _payment_doubts(column, cells, table, options)
 
@@ -118,10 +107,8 @@ def _payment_doubts(
     if table.layout is PRICED_FLOWS:  # an instrument's terms may well stand beside its payments
         may_be_amount = names_amount(column.heading) or bool(words & {"principal", "redemption"})
     else:
-        may_be_amount = not (
-            column.unit == "time" or words <= _LABELS or words & _DERIVED or _counts_rows(column)
-        )
-        texts = {_spaced(cell) for cell in cells if isinstance(cell, str)}
+        may_be_amount = not (is_time(column) or words <= _LABELS or words & _DERIVED or _counts_rows(column))
+        texts = {" ".join(words_of(cell)) for cell in cells if isinstance(cell, str)}
         listed = ", ".join(map(shown, cells[:4])) + ", ..." * (len(cells) > 4)
         is_choice = words & _ALTERNATIVES or stem_of(column.heading).startswith("asof")
         if len(cells) > 1 and (is_choice or any(map(_ALTERNATIVE.fullmatch, texts))):
