@@ -81,7 +81,7 @@ DATE = Field(
     "date",
     "date",
     "asof asofdate quotedate tradedate valuationdate referencedate observationdate pricedate businessdate "
-    "closeofbusinessdate reportingdate curvedate timestamp datetime dates datum stichtag peildatum",
+    "closeofbusinessdate reportingdate curvedate timestamp datetime dates datum stichtag peildatum periode",
 )
 _CURRENCY = Field(
     "currency", tenors_and_codes.parse_currency, "ccy cur curr crncy currencycode valuta währung devise"
