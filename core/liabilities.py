@@ -65,7 +65,7 @@ def value_liabilities(payments: Payments, curve: Curve, assets: float | None = N
 def _flat_rate(times: Floats, amounts: Floats, present_value: float, start: float) -> float | None:
     """Newton's method. Amounts of both signs can have several such rates, so it starts among the curve's."""
     times, places = np.unique(times, return_inverse=True)
-    amounts, rate = np.bincount(places, amounts), start
+    amounts, rate = np.bincount(places, amounts).astype(float), start
     for _ in range(200):
         with np.errstate(over="ignore", invalid="ignore"):
             values = amounts * np.exp(-rate * times)
@@ -89,7 +89,7 @@ def curve_from_spot_rates(maturities: ArrayLike, rates: ArrayLike) -> Curve:
 def _published_x(knots: Knots, times: Floats) -> Floats:
     if (times > knots.times[-1] + TIME_TOLERANCE_YEARS).any():
         raise Refusal(
-            f"A payment after {times.max():g} years lies beyond the curve's last maturity, "
+            f"A time of {times.max():g} years lies beyond the curve's last maturity, "
             f"{knots.times[-1]:g}. Use a longer curve."
         )
     return knots.at(times)

@@ -107,11 +107,15 @@ class Curve:
         return pandas.DataFrame(columns, index=pandas.Index(index, name="maturity"))
 
     def plot(self, last_maturity: float | str | None = None, ax: "Axes | None" = None) -> "Axes":
-        """Spot and one-year forward rates in per cent. Pass `ax` to draw several curves together."""
-        rates_pct = self.to_frame(last_maturity)[["spot_rate", "forward_rate"]] * 100
-        rates_pct.columns = [f"{self._title}: {kind}" for kind in ("spot", "forward")]
+        """Spot and one-year forward rates in per cent. Pass `ax` to draw several curves together.
+
+        Published rates are drawn without their forward rates, which the rounding makes zigzag.
+        """
+        kinds = ["spot"] if self.last_maturity else ["spot", "forward"]
+        rates_pct = self.to_frame(last_maturity)[[f"{kind}_rate" for kind in kinds]] * 100
+        rates_pct.columns = [f"{self._title}: {kind}" for kind in kinds]
         return rates_pct.plot(
-            ax=ax, style=["-", ":"], xlabel="maturity (years)", ylabel="% a year", grid=True
+            ax=ax, style=["-", ":"][: len(kinds)], xlabel="maturity (years)", ylabel="% a year", grid=True
         )
 
     def price(self, instruments: Instruments) -> Floats:

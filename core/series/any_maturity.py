@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +43,19 @@ def official_curve(points: Sequence[CurvePoint]) -> Curve:
 
 def fitted_curve(points: Sequence[CurvePoint], parameters: Iterable[Parameter]) -> Curve | None:
     """The method's own curve behind one curve and variant's points. A shock to printed rates has none."""
-    rows = {row.parameter: float(row.value) for row in parameters if row[:3] == points[0][:3]}
+    rows = _own_parameters(points, parameters)
     return curve_from_parameters(rows) if rows else None
+
+
+def published_curve(points: Sequence[CurvePoint], parameters: Sequence[Parameter], *, fitted: bool) -> Curve:
+    """Either of those, with its name, its date and its parameters."""
+    date, name, variant = points[0][:3]
+    curve = (fitted_curve(points, parameters) if fitted else None) or official_curve(points)
+    return replace(curve, parameters=_own_parameters(points, parameters), name=f"{name} {variant}", date=date)
+
+
+def _own_parameters(points: Sequence[CurvePoint], parameters: Iterable[Parameter]) -> dict[str, float]:
+    return {row.parameter: float(row.value) for row in parameters if row[:3] == points[0][:3]}
 
 
 def rates_at(

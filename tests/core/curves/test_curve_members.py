@@ -54,6 +54,7 @@ def test_a_short_curve_is_tabled_and_plotted_to_its_end():
     from matplotlib.figure import Figure
 
     curve = curve_from_spot_rates([1, 30], [0.02, 0.03])
-    spot, forward = curve.plot(ax=Figure().subplots()).lines
+    [spot] = curve.plot(ax=Figure().subplots()).lines
     assert (spot.get_xdata()[-1], spot.get_ydata()[-1]) == pytest.approx((30, 3))
-    assert forward.get_ydata()[-1] == pytest.approx(curve.forward(29, 30) * 100)
+    _, forward = CURVE.plot(30, Figure().subplots()).lines
+    assert forward.get_ydata()[-1] == pytest.approx(CURVE.forward(29, 30) * 100)

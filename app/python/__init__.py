@@ -1,0 +1,1 @@
+"""What `import longcurve` offers, with pandas. It needs no store, Prefect or Pango, and nothing of POSIX."""

@@ -1,0 +1,148 @@
+"""`build_curves`: a month of a series from your own inputs, storing nothing."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ...core.curves.curve import Curve
+from ...core.errors import Refusal
+from ...core.market.data import MarketData
+from ...core.market.rows import KINDS
+from ...core.review.build import BuiltCurve, BuiltMonth
+from ...core.review.checks.inputs import check_file
+from ...core.review.findings import Check, Finding, Severity, grouped
+from ...core.review.sensitivities import sensitivities
+from ...core.review.trial import findings_table, try_months
+from ...core.series.any_maturity import published_curve
+from ...core.series.choosing import no_such_curve
+from ...core.series.figures import CurvePoint, Parameter
+from ...infra.home import configured_home
+from ...infra.readers import read_each
+from ...infra.rule_books import load_series_or_file
+from .arguments import (
+    FilePath,
+    MonthLike,
+    ReadAs,
+    Source,
+    as_month,
+    as_text,
+    explaining_read_as,
+    listed,
+    read_source,
+    tell,
+)
+from .valuing import CashFlows, payments_for
+
+
+def build_curves(
+    series: FilePath,
+    month: MonthLike,
+    *inputs: Source | Sequence[Source] | None,
+    curve: str | None = None,
+    read_as: ReadAs = None,
+    **settings: Any,
+) -> "CurveMonth":
+    """As `longcurve curve --series`: `inputs` are files or DataFrames, and keywords are as `--set`.
+
+    Inputs may also be named by their kind, as in `quotes=`. `series` is a name or a rule book's file. A curve
+    that lacks inputs or fails a blocking check is left out, and `findings` says why; if none is left, that is
+    a refusal.
+    """
+    book = load_series_or_file(str(series), configured_home())
+    inputs = (*inputs, *(settings.pop(kind, None) for kind in KINDS))
+    sources = [each for given in inputs for each in listed(given) if each is not None]
+    with explaining_read_as():
+        files = read_each(
+            enumerate(sources, 1), lambda each: read_source(each[1], read_as, f"input {each[0]}")
+        )
+    for file in files:
+        if file.kind == "liabilities":
+            raise Refusal(f"{file.name} holds liabilities, which go to `value` or `sensitivities`.")
+    data = MarketData(row for file in files for row in file.rows)
+    currency = curve and curve.upper().partition("-")[0]
+    [trial] = try_months(book, [as_month(month)], data, currency, as_text(settings))
+    used = (file for file in files if file.warnings and not trial.built.used_rows.isdisjoint(file.rows))
+    doubts = [finding for file in used for finding in check_file(file.name, file.warnings)]
+    return CurveMonth(trial.built, doubts + trial.findings)
+
+
+class CurveMonth:
+    """A month's curves, with what the checks found."""
+
+    def __init__(self, built: BuiltMonth, findings: list[Finding]) -> None:
+        self._built = built
+        self._findings = [finding for finding in findings if finding.severity is not Severity.PASSED]
+        self._curves = {name: own for name, own in built.curves.items() if not self._blocking(name)}
+        blocking = grouped(self._findings, Severity.BLOCKING)
+        # That a currency has no quotes at all is seldom news, and would bury what is.
+        news = [group for group in blocking if not group.first.message.startswith("There are no ")]
+        if not self._curves:
+            raise Refusal("No curve could be built:", map(str, news or blocking))
+        for group in news:
+            tell(f"Left out {group}")
+        for group in grouped(self._findings, Severity.WARNING):
+            if group.first.check is not Check.INPUT_FILE:  # told as the file was read
+                tell(str(group))
+
+    def __repr__(self) -> str:
+        rules, doubts = self._built.rules, len(grouped(self._findings, Severity.WARNING))
+        left_out = len(rules.curves.keys() - self._curves.keys())
+        counts = f"left out {left_out}, warnings {doubts}"
+        return f"<{rules.series.name} {rules.month}: {', '.join(self._curves)}; {counts}>"
+
+    @cached_property
+    def rates(self) -> pd.DataFrame:
+        """The rows of curves.csv."""
+        points = [point for own in self._curves.values() for point in own.points()]
+        return _frame(points, CurvePoint._fields, numbers=CurvePoint._fields[4:])
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        """The rows of parameters.csv."""
+        rows = [row for own in self._curves.values() for row in own.parameters()]
+        return _frame(rows, Parameter._fields, numbers=["value"])
+
+    @cached_property
+    def findings(self) -> pd.DataFrame:
+        """What did not pass, as `longcurve check` prints it."""
+        table = findings_table((self._built.rules.month, finding) for finding in self._findings)
+        return _frame(table.rows, table.columns, numbers=["measured", "limit"])
+
+    def curve(self, curve: str, variant: str = "base", *, fitted: bool = False) -> Curve:
+        """On the rates as they would be published; `fitted=True` gives the method's own curve."""
+        own = self._find(curve, variant)
+        points = [point for point in own.points() if point.variant == variant]
+        return published_curve(points, list(own.parameters()), fitted=fitted)
+
+    def sensitivities(
+        self, cash_flows: CashFlows, curve: str, variant: str = "base", *, read_as: ReadAs = None
+    ) -> "pd.Series[float]":
+        """The change in value for +1 bp on each quote, by tenor, and on the "UFR": each from a new fit."""
+        payments = payments_for(cash_flows, self.curve(curve, variant), read_as)
+        changes = sensitivities(
+            payments, self._find(curve, variant), variant, self._built.rules.series.calendar
+        )
+        return pd.Series(changes, name="change_for_1_bp").rename_axis("tenor")
+
+    def _find(self, curve: str, variant: str) -> BuiltCurve:
+        name = curve.upper()
+        if name in self._curves and variant in self._curves[name].variants:
+            return self._curves[name]
+        if blocking := self._blocking(name):
+            raise Refusal(f"{name} could not be built:", [finding.message for finding in blocking])
+        held = ((own.name, each) for own in self._curves.values() for each in own.variants)
+        raise no_such_curve(str(self._built.rules.month), name, variant, held)
+
+    def _blocking(self, name: str) -> list[Finding]:
+        """A country's curve falls with its currency's."""
+        concerned = (name, name.partition("-")[0], "")
+        return [
+            each for each in self._findings if each.severity is Severity.BLOCKING and each.curve in concerned
+        ]
+
+
+def _frame(rows: Iterable[Sequence[object]], columns: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:
+    frame = pd.DataFrame(list(rows), columns=list(columns))
+    return frame.astype({"date": "datetime64[ns]", **dict.fromkeys(numbers, float)})
