@@ -7,6 +7,7 @@ from .curves.fitted.canadian_ufr import fit_canadian_ufr
 from .curves.fitted.exponential_spline import fit_exponential_spline
 from .curves.fitted.modified_nelson_siegel import fit_adjusted_nelson_siegel, fit_modified_nelson_siegel
 from .curves.fitted.nelson_siegel import fit_nelson_siegel, fit_svensson
+from .curves.rebuilding import curve_from_parameters
 from .curves.short_rate_models.fong_vasicek.extension import fit_fong_vasicek
 from .curves.short_rate_models.fong_vasicek.model import FongVasicekParameters
 from .curves.short_rate_models.vasicek.extension import fit_vasicek
@@ -29,6 +30,7 @@ __all__ = [
     "Refusal",
     "VasicekParameters",
     "bond_instruments",
+    "curve_from_parameters",
     "fit_adjusted_nelson_siegel",
     "fit_canadian_ufr",
     "fit_constant_forward",

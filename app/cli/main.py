@@ -16,6 +16,7 @@ GROUPS = {
         "ufr": "announcements",
         "cra": "cra",
         "value": "value",
+        "va": "va",
         "compare": "compare",
         "study": "study",
     },

@@ -15,7 +15,7 @@ from .periods import Periods, Settings, merge
 from .rules import CURRENCY, CurveRule, MonthRules, Series
 from .yearly import yearly_ufrs
 
-_STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks"}
+_STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks", "insurer_va"}
 _AMENDED = ", as amended by this series' own rules"
 # A book that only sets these keeps its series going, with the method as it is.
 _UPKEEP_KEYS = {"announced_pct", "from", "until", "limits", "provisional", "reference", "source"}
@@ -33,6 +33,7 @@ class RuleBook:
     layers: dict[str, tuple[Periods, ...]] = field(default_factory=dict)  # by curve, `rules` included
     spans: dict[str, tuple[Month | None, Month | None]] = field(default_factory=dict)  # "" is the series
     file_name: str = ""
+    insurer_va: Settings = field(default_factory=dict)  # no part of a release
 
     def extended(self, document: Mapping[str, Any], file_name: str) -> "RuleBook":
         refuse_unknown_keys(document, _STRUCTURE_KEYS | set(Series.known_keys()), file_name)
@@ -70,7 +71,8 @@ class RuleBook:
             if document.keys() & {"rules", "curves", "shocks"}:
                 inherited["follows"] = inherited["follows"].removesuffix(_AMENDED) + _AMENDED
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
-        return RuleBook({**inherited, **about}, shocks, (*self.rules, rules), layers, spans, file_name)
+        va = {**self.insurer_va, **_table(document, "insurer_va", file_name)}
+        return RuleBook({**inherited, **about}, shocks, (*self.rules, rules), layers, spans, file_name, va)
 
     @property
     def series(self) -> Series:
