@@ -1,4 +1,4 @@
-"""The order of the inbox's files: the later one's rows win. Where it cannot be known, a person is asked."""
+"""The order of input files: the later one's rows win. Where it cannot be known, a person is asked."""
 
 import datetime as dt
 import json
@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
+from ....core.errors import Refusal
 from ....core.market.row_changes import row_name
 from ....core.market.rows import Row, key_of
 from ....infra.database.work import Item
@@ -43,28 +44,17 @@ def with_ties(files: Sequence[StoredObject]) -> list[Noticed]:
 
 def doubts(tied: Iterable[tuple[int, str, InputFile]]) -> dict[int, str]:
     """Of files with a number and a name, why each that disagrees with another is set aside."""
-    names: dict[int, str] = {}
-    values: dict[
-        tuple[Any, ...], dict[Row, list[int]]
-    ] = {}  # by key: each value, with the files that give it
-    for number, name, read in tied:
-        names[number] = name
-        for row in read.rows:
-            values.setdefault((read.kind, *key_of(row)), {}).setdefault(row, []).append(number)
-    rivals: dict[int, set[int]] = {}
-    first: dict[int, Row] = {}
-    for givers in (each for each in values.values() if len(each) > 1):
-        everyone = {number for numbers in givers.values() for number in numbers}
-        for row, numbers in givers.items():
-            for number in numbers:
-                first.setdefault(number, row)
-                rivals.setdefault(number, set()).update(everyone.difference(numbers))
     return {
-        number: f"{names[number]} bears the same time as {_some(sorted(names[each] for each in others))}, "
-        f"and they disagree, first on the {row_name(first[number])}. Which is meant to win cannot be known, "
-        "so none of them is ingested. Put them back a few seconds apart, the one that is to win last."
-        for number, others in rivals.items()
+        number: f"{disagreement}. They bear the same time, so which is meant to win cannot be known, and "
+        "none of them is ingested. Put them back a few seconds apart, the one that is to win last."
+        for number, disagreement in _disagreements(tied).items()
     }
+
+
+def require_agreement(files: Sequence[InputFile]) -> None:
+    """For files whose order nobody chose: a browser sends them as its dialog listed them."""
+    if files[1:] and (found := _disagreements((n, file.name, file) for n, file in enumerate(files))):
+        raise Refusal("Send these one at a time, the one that is to win last:", found.values())
 
 
 def overtaken(name: str, superseding_rows: int) -> str:
@@ -72,6 +62,28 @@ def overtaken(name: str, superseding_rows: int) -> str:
         f"{name} could not be taken in its turn, and newer files have been since. It would change "
         f"{superseding_rows:,} of the rows in force. Put it back if it is meant to."
     )
+
+
+def _disagreements(files: Iterable[tuple[int, str, InputFile]]) -> dict[int, str]:
+    names: dict[int, str] = {}
+    givers: dict[tuple[Any, ...], dict[Row, list[int]]] = {}  # by key: each value, and who gives it
+    for number, name, read in files:
+        names[number] = name
+        for row in read.rows:
+            givers.setdefault((read.kind, *key_of(row)), {}).setdefault(row, []).append(number)
+    rivals: dict[int, set[int]] = {}
+    first: dict[int, Row] = {}
+    for values in (each for each in givers.values() if len(each) > 1):
+        everyone = {number for numbers in values.values() for number in numbers}
+        for row, numbers in values.items():
+            for number in numbers:
+                first.setdefault(number, row)
+                rivals.setdefault(number, set()).update(everyone.difference(numbers))
+    return {
+        number: f"{names[number]} disagrees with {_some(sorted(names[each] for each in others))}, first on "
+        f"the {row_name(first[number])}"
+        for number, others in rivals.items()
+    }
 
 
 def _some(names: Sequence[str]) -> str:

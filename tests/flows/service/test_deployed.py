@@ -2,7 +2,6 @@
 
 import datetime as dt
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -45,6 +44,9 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
     monkeypatch.setenv("AWS_ENDPOINT_URL", s3.endpoint)
     monkeypatch.setenv("LONGCURVE_SWEEP_SECONDS", "5")
     monkeypatch.setenv("LONGCURVE_SCHEDULE", "0 7 29 2 *")  # or a run at 07:00 UTC would add a late notice
+    # The first Prefect server shares the store's database, and either may get there first.
+    shared = os.environ["LONGCURVE_DATABASE_URL"].replace("postgresql:", "postgresql+asyncpg:")
+    monkeypatch.setenv("PREFECT_API_DATABASE_CONNECTION_URL", shared)
     subprocess.run([sys.executable, ROOT / "infra" / "deploy" / "make_bucket.py", BUCKET], check=True)
     web_port, prefect_port = free_ports(2)
     with ExitStack() as stack:
@@ -65,13 +67,11 @@ def test_two_workers_and_two_web_processes_share_one_store(postgres, s3, tmp_pat
 
         # Prefect comes back with an empty database, and all that follows depends on the deployments.
         first_prefect.close()
-        workers[0].wait_until(lambda: "Asking Prefect" in str(health(store).troubles), "the trouble to show")
-        shutil.rmtree(tmp_path / "prefect")
+        monkeypatch.delenv("PREFECT_API_DATABASE_CONNECTION_URL")
         start(users_prefect(tmp_path, prefect_port))
         workers[0].wait_until(
             lambda: any("deployed again" in each.log for each in workers), "the deployments"
         )
-        workers[0].wait_until(lambda: not health(store).troubles, "the trouble to end")
         assert health(store).has_worker
 
         postgres.stop()

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from longcurve.core.errors import Unavailable
+from longcurve.core.errors import Refusal, Unavailable
 from longcurve.flows.steps.background import jobs
 from longcurve.flows.steps.background.attempts import work_off
 from longcurve.flows.steps.demo_store import claim_for_demo
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.inputs import inbox as inbox_steps
+from longcurve.flows.steps.inputs.ingest import read_arrivals
+from longcurve.flows.steps.inputs.order import require_agreement
 from longcurve.infra import inbox as inbox_module
 from longcurve.infra.database import leases
 from longcurve.infra.database.stored_inputs import current_rows, stored_files
@@ -200,7 +202,7 @@ def test_files_of_one_time_that_disagree_are_asked_about(store):
     assert ([row.rate_pct for row in current(store)], left(store)) == ([5], [])
     aside = {file.name: file for file in agenda(store).set_aside}
     assert aside.keys() == {"quotes.csv", "quotes-corrected.csv", "notes.csv"}
-    assert "same time as quotes-corrected.csv" in aside["quotes.csv"].why
+    assert "disagrees with quotes-corrected.csv" in aside["quotes.csv"].why
     assert "EUR swap 10Y of 2026-09-30" in aside["quotes-corrected.csv"].why
 
     for name in ("quotes.csv", "quotes-corrected.csv"):  # the answer
@@ -321,3 +323,13 @@ def test_every_kind_of_input_in_an_archive_is_taken(local_store):
     assert (take_inbox(local_store), left(local_store)) == ([], [])
     with local_store.database.read() as connection:
         assert {file.kind for file in stored_files(connection)} == {"adjustments", "quotes"}
+
+
+def test_files_that_come_in_no_order_of_anyones_choosing_must_agree():
+    def read(*rates_pct):
+        files = [(f"{number}.csv", quote(rate_pct)) for number, rate_pct in enumerate(rates_pct)]
+        return [arrival.read for arrival in read_arrivals(files, {})]
+
+    require_agreement(read(1, 1))
+    with pytest.raises(Refusal, match=r"2\.csv disagrees with 0\.csv, 1\.csv, first on the EUR swap 10Y"):
+        require_agreement(read(1, 1, 2))

@@ -9,9 +9,11 @@ from contextlib import suppress
 
 import httpx
 
+from longcurve.flows.steps.background.health import health
 from longcurve.flows.steps.releases.decide import approve
 from longcurve.infra.clock import iso, now
 from support import run
+from support.feeds import feed_server, turn_on
 from support.releases import DNB_QUOTES, OCTOBER, listed
 from support.servers import free_ports, wait_until
 from support.service import Service, ask_prefect, notice_server, pending
@@ -75,6 +77,27 @@ def test_from_the_inbox_to_the_world(local_store, tmp_path):
         assert [trail.count(each) for each in ("ingested", "set aside", "built", "published")] == [1] * 4
         told = [title for title in notices.titles("/") if not title.endswith("late")]  # late goes by the date
         assert told == ["dnb 2026-10 r1 is ready for review", "dnb 2026-10 r1 is published"]
+
+        fetch = ask_prefect("GET", f"{api}/deployments/name/fetch/longcurve").json()
+        assert fetch["schedules"][0]["schedule"]["cron"] == "0 7 * * *"
+        with feed_server() as publisher:
+            turn_on(store, publisher, down=404, fred_gdp=b"DATE,GDPA\n2023-01-01,27360.9\n")
+            ask_prefect(
+                "POST", f"{api}/deployments/{fetch['id']}/create_flow_run", {"state": {"type": "SCHEDULED"}}
+            )
+            service.wait_until(lambda: "Feed down: 127.0.0.1 answered 404" in service.log, "the fetch run")
+        assert actions(store).count("fetched") == 1
+
+        inbox = store.home / "inbox"
+        away = inbox.rename(store.home / "away")
+        inbox.symlink_to(store.home / "not mounted")
+        [trouble] = service.wait_until(lambda: health(store).troubles, "the trouble to show")
+        assert trouble.startswith(
+            f"Watching the inbox failed, and is tried again: The storage failed at {inbox}"
+        )
+        inbox.unlink()
+        away.rename(inbox)
+        service.wait_until(lambda: not health(store).troubles, "the trouble to end")
 
         assert len(service.processes()) == 4
         assert service.stop(signal.SIGINT) == 0
