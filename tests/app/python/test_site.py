@@ -5,6 +5,7 @@ import json
 import shutil
 import threading
 import time
+import uuid
 from http.server import BaseHTTPRequestHandler
 
 import pandas as pd
@@ -16,7 +17,7 @@ from longcurve.infra.digests import sha256
 from longcurve.infra.signing import public_pem, signed
 from longcurve.infra.storage import open_storage
 from longcurve.infra.subscriber.addresses import WebAddress
-from support import SAMPLE
+from support import ROOT, SAMPLE
 
 
 def assert_reads_the_old_store(address, home):
@@ -67,15 +68,24 @@ def test_a_service_gives_a_history_in_one_request_unless_a_key_must_vouch_for_it
 
 def test_s3(old_home, s3, monkeypatch):
     monkeypatch.setenv("AWS_ENDPOINT_URL", s3.endpoint)
-    prefix = s3.new_prefix()
+    bucket = f"readers-{uuid.uuid4().hex}"
+    s3.client.create_bucket(Bucket=bucket)
+    prefix = f"s3://{bucket}"
     storage = open_storage(prefix)
     for path in (old_home / "public").rglob("*.*"):
         storage.write(path.relative_to(old_home).as_posix(), path.read_bytes())
+    assert_reads_the_old_store(prefix, old_home)
+    # Most who download have no AWS account, and the policy lets them read public/ alone.
+    policy = json.loads((ROOT / "infra" / "deploy" / "bucket-policy.json").read_text())
+    policy["Statement"][0]["Resource"] = f"arn:aws:s3:::{bucket}/public/*"
+    s3.client.put_bucket_policy(Bucket=bucket, Policy=json.dumps(policy))
+    monkeypatch.delenv("AWS_ACCESS_KEY_ID")
+    monkeypatch.delenv("AWS_SECRET_ACCESS_KEY")
+    monkeypatch.setenv("AWS_SHARED_CREDENTIALS_FILE", str(old_home / "none"))
     for address in (prefix, f"{prefix}/public/"):
         assert_reads_the_old_store(address, old_home)
 
 
-@pytest.mark.filterwarnings("ignore:.*Columns not read")
 def test_official_and_fitted_curves(public):
     site = lc.connect(public)
     official, fitted = (

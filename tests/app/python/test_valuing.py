@@ -101,6 +101,7 @@ def test_a_file_of_several_months_or_curves_needs_a_choice(public):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_one_of_eiopa_s_workbooks():
     workbook = reference("eiopa/workbooks/EIOPA_RFR_20260630_Term_Structures.xlsx")
     ours, theirs = (lc.read_curve(file, "EUR", variant="va") for file in (PUBLISHED, workbook))
