@@ -36,7 +36,7 @@ def check_cra(name: str, ingredients: Ingredients) -> Iterator[Finding]:
 def check_vas(ingredients: Ingredients) -> Iterator[Finding]:
     """Their size, which is all that shows a slip where there is no last month."""
     limit_bp = ingredients.rule.limits.largest_va_bp
-    for name, va_bp in _vas_bp(ingredients).items() if ingredients.rule.va_bp == "input" else ():
+    for name, va_bp in _vas_bp(ingredients).items():
         message = f"The VA is {va_bp:g} bp."
         yield against_limit(Check.VA_RANGE, WARNING, name, message, abs(va_bp), limit_bp, "bp")
 

@@ -37,12 +37,12 @@ def check_kink(name: str, quotes: list[Quote], limit_bp: float) -> Finding:
         for left, own, right in zip(quotes, quotes[1:], quotes[2:], strict=False)
     ]
     worst_bp = max(outside_bp)
-    message, tenor = "Every quote lies between its neighbours.", ""
+    message = "Every quote lies between its neighbours."
     if worst_bp:
         quote = quotes[outside_bp.index(worst_bp) + 1]
         message = f"{_named(quote)} makes a kink: it lies {worst_bp:.1f} bp outside its neighbours' range."
-        tenor = tenor_label(quote.tenor_months)
-    return against_limit(Check.KINK, WARNING, name, message, worst_bp, limit_bp, "bp", tenor)
+    # It suspects no tenor: a slip in the last quote makes the kink at its neighbour.
+    return against_limit(Check.KINK, WARNING, name, message, worst_bp, limit_bp, "bp")
 
 
 def check_flat(name: str, quotes: list[Quote], limit_pct: float) -> Finding:
