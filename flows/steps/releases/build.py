@@ -143,7 +143,7 @@ def _keep_draft(
     existing = standing.unpublished
     if existing is None:
         return None
-    same_month = existing.inputs_sha256 == draft.inputs_sha256 and keeps_rules(store, existing, rules)
+    same_month = _same_sources(store, existing, draft, rules)
     if existing.status is Status.APPROVED and not same_month:
         _refuse_if_approved(existing)
     if existing.status is Status.REJECTED and not (automatic and same_month):
@@ -163,14 +163,17 @@ def _put_up(
     sources: Sources,
     dossier: Dossier,
 ) -> Built | None:
+    # Having others press "build" must not let anyone approve what they once built themselves.
+    with store.database.read() as connection:
+        earlier = find_releases(connection, draft.series, draft.month, [Status.REPLACED, *DRAFTS])
+    builders = {
+        each.prepared_by for each in earlier if _same_sources(store, each, draft, dossier.built.rules)
+    }
     with store.database.write() as connection:
         if not standing.holds(connection, evaluation):
             return None
         if replaced := standing.unpublished:
             update_release(connection, replaced, status=Status.REPLACED)
-        # Having others press "build" must not let anyone approve what they once built themselves.
-        earlier = find_releases(connection, draft.series, draft.month, [Status.REPLACED])
-        builders = {each.prepared_by for each in earlier if _same_sources(each, draft)}
         draft = replace(draft, contributors=sorted({*draft.contributors, *builders}))
         draft = insert_release(connection, draft, sources, dossier)
         detail = {
@@ -185,8 +188,8 @@ def _put_up(
     return Built(draft, Outcome.DRAFTED, dossier.findings)
 
 
-def _same_sources(first: Release, second: Release) -> bool:
-    return (first.rules_sha256, first.inputs_sha256) == (second.rules_sha256, second.inputs_sha256)
+def _same_sources(store: Store, earlier: Release, draft: Release, rules: MonthRules) -> bool:
+    return earlier.inputs_sha256 == draft.inputs_sha256 and keeps_rules(store, earlier, rules)
 
 
 def _refuse_if_approved(release: Release) -> None:

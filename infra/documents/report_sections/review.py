@@ -71,10 +71,19 @@ def measurements_table(dossier: Dossier) -> Table | None:
 def all_findings(dossier: Dossier) -> Table:
     """For the attachment."""
     rows: list[list[Cell]] = [
-        [each.severity, each.check, each.curve, each.measured, each.limit, each.unit, each.message]
+        [
+            each.severity,
+            each.check,
+            each.curve,
+            each.measured,
+            each.limit,
+            each.unit,
+            each.message,
+            each.tenor,
+        ]
         for each in dossier.findings
     ]
-    return Table(["severity", "check", "curve", "measured", "limit", "unit", "message"], rows)
+    return Table(["severity", "check", "curve", "measured", "limit", "unit", "message", "tenor"], rows)
 
 
 def _measure(value: float | None) -> str:

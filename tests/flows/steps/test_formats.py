@@ -10,7 +10,9 @@ from alembic.migration import MigrationContext
 
 from longcurve.core.errors import Refusal
 from longcurve.core.months import Month
+from longcurve.core.review.findings import Check
 from longcurve.flows.steps.releases.build import Outcome, build
+from longcurve.flows.steps.releases.decide import reject
 from longcurve.flows.steps.releases.keys import rotate_key
 from longcurve.flows.steps.releases.stored import read_dossier
 from longcurve.infra.database.connection import FORMATS
@@ -56,6 +58,20 @@ def test_a_kept_store_opens_verifies_and_goes_on(archive, tmp_path):
         assert published(store).revision == 3
         assert len(visible_releases(store)) == 5
         assert_sound(store)
+
+
+def test_limits_that_came_with_an_upgrade_are_no_change_of_rule(tmp_path):
+    with tarfile.open(ARCHIVES[0]) as packed:
+        packed.extractall(tmp_path / "home", filter="data")
+    with open_store() as store:
+        march = Month(2022, 3)
+        old = reject(store, "average", march, "supervisor", "Not yet.")
+        assert build(store, "average", march, "service", automatic=True).outcome is Outcome.UNCHANGED
+        assert build(store, "average", march, "another").release.involves(old.prepared_by)
+
+        supply(store, source="dutch")
+        findings = build(store, "dnb", Month(2026, 10), "preparer").findings
+        assert [each.severity for each in findings if each.check is Check.RULE_CHANGE] == ["passed"]
 
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=FORMATS)

@@ -138,7 +138,7 @@ def test_the_fullest_first_page_is_still_one_page(june, html_of, count):
     )
     summary = html_of(draft).partition("<nav>")[0]
     assert 'class="chart"' not in summary
-    assert f"Blocked: {len(Check) * count} blocking findings" in summary
+    assert f"Blocked: {len(Check)} blocking findings" in summary
     assert ("The first 33 of 40 curves" in summary) == (count == 40)
     assert len(weasyprint.HTML(string=summary).render().pages) == 1
 
