@@ -46,7 +46,7 @@ def doubts(tied: Iterable[tuple[int, str, InputFile]]) -> dict[int, str]:
     """Of files with a number and a name, why each that disagrees with another is set aside."""
     return {
         number: f"{disagreement}. They bear the same time, so which is meant to win cannot be known, and "
-        "none of them is ingested. Put them back a few seconds apart, the one that is to win last."
+        "none of them is ingested. Put them back one by one as each is taken, the winner last."
         for number, disagreement in _disagreements(tied).items()
     }
 

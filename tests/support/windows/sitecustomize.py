@@ -35,6 +35,8 @@ def _is_ours(frame):
 
 
 class _OnWindows(ModuleType):
+    """Every module that is imported later gets this class too, since Python takes it from `sys`."""
+
     def __getattribute__(self, name):
         if (name in _lacking.get(self, ()) or (self, name) in _DIFFERING) and _is_ours(_frame(1)):
             if (self, name) not in _DIFFERING:
