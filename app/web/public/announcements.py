@@ -68,7 +68,7 @@ def announcement_page(request: Request, site: ThisSite) -> Response:
     earlier = site.archive.announced(revisions[release.revision - 2]) if release.supersedes else []
     return page(
         request,
-        "announcement.html",
+        "series/announcement.html",
         series=about,
         release=release,
         revisions=revisions,

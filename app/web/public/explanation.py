@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 class Explanation:
     earlier: Release | None  # the latest earlier month
     terms: dict[str, Terms] = field(default_factory=dict)
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[Notice] | None = None  # None if they cannot be read
     move: Move | None = None
     cited: str = ""  # the path of the announcement that gave the curve its UFR
     is_new: bool = False  # the earlier month lacks the curve or its VA

@@ -99,7 +99,9 @@ def history_page(
     with site.store.database.read() as connection:
         about = public_releases.series_of(connection, shown.latest)
     helpers: dict[str, Any] = {"curves": curves, "explanation": explanation, "notices": notices}
-    return page(request, "history.html", series=about, shown=shown, is_demo=site.store.is_demo, **helpers)
+    return page(
+        request, "series/history.html", series=about, shown=shown, is_demo=site.store.is_demo, **helpers
+    )
 
 
 @router.get("/charts/history/{series}/rates.svg", dependencies=[Depends(turn_to_draw, scope="function")])

@@ -87,7 +87,7 @@ def release_page(
     told = explanation.explain(site.archive, shown, before)
     reply = page(
         request,
-        "release.html",
+        "series/release.html",
         **context,
         release=release,
         shown=shown,

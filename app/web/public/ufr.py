@@ -79,7 +79,7 @@ def ufr_page(request: Request, site: ThisSite, series: str, curve: str = "", var
     name = _chosen(ufrs, curve)
     return page(
         request,
-        "ufr.html",
+        "series/ufr.html",
         series=about,
         ufrs=ufrs,
         name=name,

@@ -1,15 +1,24 @@
 """What the public pages and the feed say of a series with a past."""
 
+import html
 import re
+import tarfile
+import threading
 from decimal import Decimal
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from xml.etree import ElementTree
 
 import pytest
+from playwright.sync_api import expect
 
 from longcurve.app.web.public import archive
 from longcurve.core.errors import Unavailable
-from support import SAMPLE, rows_of
+from longcurve.flows.steps.releases.keys import rotate_key
+from longcurve.infra.store import open_store
+from support import ROOT, SAMPLE, rows_of
 from support.pages import links, plotted, table_rows
+from support.releases import OCTOBER, published
 from support.web import MARKUP, serving, text_of
 
 ATOM = "{http://www.w3.org/2005/Atom}"
@@ -125,10 +134,14 @@ def test_the_history_page_and_its_charts_take_any_choice(past, query, status, wo
         assert past.get(f"/charts/history/own/{chart}.svg?{query}").status_code in (status, 404)
 
 
-def test_the_examples_use_the_newest_release_and_work(past):
+def test_the_examples_use_the_newest_release_and_work(past, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
     page = past.get("/data")
     assert 'site.curve("own", "2022-02", "EUR")' in text_of(page)
     assert "pip install" in text_of(page)
+    names = {}
+    exec(html.unescape(re.search("(?s)<pre>(import longcurve.*?)</pre>", page.text)[1]), names)
+    assert names["curve"].spot(10) == pytest.approx(float(spot_pct(past, "2022-02/r1", 10)) / 100)
     addresses = re.findall(f'"({past.service.url}/[^"]+)"', text_of(page))
     assert len(addresses) == 6
     assert all(
@@ -164,3 +177,60 @@ def test_the_ufr_page_of_a_series_without_announcements(past):
     steps = plotted(past, page, "ufr.svg")[0]["UFR"]
     assert list(steps.items())[-3:] == [("2021-01-01", "3.6"), ("2022-01-01", "3.45"), ("2022-02-28", "3.45")]
     assert past.get("/api/v1/ufr?series=own").json() == []
+
+
+def test_releases_of_the_first_format_have_every_page(tmp_path):
+    with tarfile.open(ROOT / "tests/fixtures/store-0001.tar.xz") as packed:
+        packed.extractall(tmp_path / "home", filter="data")
+    with open_store() as store:
+        rotate_key(store, "supervisor")
+        published(store, OCTOBER)  # so that a month of that format is the one before
+    with serving() as service:
+        get, texts = service.visitor().get, []
+        for release in get("/api/v1/releases").json()["releases"]:
+            for path in (release["path"], f"{release['series']}/history", f"{release['series']}/ufr"):
+                page = get(f"/series/{path}").raise_for_status()
+                assert all(get(link).is_success for link in links(page, "src"))
+                texts.append(text_of(page))
+    assert any("The change and its causes" in text for text in texts)
+    assert not any("cannot be" in text for text in texts)
+
+
+def test_in_a_browser_with_scripts_without_them_and_from_another_site(past, browser):
+    page, complaints = browser.new_page(base_url=past.service.url), []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(error))
+    page.goto("/series/own/2022-01?variant=va")
+    chart, values = page.locator("figure img").first, page.locator(".values").first
+    chart.hover(position={"x": chart.bounding_box()["width"] - 2, "y": 50})
+    expect(values).to_contain_text(
+        f"150 yearsSpot rate {spot_pct(past, '2022-01/r1', 150, 'va').normalize()}%"
+    )
+    chart.press("ArrowLeft")
+    expect(values).to_contain_text("149 years")
+    page.mouse.move(0, 0)
+    expect(values).to_have_count(0)
+    assert complaints == []
+
+    plain = browser.new_page(base_url=past.service.url, java_script_enabled=False)
+    plain.goto("/series/own/2022-01?variant=va")
+    plain.get_by_label("Month").select_option(label="November 2021")
+    plain.get_by_role("button", name="Show").click()
+    plain.get_by_role("link", name="History").click()
+    plain.get_by_label("Maturities").fill("5, 15")
+    plain.get_by_role("button", name="Show").click()
+    expect(plain.get_by_role("row", name="2021-11")).to_contain_text(
+        str(spot_pct(past, "2021-11/r1", 15, "va"))
+    )
+
+    # Another port is another site.
+    listing = partial(SimpleHTTPRequestHandler, directory=past.home / "series")
+    with ThreadingHTTPServer(("127.0.0.1", 0), listing) as other:
+        threading.Thread(target=other.serve_forever, daemon=True).start()
+        page.goto(f"http://127.0.0.1:{other.server_port}")
+        other.shutdown()
+    poll = """async (address) => {
+        const etag = (await fetch(address)).headers.get("ETag");
+        return (await fetch(address, {headers: {"If-None-Match": etag}})).status;
+    }"""
+    assert page.evaluate(poll, f"{past.service.url}/api/v1/releases") == 304
