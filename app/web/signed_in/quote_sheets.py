@@ -76,7 +76,7 @@ def quote_sheets(connection: sa.Connection, dossier: Dossier) -> dict[str, Sheet
 def _about(rule: CurveRule, prices: Prices) -> str:
     source = next((f", source {quote.source}" for quote in prices.quotes if quote.source), "")
     borrower = f"{rule.currency}, on " * (rule.currency != rule.selection.currency)
-    return f"{borrower}{replace(rule.selection, source='').describe()} of {prices.day}{source}"
+    return f"{borrower}{replace(rule.selection, source='').describe()}, {prices.day}{source}"
 
 
 def _month_before(connection: sa.Connection, dossier: Dossier) -> tuple[Month, MarketData, bool]:

@@ -14,6 +14,7 @@ from ....core.errors import Refusal
 from ....core.review.release import LONGEST_NOTE
 from ....flows.steps.access.accounts import Role
 from ....flows.steps.inputs.ingest import ingest, read_arrivals, withdraw
+from ....flows.steps.inputs.order import require_agreement
 from ....flows.steps.inputs.preview import preview_ingest, preview_withdrawal
 from ....flows.steps.releases.cautions import too_early_rows
 from ....flows.steps.releases.holds import holds, note_holds
@@ -57,6 +58,7 @@ def upload(
         if not files:
             raise Refusal("Choose a file.")
         arrivals = read_arrivals(files, _options(options))
+        require_agreement([arrival.read for arrival in arrivals])
         preview = preview_ingest(site.store, arrivals)
         stored = None if field(form, "dry_run") else ingest(site.store, arrivals, session.user.name)
     except Refusal as refusal:

@@ -40,7 +40,7 @@ class Preview(NamedTuple):
 
 
 def preview_ingest(store: Store, arrivals: Sequence[Arrival]) -> Preview:
-    """Ask before they are stored. Of two files with one key, the later counts."""
+    """Ask before they are stored. Of two files with one key, the later counts, as in `ingest`."""
     arriving: list[Row] = []
     changes = []
     with store.database.read() as connection:

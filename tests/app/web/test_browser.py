@@ -1,29 +1,18 @@
 """A month-end in Chromium, against `longcurve serve` with its own Prefect server and flows."""
 
 import re
-import shutil
 import subprocess
 
 import httpx
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from support import LONGCURVE, SAMPLE, run, unavailable
+from support import LONGCURVE, SAMPLE, run
 from support.servers import free_ports, wait_until
 from support.web import MARKUP, PASSWORD
 
 PATIENCE_SECONDS = 150  # to end a hang, not to time anything
 PHONE = {"width": 360, "height": 740}
-
-
-@pytest.fixture
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        unavailable("Chromium")
-    offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=offline)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from longcurve.core.market.row_changes import row_changes
 from longcurve.core.market.rows import Adjustment, Quote
 from longcurve.core.review.corrected_inputs import corrected_inputs
 from longcurve.infra.documents.report_sections.corrections import correction
+from support.bond_markets import priced_bonds
 from support.dossiers import EIOPA, built, dossier, read_rows, record
 
 JUNE_30 = dt.date(2026, 6, 30)
@@ -59,6 +60,20 @@ def test_each_input_has_the_effect_of_itself_alone(rows):
     assert quote.change.change_bp == pytest.approx(-50)
     assert quote.effect.change_bp == pytest.approx((rates[0] - rates[1]).min() * 1e4)
     assert quote.effect.change_bp < -50
+
+
+def test_a_bond_that_is_repriced_or_dropped_has_an_effect_too():
+    right = priced_bonds(lambda years: 0.02 + 0.0004 * years, years=20)
+    dear = right[9]._replace(dirty_price=right[9].dirty_price + 1)
+    extra = right[4]._replace(id="stale", dirty_price=right[4].dirty_price + 1)
+    old = record(built("bund", "2024-06", [*right[:9], dear, *right[10:], extra]))
+    repriced, dropped = corrected_inputs(built("bund", "2024-06", right), old)
+    assert (repriced.change, dropped.change) == ((dear, right[9]), (extra, None))
+    assert repriced.change.texts[0].startswith("dirty price ")
+    for each, undone in ((repriced, [*right[:9], dear, *right[10:]]), (dropped, [*right, extra])):
+        now, without = (record(built("bund", "2024-06", rows)).spot_rates("EUR") for rows in (right, undone))
+        assert abs(each.effect.change_bp) == pytest.approx(abs(now - without).max() * 1e4)
+        assert each.effect.change_bp != 0
 
 
 def test_a_report_keeps_private_quotes_private_and_the_review_sees_them(rows, tmp_path):

@@ -51,6 +51,8 @@ def test_an_upload_shows_every_problem_or_how_it_was_read(service, local_store):
     assert refused.status_code == 400
     assert all(words in text_of(refused) for words in ("Nothing was stored", "row 2", "<b>", "row 3", "250"))
     assert "write KEY=VALUE" in text_of(upload(preparer, DNB_QUOTES, **{"as": "dutch"}))
+    rivals = [("files", ("corrected.csv", CORRECTION)), ("files", ("quotes.csv", DNB_QUOTES))]
+    assert "one at a time" in text_of(preparer.submit(INPUTS, INPUTS, files=rivals))
     assert "Choose a file" in text_of(preparer.submit(INPUTS, INPUTS))
     assert upload(service.visitor("supervisor"), DNB_QUOTES).status_code == 403
 
