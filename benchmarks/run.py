@@ -5,14 +5,8 @@ import os
 import platform
 import sys
 
-BENCHMARKS = [
-    "commands",
-    "ingest",
-    "curves",
-    "bond_fits",
-    "web",
-    "slips",
-]  # those that measure memory go first
+# Those that measure memory go first.
+BENCHMARKS = ["commands", "ingest", "curves", "bond_fits", "web", "slips"]
 
 
 def duration(seconds):

@@ -136,7 +136,8 @@ def printed_table(table: Table) -> PrintedTable:
 
 def _widths_pct(table: Table, rows: list[list[str]], numeric: list[bool]) -> list[float] | None:
     """Each column gets what its cells need. Of the rest, headings take what keeps them on one line."""
-    least, most = [], []
+    least: list[float] = []
+    most: list[float] = []
     for index, heading in enumerate(table.columns):
         padding = _FIGURE_PADDING if numeric[index] else _TEXT_PADDING
         cells = max((text_width(row[index], _TABLE_SIZE) for row in rows), default=0)

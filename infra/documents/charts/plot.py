@@ -58,7 +58,11 @@ class Plot:
     def room_right(self) -> float:
         """For the names of levels. They stand in the margin, since lines tend to end on what they mark."""
         labels = [_level_name(mark.label) for mark in self.chart.marks if mark.y is not None]
-        return max((_WIDER * text_width(label, self.text_size - 1.3) + 4 for label in labels), default=0)
+        widths = [text_width(label, self.text_size - 1.3) + 4 for label in labels]
+        last_tick = [
+            text_width(label, self.text_size) / 2 for _, label in self.x.ticks[-1:] if not self.names
+        ]
+        return _WIDER * max([*widths, *last_tick], default=0)
 
     def room_below(self, width: float) -> float:
         labels = [label for _, label in self.x.ticks] or [""]

@@ -38,29 +38,34 @@ def findings_table(findings: Sequence[Finding], title: str) -> Table:
 
 def checks_table(dossier: Dossier) -> Table:
     rows: list[list[Cell]] = []
+    seen = [severity for severity in Severity if dossier.findings_of(severity)]  # no column of zeros
     for check in Check:
         if not (findings := [finding for finding in dossier.findings if finding.check is check]):
             continue
-        counts = [sum(finding.severity is severity for finding in findings) for severity in Severity]
+        counts = [sum(finding.severity is severity for finding in findings) for severity in seen]
         worst = max(
             findings, key=lambda each: (-list(Severity).index(each.severity), each.measured - each.limit)
         )
         where = worst.curve if worst.measured else ""
         limit = f"{_measure(worst.limit)} {worst.unit}".strip()
         rows.append([sentence_case(check), *counts, _measure(worst.measured), where, limit])
-    columns = ["Check", "Blocking", "Warnings", "Passed", "Worst", "Curve", "Limit"]
+    headings = ["Warnings" if each is Severity.WARNING else sentence_case(each) for each in seen]
+    columns = ["Check", *headings, "Worst", "Curve", "Limit"]
     return Table(columns, rows, "Every check, with its worst measurement")
 
 
 def measurements_table(dossier: Dossier) -> Table | None:
-    """Curve by curve, for the checks that measured anything but zero against a limit above it."""
+    """Curve by curve, for the checks whose measurement tells the curves apart."""
     measured: dict[Check, dict[str, float]] = {}
     units = {}
     for finding in dossier.findings:
         if finding.curve and finding.limit:
             measured.setdefault(finding.check, {})[finding.curve] = finding.measured
             units[finding.check] = f" ({finding.unit})" * bool(finding.unit)
-    checks = [check for check in Check if any(measured.get(check, {}).values())]
+    # Such as a repricing error, which is only ever rounding; the table of checks has the worst.
+    checks = [
+        check for check in Check if len({round(each, 2) for each in measured.get(check, {}).values()}) > 1
+    ]
     rows = [
         [name, *(_measure(measured[check].get(name)) for check in checks)] for name in dossier.built.curves
     ]
