@@ -8,6 +8,7 @@ from ...series.yearly import AnnouncedUfr, YearlyUfr
 from ...ufr.rule import Held, UfrDecision, percent
 from ...ufr.step import StepRule
 from ..findings import WARNING, Check, Finding, against_limit
+from ..record import Record
 
 # Both benchmarks are means over decades, so a move like this in one year points to a slip or a new target.
 _BENCHMARK_MOVE_BP = 75
@@ -30,16 +31,13 @@ def check_published_ufr(name: str, year: int, decision: UfrDecision) -> Iterator
 
 
 def check_earlier_years(
-    year: int, ufrs: Mapping[str, UfrDecision], last_month: Mapping[str, UfrDecision]
+    year: int, ufrs: Mapping[str, UfrDecision], published: Record | None
 ) -> Iterator[Finding]:
-    """Data that was revised for a year gone by stays so for good, and is told of only when it is news."""
+    """Data revised for a year gone by stays so for good, and is told of only until a month has had it."""
     for name, decision in ufrs.items():
-        told = last_month[name].held if name in last_month else ()
-        news = [
-            each
-            for each in decision.held
-            if each.year < year and each.rule_pct is not None and each not in told
-        ]
+        news = [each for each in decision.held if each.year < year and each.rule_pct is not None]
+        if news and published and not published.announced and (before := published.yearly_ufrs.get(name)):
+            news = [each for each in news if each not in before.held]
         if news:
             yield _revised(name, news[-1], "")
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ....core.errors import Refusal
 from ....core.months import Year
+from ....core.review.checks.published_ufr import check_earlier_years
 from ....core.review.findings import BLOCKING, WARNING, Check, grouped
 from ....core.review.release import DRAFTS, Release, Status
 from ....core.series.book import RuleBook
@@ -45,6 +46,9 @@ def look_ahead(store: Store, book: RuleBook, today: dt.date | None = None) -> Ou
         evaluation, release = evaluate(store, book.rules_for(Year(year))), newest.get(year)
         if _is_stale(store, release, evaluation) if release else is_coming and _is_complete(evaluation):
             outlook.due.append(Year(year))
+        if latest and year == first and any(ufr.held for ufr in evaluation.built.ufrs.values()):
+            news = check_earlier_years(year, evaluation.built.ufrs, read_record(store, latest))
+            outlook.revised += [f"{book.name}, {group}" for group in grouped(news)]
         findings, subject = evaluation.built.findings, f"{book.name} {year}"
         contradicted = grouped((each for each in findings if each.check is Check.UFR_RULE), BLOCKING)
         revised = grouped((each for each in findings if each.check is Check.UFR_REVISED), WARNING)

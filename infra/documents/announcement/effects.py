@@ -46,12 +46,12 @@ def effects(groups: Sequence[Group], latest: Record | None) -> Content:
     if lacking := [name for name in moves_pct if name.removesuffix("-blend") not in found]:
         yield f"That month has no curve that takes this UFR for {listed(lacking)}."
     if found:
+        yield _chart(found, subject)
         yield _table(found, subject)
         yield (
             "Each model fund pays 100 in all over 60 years: the steady one evenly, the young one nothing for "
             "15 years and a level amount from year 35. A higher value means a lower funding ratio."
         )
-        yield _chart(found, subject)
 
 
 def _one_move_down(group: Group) -> tuple[Decimal, Decimal]:

@@ -10,12 +10,14 @@ from longcurve.core.months import Month
 from longcurve.core.review.findings import Check, Severity
 from longcurve.core.review.release import Status
 from longcurve.flows.steps.due.agenda import agenda
-from longcurve.flows.steps.releases import evaluate
+from longcurve.flows.steps.due.announcements import ufr_warnings
+from longcurve.flows.steps.releases import evaluate, standing_ufrs
 from longcurve.flows.steps.releases.build import Outcome, build
 from longcurve.flows.steps.releases.holds import holds
 from longcurve.flows.steps.releases.stored import read_record
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.clock import now
+from longcurve.infra.rule_books import load_series
 from support.announcements import (
     AUGUST,
     PUBLISHED_PCT,
@@ -35,7 +37,7 @@ from support.announcements import (
 from support.releases import draft, published, sign_off
 from support.service import due, write_book
 
-pytestmark = pytest.mark.usefixtures("without_reports")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_reports")]
 
 
 @pytest.fixture
@@ -110,6 +112,10 @@ def test_a_revision_to_a_year_gone_by_is_told_once(ltr):
     assert "published for 2024" in warning.message
     assert ufr_pct(ltr, sign_off(ltr, AUGUST, "ltr")) == PUBLISHED_PCT
     assert concerns(rebuilt(ltr, SEPTEMBER), Check.UFR_REVISED) == []
+
+    supply_macro(ltr, "2020,US,nominal_gdp,21300")  # with 2025 published too, only 2024 would be otherwise
+    assert "published for 2024" in concerns(rebuilt(ltr, AUGUST), Check.UFR_REVISED)[0].message
+    assert "published for 2024" in ufr_warnings(ltr, load_series("ltr", ltr.home))[0]
 
 
 @pytest.mark.parametrize("is_revised", [False, True])
@@ -193,7 +199,8 @@ def test_a_new_threshold_for_next_year_starts_from_the_published_ufr(ltr):
 
 def test_months_that_differed_before_ufrs_stood_need_no_correction(ltr, monkeypatch):
     with monkeypatch.context() as earlier_version:
-        earlier_version.setattr(evaluate, "standing_rows", lambda connection, rules: set())
+        for module in (evaluate, standing_ufrs):
+            earlier_version.setattr(module, "standing_rows", lambda connection, rules: set())
         published(ltr, AUGUST, "ltr")
         supply_macro(ltr, REVISED_GDP)
         assert ufr_pct(ltr, published(ltr, SEPTEMBER, "ltr")) == REVISED_PCT
