@@ -78,9 +78,7 @@ def assemble(
     for file in provenance.files:
         findings += check_file(file.name, file.warnings)
     moves = []
-    findings += check_earlier_years(
-        built.rules.month.year, built.ufrs, last_month.yearly_ufrs if last_month else {}
-    )
+    findings += check_earlier_years(built.rules.month.year, built.ufrs, last_month)
     if not isinstance(built.rules.month, Year):
         findings += check_history(built, data, last_month, unpublished)
     elif (public := supersedes or last_month) and public.month.year == built.rules.month.year:

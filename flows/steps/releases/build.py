@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from ....core.errors import Refusal
 from ....core.months import Month, Year
 from ....core.review.build import BuiltMonth
+from ....core.review.checks.published_ufr import check_earlier_years
 from ....core.review.dossier import Dossier, Provenance, assemble
 from ....core.review.findings import Finding
 from ....core.review.record import Record
@@ -91,7 +92,7 @@ def build(store: Store, series: str, month: Month, by: str, *, automatic: bool =
         evaluation = evaluate(store, rules)
         published = read_record(store, standing.published) if standing.published else None
         if published and not figure_changes(published, evaluation.built):
-            result = _keep_published(store, standing, evaluation, by)
+            result = _keep_published(store, standing, evaluation, published, by)
         else:
             sources = Sources(rules.model_dump_json(), snapshot(evaluation.built.used_rows), evaluation.files)
             revision = published.revision + 1 if published else 1
@@ -124,7 +125,9 @@ def figure_changes(published: Record, built: BuiltMonth) -> list[str]:
     ]
 
 
-def _keep_published(store: Store, standing: _Standing, evaluation: Evaluation, by: str) -> Built | None:
+def _keep_published(
+    store: Store, standing: _Standing, evaluation: Evaluation, record: Record, by: str
+) -> Built | None:
     """The inputs are back to what was published, so a waiting correction has lost its reason."""
     assert standing.published is not None
     if draft := standing.unpublished:
@@ -134,7 +137,9 @@ def _keep_published(store: Store, standing: _Standing, evaluation: Evaluation, b
                 return None
             update_release(connection, draft, status=Status.REPLACED)
             audit.record(connection, by, "dropped draft", str(draft), draft=draft.digest)
-    return Built(standing.published, Outcome.AS_PUBLISHED, evaluation.built.findings)
+    built = evaluation.built
+    revised = check_earlier_years(built.rules.month.year, built.ufrs, record)
+    return Built(standing.published, Outcome.AS_PUBLISHED, [*built.findings, *revised])
 
 
 def _keep_draft(
