@@ -1,6 +1,6 @@
 """`longcurve value`: liabilities on published curves."""
 
-import datetime as dt
+from dataclasses import replace
 from math import inf
 from pathlib import Path
 from typing import Annotated
@@ -10,11 +10,11 @@ import typer
 from ...core.comparison import PublishedCurve
 from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
-from ...core.liabilities import MODEL_FUNDS, Valuation, curve_from_spot_rates, value_liabilities
-from ...core.market.due_payments import is_in_currency, payments_on
-from ...core.market.rows import Payment
-from ...infra.readers import InputFile, read_bytes, read_liabilities
+from ...core.liabilities import Valuation, curve_from_spot_rates, value_liabilities
+from ...core.market.due_payments import is_in_currency
+from ...infra.readers import InputFile
 from ...infra.readers.publisher_layouts.spot_rates import read_published
+from ..cash_flows import payments_on_curve, read_cash_flows
 from .common import AsOption, FormatOption, parse_pairs, print_table, say, warn
 from .files import remark_on
 
@@ -38,7 +38,8 @@ def value(
     if assets is not None and not 0 <= assets < inf:
         raise typer.BadParameter("it must be a number, 0 or more", param_hint="--assets")
     given = parse_pairs(as_pairs, "--as")
-    file = _liabilities(liabilities, given)
+    file = read_cash_flows(liabilities, given)
+    remark_on(file)
     published = read_published(curves, {"curve": name.upper(), **given} if name else given, say)
     wanted = [each for each in published if name is None or each.curve.upper() == name.upper()]
     if not wanted:
@@ -51,40 +52,24 @@ def value(
         )
     if len(fitting) < len(wanted):
         say(f"The payments are in {file.currency}, so they are valued on {_names(fitting)} alone.")
-    payments = {date: _payments_on(file, date) for date in dict.fromkeys(each.date for each in fitting)}
-    rows = [_row(payments[each.date], each, assets, curves) for each in fitting]
-    print_table(Table(["date", "curve", "variant", *Valuation._fields], rows), output)
-
-
-def _liabilities(liabilities: str, given: dict[str, str]) -> InputFile:
-    path = Path(liabilities)
-    if not path.exists():
-        if liabilities in MODEL_FUNDS:
-            return InputFile(liabilities, "liabilities", MODEL_FUNDS[liabilities])
-        raise Refusal(f"There is no file {path}. Give one, or a model fund: {' or '.join(MODEL_FUNDS)}.")
-    file = read_liabilities(read_bytes(path), str(path), given)
-    remark_on(file)
-    return file
-
-
-def _payments_on(file: InputFile, date: dt.date) -> list[Payment]:
-    payments, warnings = payments_on(file.rows, date)
-    if file.valued_on not in (None, date):
-        warnings.append(
-            f"The times count from {file.valued_on}, but are valued as from {date}, the curve's date."
-        )
+    warnings: dict[str, None] = {}
+    rows = [_row(file, each, assets, curves, warnings) for each in fitting]
     for warning in warnings:
         warn(f"{file.name}: {warning}")
-    return payments
+    print_table(Table(["date", "curve", "variant", *Valuation._fields], rows), output)
 
 
 def _names(curves: list[PublishedCurve]) -> str:
     return ", ".join(sorted({each.curve for each in curves}))
 
 
-def _row(payments: list[Payment], published: PublishedCurve, assets: float | None, path: Path) -> list[Cell]:
+def _row(
+    file: InputFile, published: PublishedCurve, assets: float | None, path: Path, warnings: dict[str, None]
+) -> list[Cell]:
     try:
         curve = curve_from_spot_rates(published.maturities, published.spot_rates)
+        payments, own = payments_on_curve(file, replace(curve, name=published.curve, date=published.date))
+        warnings.update(dict.fromkeys(own))
         return [*published.key, *value_liabilities(payments, curve, assets)]
     except Refusal as refusal:
         raise Refusal(f"{path}, {' '.join(map(str, published.key))}: {refusal}") from None

@@ -17,7 +17,7 @@ ResultT = TypeVar("ResultT")
 _OF_A_WORKBOOK = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)|/$")
 _DOCUMENT = re.compile(
-    r"\.(pdf|md|docx?|odt|rtf|pptx?|html?|png|jpe?g|gif|sha\d+|md5|sig|asc)$"
+    r"\.(pdf|md|docx?|odt|rtf|pptx?|html?|png|jpe?g|gif|sha\d+|md5|sig|asc|pem|json)$"
     r"|(^|/)(read.?me|licen[cs]e|disclaimer)[^/]*$|(^|/)notes?\.txt$",
     re.IGNORECASE,
 )
@@ -56,7 +56,7 @@ def read_members(
             problems,
         )
     if not results:
-        raise Refusal(f"{name} is a ZIP with no file that can be used.", notes)
+        raise OtherContent(f"{name} is a ZIP with no file that can be used.", notes)
     return results, notes
 
 

@@ -11,7 +11,7 @@ from ....core.errors import Refusal
 from ....core.market.rows import MacroValue
 from ..cell_types import Cell, Sheet, cell_at, counted, is_missing, plain, text_of
 from ..cells_to_values import dates, numerals
-from ..kinds import BONDS, DATE, Field, Layout, Number
+from ..kinds import BONDS, DATE, Field, Layout, Number, is_heading
 from ..tables_to_rows.body import read_table
 from ..tables_to_rows.headers import Header, searched_rows
 from ..tables_to_rows.table import Account, Column, Table
@@ -57,14 +57,16 @@ def publishers_table(
 def _fred(candidate: Candidate, account: Account) -> Table | None:
     sheet, index, names, _ = candidate
     series = [place for place, name in enumerate(names) if re.fullmatch(r"gdp[a-z0-9_]{0,12}", name)]
-    if not (series and names[0] in ("date", "observation_date") and len(list(filter(None, names))) == 2):
+    days = [place for place, name in enumerate(names) if name in ("date", "observation_date")]
+    # Beside a country or a currency, it is somebody's own table.
+    if not (len(series) == len(days) == 1 and sum(map(is_heading, names)) == 1):
         return None
     if not re.fullmatch(r"gdpa?(_\d{8})?", names[series[0]]):
         raise Refusal(
             f"{account.name} holds FRED's series {names[series[0]].upper()}, not the level of nominal GDP. "
             "Download GDPA or GDP."
         )
-    places = {"date": [0], "value": series}
+    places = {"date": days, "value": series}
     publisher = "FRED, nominal GDP of the United States"
     return read_table(Header(sheet, index, US_GDP, sheet.rows[index], places, publisher=publisher), account)
 
@@ -122,6 +124,7 @@ def _tradeweb(candidate: Candidate, account: Account) -> Table | None:
     types = (text_of(cell_at(row, names.index("type"))).lower() for row in sheet.rows)
     others = {at: kind for at, kind in enumerate(types) if at > index and kind not in ("conventional", "")}
     table = read_table(header, account, others)
+    table.known_unread = [heading for heading in table.known_unread if heading.lower() != "type"]
     if others:
         listed = ", ".join(f"{count} {kind[:40]}" for kind, count in Counter(others.values()).most_common(10))
         account.note(f"Read conventional gilts only. Left out: {listed}.")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from ..bytes_to_cells.archive import is_archive, read_members
 from ..cell_types import (
     Cell,
     Grid,
+    OtherContent,
     Sheet,
     cell_at,
     column_letters,
@@ -45,10 +47,21 @@ class _Entry(NamedTuple):
     heading: str
 
 
+def _curve_name(cell: Cell) -> str:
+    """A currency is one curve however it is typed."""
+    code = re.fullmatch(r"([a-z]{3}(-[a-z]{2})?)\.?", plain(cell))
+    return code[1].upper() if code else parse_name(cell)
+
+
+def _variant_name(cell: Cell) -> str:
+    word = plain(cell).removesuffix(".")
+    return word if word in eiopa.SHEETS else parse_name(cell)
+
+
 _FIELDS = (
     DATE,
-    Field("curve", parse_name),
-    Field("variant", parse_name),
+    Field("curve", _curve_name),
+    Field("variant", _variant_name),
     Field("maturity", Number(0, LONGEST_TENOR_YEARS, above_low=True)),
     Field("spot_rate", Number(-90, 100, "pct")),
 )
@@ -72,16 +85,22 @@ def published_curves(
     """Every curve of the file, in its order. `options` are the `--as` pairs; `tell` hears of any guess."""
     checked = checked_options(options or {})
 
-    def read(packed: bytes, member: str) -> list[PublishedCurve]:
+    def read(packed: bytes, member: str, may_be_plain: bool = True) -> list[PublishedCurve]:
         account = Account(member)
-        curves = _curves(opened(packed, checked, account), checked, account)
+        grid = opened(packed, checked, account)
+        curves = _laid_out(grid, checked, account) or (may_be_plain and plain_curves(grid, checked, account))
+        if not curves:
+            raise OtherContent(f"{member} is no curves.csv or Term_Structures workbook.")
         for remark in dict.fromkeys((*account.notes, *account.warnings)):
             tell(f"{member}: {remark}")
         return curves
 
     if not is_archive(content):
         return read(content, name)
-    files, left_out = read_members(content, name, checked, read)
+    try:  # beside a publication, other tables by maturity are its spreads and parameters
+        files, left_out = read_members(content, name, checked, partial(read, may_be_plain=False))
+    except OtherContent:
+        files, left_out = read_members(content, name, checked, read)
     for remark in left_out:
         tell(f"{name}: {remark}")
     by_key: dict[CurveKey, PublishedCurve] = {}
@@ -92,7 +111,8 @@ def published_curves(
     return list(by_key.values())
 
 
-def _curves(grid: Grid, options: Mapping[str, str], account: Account) -> list[PublishedCurve]:
+def _laid_out(grid: Grid, options: Mapping[str, str], account: Account) -> list[PublishedCurve]:
+    """None unless the file has one of the published layouts."""
     sheets = grid.sheets
     named = {sheet.name: sheet for sheet in sheets}
     if eiopa.SHEETS["base"] in named:
@@ -100,7 +120,7 @@ def _curves(grid: Grid, options: Mapping[str, str], account: Account) -> list[Pu
     elif header := _find_header(sheets):
         entries = list(_table(*header, options, account))
     else:
-        return plain_curves(grid, options, account)
+        return []
     account.refuse_problems()
     if not entries:
         raise Refusal(f"{account.name} holds no spot rates. Check that it is the right file.")

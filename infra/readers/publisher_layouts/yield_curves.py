@@ -16,7 +16,7 @@ _ECB_SPOT_RATE = re.compile(r"\.g_n_([ac])\.sv_c_ym\.sr_(\w+)$")
 _ECB_SOURCES = {"a": "ecb-aaa", "c": "ecb-all"}
 _ECB = "the ECB, spot rates of the euro area's yield curve"
 _BANK_OF_ENGLAND_SOURCES = {"nominal": "boe-gilts", "OIS": "boe-ois"}
-_TREASURY_HEADINGS = {"Date", "3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}
+_TREASURY_HEADINGS = {"date", "3 mo", "6 mo", "1 yr", "2 yr", "3 yr", "5 yr", "7 yr", "10 yr"}
 
 
 class Candidate(NamedTuple):
@@ -48,7 +48,7 @@ def federal_reserve(row: Candidate, account: Account) -> Table | None:
 
 
 def us_treasury(row: Candidate, account: Account) -> Table | None:
-    if not set(row.sheet.rows[row.at]) >= _TREASURY_HEADINGS:
+    if not set(row.names) >= _TREASURY_HEADINGS:
         return None
     tenors = row.matching(r"^([\d.]+ (?:mo|month|yr))$")
     publisher = "the US Treasury, par yields with two coupons a year"
@@ -63,10 +63,12 @@ def us_treasury(row: Candidate, account: Account) -> Table | None:
 
 def ecb_portal(row: Candidate, account: Account) -> Table | None:
     """A column for each series."""
-    if "date" not in row.names or not (keys := row.matching(rf"\(({_ECB_KEY})\)")):
+    keys = row.matching(rf"({_ECB_KEY})")
+    days = [row.names.index(name) for name in ("date", "time_period", "time period") if name in row.names]
+    if not (keys and days):
         return None
     spot = _ecb_spot_rates(keys, account)
-    header = row.tenors_across(row.names.index("date"), {at: own[1] for at, own in spot.items()}, _ECB)
+    header = row.tenors_across(days[0], {at: own[1] for at, own in spot.items()}, _ECB)
     return _labelled(_zero_rates(header, "EUR", account), [own[0] for own in spot.values()], row, account)
 
 
@@ -108,7 +110,8 @@ def _ecb_spot_rates(keys: Mapping[int, str], account: Account) -> dict[int, tupl
 
 
 def bank_of_england(row: Candidate, account: Account) -> Table | None:
-    if row.names[0] != "years:" or not any(row.names[1:]):
+    filled = [place for place, name in enumerate(row.names) if name]
+    if len(filled) < 2 or row.names[filled[0]] != "years:":
         return None
     lines, at = row.sheet.rows, row.at
     title = " ".join(text_of(cell) for line in lines[:at] for cell in line)
@@ -118,10 +121,10 @@ def bank_of_england(row: Candidate, account: Account) -> Table | None:
     source = _BANK_OF_ENGLAND_SOURCES.get(curve[1])
     if not source and "instrument" not in row.options:
         raise OtherContent(f"{account.name} holds the Bank of England's {curve[1]} curve, not nominal rates.")
-    tenors = {place: name for place, name in enumerate(row.names) if place and name}
-    header = row.tenors_across(0, tenors, f"the Bank of England, {curve[0]}")
+    tenors = {place: row.names[place] for place in filled[1:]}
+    header = row.tenors_across(filled[0], tenors, f"the Bank of England, {curve[0]}")
     # The Bank leaves a broken formula in the row between the maturities and the first date.
-    is_broken = any(is_error(cell_at(line, 0)) for line in lines[at + 1 : at + 2])
+    is_broken = any(is_error(cell_at(line, filled[0])) for line in lines[at + 1 : at + 2])
     table = _zero_rates(header, "GBP", account, [at + 1] * is_broken)
     return _labelled(table, [source or f"boe-{curve[1].lower().replace(' ', '-')}"], row, account)
 

@@ -81,7 +81,8 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Sequ
 
     def column(name: str, place: int) -> Column:
         period = period_named(header.row[place]) if name in _TIMES else None
-        return Column(header.heading(place), _repeated(_cells(body, place), times), period or unit_at(place))
+        heading = header.heading(place, longest=200)  # it may name a currency or a scale
+        return Column(heading, _repeated(_cells(body, place), times), period or unit_at(place))
 
     columns = {name: column(name, place) for name, (place,) in header.places.items()}
     if header.across:
@@ -107,6 +108,8 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Sequ
     table = Table(
         header.layout, row_numbers, columns, delimiter=header.sheet.delimiter, sheet=header.sheet.name
     )
+    if header.publisher:
+        table.known_unread = [own for place in _unread_places(header) if (own := text_of(header.row[place]))]
     for place in unread:
         cells, heading = _cells(body, place), " ".join(text_of(header.row[place]).split())
         if heading or not is_blank(cells):
@@ -254,9 +257,6 @@ def _describe(header: Header, account: Account) -> None:
         account.understood.append(f"Across: {counted(len(places), header.across)}, {span}")
     if header.family:
         account.note(header.family.account)
-    unread = [shown(header.row[place]) for place in _unread_places(header) if header.row[place] != ""]
-    if unread and header.publisher:  # it is known what they hold
-        account.understood.append(f"Columns not read: {_some(unread)}.")
 
 
 def _rows_named(numbers: Sequence[int]) -> str:

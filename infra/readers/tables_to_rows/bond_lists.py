@@ -16,21 +16,17 @@ from ....core.market.rows import Bond
 from ..cell_types import Cell, counted, is_missing, is_vendors_gap, shown
 from ..cells_to_values.bond_types import NO_COUPON, marked_cells
 from ..cells_to_values.columns import Values
-from ..cells_to_values.heading_words import words_of
-from ..kinds import stem_of
+from ..cells_to_values.heading_words import word_set, words_of
 from ..options import is_ignored
-from .table import Account, Table
+from .table import Account, Column, Table
 
 PRICES = ("clean_price", "dirty_price")
-_SOME_PRICE = (
-    "price",
-    "midprice",
-    "marketprice",
-    "closeprice",
-    "closingprice",
-    "lastprice",
-    "pxlast",
-    "pxmid",
+_OF_A_PRICE, _OF_A_YIELD = (
+    word_set("price px kurs koers prix"),
+    word_set("yield yld ytm gry rendite rendement"),
+)
+_OF_EITHER = word_set(
+    "mid bid ask asked offer last close closing market end of day gross redemption to maturity in pct"
 )
 _LONGEST_BILL_DAYS = 372
 # 101-21, 101-21+, 101-216 and 101-21 3/4: 32nds, and then a half, eighths or a fraction of one.
@@ -44,10 +40,10 @@ def prepare_bonds(table: Table, options: Mapping[str, str], account: Account) ->
     """Before the cells are read, since a floater's may be unreadable."""
     _leave_out_marked(table, options, account)
     others = [column for column in table.unread if not is_ignored(column.heading, options)]
-    prices = [column for column in others if stem_of(column.heading) in _SOME_PRICE]
-    if len(prices) == 1 and table.columns.keys().isdisjoint(PRICES):  # the yields will tell which it is
-        table.columns["clean_price"] = prices[0]
-        table.unread.remove(prices[0])
+    if table.columns.keys().isdisjoint(PRICES):  # the yields will tell whether it is clean
+        _take_the_only(table, "clean_price", [own for own in others if _is_some(_OF_A_PRICE, own.heading)])
+    elif "yield_pct" not in table.columns:
+        _take_the_only(table, "yield_pct", [own for own in others if _is_some(_OF_A_YIELD, own.heading)])
     for name in table.columns.keys() & PRICES:
         column = table.columns[name]
         if ticks := {cell: price for cell in set(column.cells) if (price := _from_ticks(cell))}:
@@ -62,6 +58,19 @@ def prepare_bonds(table: Table, options: Mapping[str, str], account: Account) ->
             is_bill = any(NO_COUPON.intersection(words_of(column.cells[entry])) for column in others)
             coupons[entry] = 0.0 if is_bill else cell
     table.columns["coupon_pct"] = replace(table.columns["coupon_pct"], cells=coupons)
+
+
+def _is_some(kind: frozenset[str], heading: str) -> bool:
+    """Such as `Asked yield` or `PX_LAST`, which serve only to hold against the other of the two."""
+    words = set(words_of(heading))
+    return bool(words & kind) and words <= kind | _OF_EITHER
+
+
+def _take_the_only(table: Table, name: str, columns: list[Column]) -> None:
+    columns = [column for column in columns if "mid" in words_of(column.heading)] or columns
+    if len(columns) == 1:
+        table.columns[name] = columns[0]
+        table.unread.remove(columns[0])
 
 
 def _leave_out_marked(table: Table, options: Mapping[str, str], account: Account) -> None:
@@ -207,7 +216,7 @@ def _read_as_yields_say(
 
 
 def _fields(name: str, heading: str, options: Mapping[str, str]) -> Sequence[str]:
-    is_open = stem_of(heading) in _SOME_PRICE and f"{name}:" not in options.get("columns", "")
+    is_open = _is_some(_OF_A_PRICE, heading) and f"{name}:" not in options.get("columns", "")
     return PRICES if is_open else [name]
 
 

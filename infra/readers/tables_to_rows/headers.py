@@ -53,12 +53,12 @@ class Header:
     def found(self) -> set[str]:
         return {*self.places, *((self.across, self.spread) if self.across else ())}
 
-    def heading(self, place: int) -> str:
+    def heading(self, place: int, longest: int = 40) -> str:
         text = " ".join(text_of(cell_at(self.row, place)).split())
-        return text if text.isprintable() and 0 < len(text) <= 40 else column_letters(place)
+        return text if text.isprintable() and 0 < len(text) <= longest else column_letters(place)
 
     def lacks(self, options: Mapping[str, str]) -> list[str]:
-        known = self.found | set(options)
+        known = self.found | (set(options) - set(self.layout.one_of))
         return [needed for needed in _needed(self.layout) if known.isdisjoint(needed.split(" or "))]
 
     def fit(self) -> tuple[int, int]:

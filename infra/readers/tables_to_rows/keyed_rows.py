@@ -99,12 +99,13 @@ def _added_up(flows: Sequence[PricedFlow], account: Account) -> list[PricedFlow]
 def _compound_annually(table: Table, values: Values, account: Account) -> None:
     compounding = values.columns.pop("compounding")
     instruments, rates = values.columns["instrument"], values.columns["rate_pct"]
-    if None in compounding and "zero" in instruments and re.search(r"continuous(ly)?.compound", table.titles):
+    ways = set(compounding if "compounding" in table.columns else compounding[:1])
+    if None in ways and re.search(r"continuous(ly)?.compound", table.titles) and "zero" in instruments:
         raise Refusal(
             f"{account.name} speaks of continuous compounding. "
             "Say which its zero rates have, with --as compounding=continuous or --as compounding=annual."
         )
-    if "continuous" not in compounding:
+    if "continuous" not in ways:
         return
     annual_pct = cache(lambda continuous_pct: 100 * math.expm1(continuous_pct / 100))
     given = [

@@ -69,6 +69,7 @@ class Table:
     sheet: str = ""
     likely_dates: str = ""  # the publisher's order of day and month, if no date shows another
     unread: list[Column] = field(default_factory=list)  # with a cell for each row of the file's body
+    known_unread: list[str] = field(default_factory=list)  # a publisher's headings, which need no judging
 
     def keep(self, wanted: Sequence[bool]) -> None:
         """Only these rows, of a table that has nothing across."""

@@ -13,15 +13,16 @@ from ..kinds import BONDS, MACRO, PAYMENTS, PRICED_FLOWS, QUOTES, stem_of
 from ..options import chosen_columns, is_ignored
 from .table import Account, Column, Table
 
-_NAMED_AT_MOST = 40
+_NAMED_AT_MOST, _KNOWN_NAMED_AT_MOST = 40, 6
 _JUDGED_CELLS = 1000
 
 # Beside payments, these number the rows or follow from the amounts. Any other figures may be an amount.
 _LABELS = word_set(
-    "id no nr num number code key ref row line unnamed index step period member policy contract person "
+    "no num number participant row line unnamed index step period member policy contract person "
     "employee fund scheme plan group segment cohort portfolio lob model point age birth accident "
     "underwriting year years of at date valuation as scenario 0"
 )
+_IDENTIFYING = word_set("id nr code key ref")
 _DERIVED = word_set(
     "pv npv present discount discounted discounting df cumulative spot forward yield duration"
 )
@@ -46,9 +47,10 @@ def settle_unread(table: Table, options: Mapping[str, str], account: Account) ->
                     f"{account.name}, column {shown(column.heading)} {doubt}. "
                     f"{remedy}, or leave the column unread with --as 'ignore={column.heading[:200]}'."
                 )
-    if names := [shown(column.heading) for column in table.unread]:
-        more = f" and {len(names) - _NAMED_AT_MOST:,} more" * (len(names) > _NAMED_AT_MOST)
-        account.note(f"Columns not read: {', '.join(names[:_NAMED_AT_MOST])}{more}.")
+    if names := list(map(shown, [*(column.heading for column in table.unread), *table.known_unread])):
+        most = _KNOWN_NAMED_AT_MOST if table.known_unread else _NAMED_AT_MOST
+        more = f" and {len(names) - most:,} more" * (len(names) > most)
+        account.note(f"Columns not read: {', '.join(names[:most])}{more}.")
 
 
 def is_time(column: Column) -> bool:
@@ -107,10 +109,18 @@ def _payment_doubts(
     if table.layout is PRICED_FLOWS:  # an instrument's terms may well stand beside its payments
         may_be_amount = names_amount(column.heading) or bool(words & {"principal", "redemption"})
     else:
-        may_be_amount = not (is_time(column) or words <= _LABELS or words & _DERIVED or _counts_rows(column))
+        may_be_amount = not (
+            is_time(column)
+            or words <= _LABELS
+            or words & _IDENTIFYING
+            or words & _DERIVED
+            or _counts_rows(column)
+        )
         texts = {" ".join(words_of(cell)) for cell in cells if isinstance(cell, str)}
         listed = ", ".join(map(shown, cells[:4])) + ", ..." * (len(cells) > 4)
-        is_choice = words & _ALTERNATIVES or stem_of(column.heading).startswith("asof")
+        is_choice = (words & _ALTERNATIVES and "business" not in words) or stem_of(column.heading).startswith(
+            "asof"
+        )
         if len(cells) > 1 and (is_choice or any(map(_ALTERNATIVE.fullmatch, texts))):
             yield f"sets rows apart that may not add up: {listed}", "Keep the rows of one"
         if len(cells) > 1 and any(map(_TOTAL.fullmatch, texts)):
@@ -121,7 +131,7 @@ def _payment_doubts(
             and not any(map(_is_negative, set(amounts.cells)))
         ):
             yield f"marks receipts ({listed}), but no amount is negative", "Give receipts a minus sign"
-    is_chosen = "amount" in chosen_columns(options.get("columns", "")).values()
+    is_chosen = chosen_columns(options.get("columns", "")).get(amounts.heading.lower()) == "amount"
     if may_be_amount and not is_chosen and _holds_figures(cells[:_JUDGED_CELLS]):
         yield (
             f"may be another amount, beside {shown(amounts.heading)}",

@@ -26,10 +26,15 @@ def curves(content, said=None, **options):
         "t,Spot (bp),Forward (bp)\n1,250,250\n2,260,270",
         "Date,1,2\n2026-06-30,0.025,0.026",
         "curve,maturity,spot_rate\nEUR,1,0.025\nEUR,2,0.026",
+        "curve,variant,maturity,spot_rate\neur,Base,1,0.025\nEUR,base,2,0.026",
     ],
 )
 def test_ways_to_write_a_curve(text):
     assert curves(text, **EURO_IN_JUNE) == [(JUNE, "EUR", "base", (1, 2), (0.025, 0.026))]
+
+
+def test_a_plain_curve_in_a_zip():
+    assert curves(zipped({"a.csv": "maturity,spot_rate\n1,0.02"}), **EURO_IN_JUNE)[0].spot_rates == (0.02,)
 
 
 def test_a_column_for_each_currency_and_a_name_of_ones_own():
@@ -82,13 +87,13 @@ def test_a_workbooks_columns_that_are_not_read_are_named():
     names, rates = ["", "", "Euro", "Austria", "Greece", "Atlantis"], ["", 1, 0.02, 0.02, 0.03, 0.04]
     sheet = [[], names, ["", "", "EUR_30_06_2026_SWP"], *[[]] * 6, ["", "VA"], rates]
     said = []
-    found = curves(zipped({"a.xlsx": xlsx({"RFR_spot_no_VA": sheet}), "b.csv": "rating,spread\nA,1"}), said)
+    found = curves(zipped({"a.xlsx": xlsx({"RFR_spot_no_VA": sheet}), "b.csv": "maturity,rate\n1,1"}), said)
     assert found == [(JUNE, "EUR", "base", (1,), (0.02,))]
     for remark in (
         "repeat their currency's: 1",
         "unlike their currency's: Greece (EUR)",
         "a curve: Atlantis",
-        "b.csv holds no",
+        "b.csv is no",
     ):
         assert remark in " ".join(said)
 

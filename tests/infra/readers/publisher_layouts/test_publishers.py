@@ -34,8 +34,9 @@ def test_quarterly_gdp_is_averaged_over_complete_years():
     assert "Left out as incomplete: 2023 (1 of 4 quarters)." in file.notes
 
 
-def test_annual_gdp():
-    assert read("DATE,GDPA\n2024-01-01,100.1").rows == [(2024, "US", "nominal_gdp", Decimal("100.1"))]
+@pytest.mark.parametrize("text", ["DATE,GDPA\n2024-01-01,100.1", "GDPA,Remark,DATE\n100.1,a,2024-01-01"])
+def test_annual_gdp(text):
+    assert read(text).rows == [(2024, "US", "nominal_gdp", Decimal("100.1"))]
 
 
 @pytest.mark.parametrize(

@@ -118,6 +118,12 @@ def test_a_yield_checks_its_price_and_tells_whether_it_is_clean():
     assert "disagree for 1 of 2 bonds" in bonds(text.format("dirty_price").replace("4.0", "4.07")).warnings[0]
 
 
+@pytest.mark.parametrize("headings", ["clean_price,Asked yield (%)", "PX_LAST,YTM (%)"])
+def test_a_price_and_a_yield_are_held_together_under_other_headings(headings):
+    [warning] = bonds(f"id,coupon_pct,maturity,{headings}\nA,4,2032-06-30,95,4").warnings
+    assert "has 95, but 4% gives 100.0" in warning
+
+
 def test_a_dirty_price_that_fits_neither_the_clean_one_nor_the_yield_is_left_out():
     file = bonds("id,coupon_pct,maturity,clean_price,dirty_price,yield_pct\nA,4,2032-09-30,100,100.3,4")
     assert (file.rows[0][6:8], file.warnings) == ((None, 100), ())

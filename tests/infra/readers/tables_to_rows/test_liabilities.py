@@ -34,6 +34,7 @@ def refusal(text, **options):
         "proj_quarter,Pensioner cash flows\n4,10\n8,20",
         "Monat;Zahlung\n12;10,0\n24;20",
         "Payment year,Benefits (EUR m)\nYear 1,10\nYear 2,20",
+        "Claim ID,Business unit,time,amount\n7,Life,1,10\n8,Health,2,20",
         "Term,Amount\n12M,10\n2Y,20",
         "Valuation date,Payment date,Amount\n2026-06-30,30/06/2027,10\n2026-06-30,30/06/2028,20",
         "Jaar;Verwachte uitkeringen (x 1.000)\n2027;10\n2028;20",
@@ -113,6 +114,7 @@ def test_a_refusal_speaks_of_liabilities_only():
     message = refusal("date,currency,instrument,tenor,rate_pct\n2026-06-30,EUR,swap,1Y,2")
     assert "not liabilities" in message
     assert "quotes" not in message
+    assert "no column time or date" in refusal("id,amount\nA,1", date="2026-06-30")
 
 
 def test_a_column_can_be_left_unread_and_is_named():
@@ -129,6 +131,7 @@ def test_a_column_can_be_left_unread_and_is_named():
         ("Year,Currency,Amount\n1,usd,$5", "USD"),
         ("Year,Amount (GBPm)\n1,5", "GBP"),
         ("Year,Amount\n1,€5", "€"),
+        ("Year,Expected future pension benefit payments (USD millions)\n1,5", "USD"),
         ("Cash flows in CHF millions\nYear,Amount\n1,5", "CHF"),
         ("Year,Amount\n1,5", None),
     ],
