@@ -39,7 +39,8 @@ class Inbox:
         files.sort(key=lambda file: (file.modified, file.key))
         if not isinstance(self.storage, FolderStorage):
             return files  # S3 shows an object only once it is whole
-        moment, finished = monotonic(), []
+        moment = monotonic()
+        finished: list[StoredObject] = []
         self._unchanged_since = {file: self._unchanged_since.get(file, moment) for file in files}
         for file in files:
             path, quiet = Path(self.storage.location(file.key)), moment - self._unchanged_since[file]

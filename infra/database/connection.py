@@ -13,7 +13,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ...core.errors import Refusal, Unavailable
-from .store_format import is_format, stored_revisions, version_table
+from .migrations.store_format import is_format, stored_revisions, version_table
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 # A migration's revision is the number that its file's name starts with.
