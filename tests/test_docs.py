@@ -35,7 +35,7 @@ def test_the_tutorial_runs():
 
 
 def test_the_readmes_python_runs():
-    [example] = blocks(ROOT / "README.md", "python")
+    _, example = blocks(ROOT / "README.md", "python")  # the first needs the demo, whose test runs it
     names = {}
     exec(example, names)
     assert names["curve"].spot(1) == pytest.approx(0.0259)

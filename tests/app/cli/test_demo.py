@@ -1,6 +1,9 @@
+import re
 import shlex
 
-from support import SAMPLE, rows_of, run
+import pytest
+
+from support import ROOT, SAMPLE, rows_of, run
 from support.releases import supply
 
 
@@ -33,6 +36,11 @@ def test_the_demo_publishes_matches_eiopa_and_leaves_a_draft_to_approve(tmp_path
     announced = [(row["year"], row["status"]) for row in rows_of(run("ufr", "announcements").stdout)]
     assert announced == [("2026", "published"), ("2027", "in_review")]
     assert "derived, and is not EIOPA's" in run("ufr", "announce", "eiopa", "2027").stderr
+
+    example = re.search(r"```python\n(.*?)\n```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    *lines, last = example.replace("longcurve-data", str(home)).splitlines()
+    exec("\n".join(lines), names := {})
+    assert eval(last, names) == pytest.approx(2713.4, abs=0.05)
 
     before = stored(home), run("verify").stdout
     assert run("demo").stdout == first.stdout
