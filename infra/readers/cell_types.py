@@ -82,7 +82,9 @@ _MISSING = {
     ),
 }
 # A terminal's or a statistician's "there is no value". A request that had not finished is an error still.
-_NO_VALUE = re.compile(r"#N[/.]?[AVBD]\b(?!.*request).*|\$\$ER:.*|-999(9+|[.,](0+|9+))?", re.IGNORECASE)
+_NO_VALUE = re.compile(
+    r"#N[/.]?[AVBD]\b(?!.*request).*|\$\$ER:.*|-999(9+|[.,](0+|9+))?|-99[.,]99", re.IGNORECASE
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\u2060\ufeff"))
 # Not Unicode's compatibility form, which would turn the footnote in 2.5² into a digit.
 _ORDINARY = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | dict.fromkeys(

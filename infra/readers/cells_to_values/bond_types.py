@@ -30,12 +30,14 @@ _TYPE_HEADING = re.compile(
     r"((security|sec|bond|instrument|coupon|cpn|issue|gilt) )?(type|typ|category|class|kind)"
 )
 NO_COUPON = word_set("bill bills tbill cmb strip strips zero bubill btf bot ctz letra")
-_PLAIN = NO_COUPON | word_set(
+_FIXED = NO_COUPON | word_set(
     "note notes bond bonds treasury treasuries ust gilt gilts bund bobl schatz oat btan btp dsl olo jgb "
-    "bono conventional nominal fixed bullet vanilla plain straight regular standard ordinary callable "
-    "green benchmark government govt gov sovereign corporate corp agency covered senior subordinated "
-    "unsecured secured financial supranational municipal provincial federal bank market based marketable "
-    "rate coupon year month week short medium long term on off the run us uk t y m n b"
+    "bono ragb conventional nominal fixed bullet vanilla plain straight regular standard ordinary"
+)
+_PLAIN = _FIXED | word_set(
+    "callable green benchmark government govt gov sovereign corporate corp agency covered senior "
+    "subordinated unsecured secured financial supranational municipal provincial federal bank market based "
+    "marketable rate coupon year month week short medium long term on off the run us uk t y m n b"
 )
 
 
@@ -59,6 +61,9 @@ def marked_cells(heading: str, cells: Sequence[Cell]) -> dict[Cell, str]:
 def unknown_types(heading: str, cells: Sequence[Cell]) -> list[Cell]:
     """Of a column that tells types of bond apart, those not known to have fixed nominal payments."""
     if not _TYPE_HEADING.fullmatch(_spaced(heading)) or len(types := dict.fromkeys(cells)) < 2:
+        return []
+    # These headings also stand over sectors and ratings.
+    if _spaced(heading) in ("category", "class") and all(_FIXED.isdisjoint(words_of(cell)) for cell in types):
         return []
     return [cell for cell in types if not (is_missing(cell) or _is_plain(cell))]
 

@@ -15,16 +15,23 @@ CURRENCIES = word_set(
     "AED ARS AUD BGN BRL CAD CHF CLP CNH CNY COP CZK DKK EGP EUR GBP HKD HRK HUF IDR ILS INR ISK JPY KES "
     "KRW MXN MYR NGN NOK NZD PEN PHP PLN RON RUB SAR SEK SGD THB TRY TWD USD VND ZAR"
 )
+# In `EUSA10 BGN Curncy`, BGN says whose prices these are. It is not the lev.
+PRICING_SOURCE = re.compile(r" [a-z]{3,4}(?= (curncy|index|govt)$)", re.IGNORECASE)
 _CURRENCY_WORDS = {
     code.lower(): code for code in (*CURRENCIES, *CURRENCY_SIGNS) if code not in ("TRY", "PEN")
 } | {
     "euro": "EUR",
     "euros": "EUR",
+    "dollar": "$",
+    "dollars": "$",
+    "pounds": "GBP",
+    "sterling": "GBP",
 }
 _PERIODS = {
     word: unit
     for unit, words in {
         "years": "year years yr yrs jaar jaren jahr jahre jahren année années ans kalenderjaar kalenderjahr",
+        "half-years": "half halfyear halfyears semester semesters semestre halfjaar halbjahr",
         "quarters": "quarter quarters qtr qtrs kwartaal quartal trimestre",
         "months": "month months mth mths maand maanden monat monate monaten mois",
         "weeks": "week weeks wk",
@@ -39,7 +46,7 @@ _OF_TIME = word_set(
 )
 _AMOUNTS = word_set(
     "amount amounts amt cashflow cashflows flow flows cf cfs payment payments payout payouts benefit "
-    "benefits liability liabilities outgo outflow outflows claims pensions uitkering uitkeringen "
+    "benefits liability liabilities outgo outflow outflows claims pension pensions uitkering uitkeringen "
     "kasstroom kasstromen bedrag zahlung zahlungen betrag montant flux"
 )
 _AFTER_AMOUNTS = word_set("in net gross total expected projected nominal undiscounted due paid")
@@ -79,9 +86,15 @@ def names_amount(heading: Cell) -> bool:
     return bool(words) and words[-1] in _AMOUNTS and _NO_PAYMENT.isdisjoint(words)
 
 
+def currency_called(text: str) -> str:
+    """The code or sign for which the whole text stands, if any."""
+    return text.upper() if text.upper() in CURRENCIES else _CURRENCY_WORDS.get(text.lower(), "")
+
+
 def currencies_named(heading: Cell) -> set[str]:
     """Codes, or failing those signs."""
-    named = {_CURRENCY_WORDS[word] for word in words_of(heading) if word in _CURRENCY_WORDS}
+    words = words_of(PRICING_SOURCE.sub("", text_of(heading)))
+    named = {_CURRENCY_WORDS[word] for word in words if word in _CURRENCY_WORDS}
     return named - CURRENCY_SIGNS.keys() or named
 
 

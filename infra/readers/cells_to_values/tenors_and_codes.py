@@ -19,8 +19,15 @@ _TENOR = re.compile(
     rf"(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?|maand(?:en)?|monate?|mois)\.?)?"
 )
 _SHORT_TENOR = re.compile(r"(\d{1,5}) ?(?:(d|days?)|w|wks?|weeks?)|[ots]/?n|overnight")
-_QUARTERS = re.compile(rf"{_NUMBER} ?quarters?")
-PERIODS_A_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 365.25 / 7, "days": 365.25}
+_PARTS_OF_A_YEAR = re.compile(rf"{_NUMBER} ?(quarter|half-year)s?")
+PERIODS_A_YEAR = {
+    "years": 1,
+    "half-years": 2,
+    "quarters": 4,
+    "months": 12,
+    "weeks": 365.25 / 7,
+    "days": 365.25,
+}
 _DAYS_A_MONTH = PERIODS_A_YEAR["days"] / 12
 _MONTH_TOLERANCE = 0.05  # a month may be written as 0.08 years
 _LONGEST_NAME = 200
@@ -45,8 +52,8 @@ def tenor_in_months(cell: Cell, bare_unit: str = "years") -> float | None:
     text = _with_unit(cell, bare_unit)
     if short := _SHORT_TENOR.fullmatch(text):
         return (int(short[1]) * (1 if short[2] else 7) if short[1] else 1) / _DAYS_A_MONTH
-    if quarters := _QUARTERS.fullmatch(text):
-        return 3 * float(quarters[1].replace(",", "."))
+    if parts := _PARTS_OF_A_YEAR.fullmatch(text):
+        return 12 / PERIODS_A_YEAR[f"{parts[2]}s"] * float(parts[1].replace(",", "."))
     if not (text and (match := _TENOR.fullmatch(text))):
         return None
     years, months = (float((part or "0").replace(",", ".")) for part in match.groups())
@@ -71,7 +78,7 @@ def is_a_bills_term(cell: Cell, bare_unit: str = "years") -> bool:
 def looks_like_tenor(cell: Cell) -> bool:
     text = plain(cell)
     return bool(
-        text and (_TENOR.fullmatch(text) or _SHORT_TENOR.fullmatch(text) or re.fullmatch(_NUMBER, text))
+        text and any(re.fullmatch(form, text) for form in (_TENOR, _SHORT_TENOR, _PARTS_OF_A_YEAR, _NUMBER))
     )
 
 

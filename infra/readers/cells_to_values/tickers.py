@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from .heading_words import PRICING_SOURCE, word_set, words_of
 from .tenors_and_codes import tenor_in_months
 
 _NUMBER = re.compile(
@@ -16,6 +17,7 @@ _NUMBER = re.compile(
 )
 # Bloomberg's and FRED's codes mark their months, so a bare number is years.
 _YEARS_BY_CUSTOM = re.compile(r".* (curncy|index|govt)|(dgs|gs|dswp)\*")
+_NO_QUOTE = word_set("forward forwards fwd spread spreads vol df discount real breakeven inflation")
 _LONGEST_QUOTED_YEARS = 150
 _LISTED = 12
 
@@ -37,7 +39,7 @@ def find_family(codes: list[str], options: Mapping[str, str]) -> Family | None:
     wanted = options.get("codes", "").lower()
     families: dict[str, dict[str, str]] = defaultdict(dict)
     for code in [code for code in codes if wanted in code] or codes:
-        for pattern, tenor in _readings(code):
+        for pattern, tenor in _readings(PRICING_SOURCE.sub("", code)):
             families[pattern][code] = tenor
     if not families:
         return None
@@ -48,9 +50,8 @@ def find_family(codes: list[str], options: Mapping[str, str]) -> Family | None:
         if other != pattern and (len(own) == 1 or (len(members) > 1 and members.keys() - own.keys()))
     ]
     unit = options.get("time_unit") or _bare_unit(pattern, list(own.values()))
-    tenors = {code: tenor + (unit or "y")[0] * _is_bare(tenor) for code, tenor in own.items()}
-    if unit == "quarters":
-        tenors = {code: f"{3 * float(own[code]):g}m" if _is_bare(own[code]) else own[code] for code in own}
+    suffix = unit if unit in ("quarters", "half-years") else (unit or "y")[0]
+    tenors = {code: tenor + suffix * _is_bare(tenor) for code, tenor in own.items()}
     example = next(iter(own)).upper()
     by_hand = f"name each, as in --as 'columns=10Y:{example}'"
     doubt = ""
@@ -59,6 +60,8 @@ def find_family(codes: list[str], options: Mapping[str, str]) -> Family | None:
         doubt = f"the codes differ: {listed}. Choose by a part of them, with --as codes=TEXT, or {by_hand}"
     elif re.search(r"\dy ?x? ?\*|\* ?x? ?\d+y\b", pattern):
         doubt = f"{example} has two tenors, as a forward rate has. If it is none, {by_hand}"
+    elif not wanted and (words := _NO_QUOTE.intersection(words_of(pattern))):
+        doubt = f"{example} seems to be no nominal rate from today. If it is, say --as codes={min(words)}"
     elif not unit:
         doubt = f"{example} gives no unit. Say --as time_unit=years or --as time_unit=months, or {by_hand}"
     elif any((tenor_in_months(tenor) or 0) > 12 * _LONGEST_QUOTED_YEARS for tenor in tenors.values()):

@@ -16,6 +16,7 @@ from ....core.market.due_payments import added_up
 from ....core.market.rows import PAR_YIELDS, PricedFlow, tenor_label
 from ..cell_types import BadCell, Cell, counted, shown
 from ..cells_to_values.columns import Values, read_values
+from ..cells_to_values.heading_words import words_of
 from ..cells_to_values.numerals import Figure
 from ..cells_to_values.tenors_and_codes import PAR, parse_frequency
 from ..kinds import BONDS, MACRO, PRICED_FLOWS, QUOTES, Layout, Number
@@ -100,7 +101,10 @@ def _compound_annually(table: Table, values: Values, account: Account) -> None:
     compounding = values.columns.pop("compounding")
     instruments, rates = values.columns["instrument"], values.columns["rate_pct"]
     ways = set(compounding if "compounding" in table.columns else compounding[:1])
-    if None in ways and re.search(r"continuous(ly)?.compound", table.titles) and "zero" in instruments:
+    column = table.columns["rate_pct"]
+    is_headed_so = {"continuous", "continuously", "cont", "cc"} & set(words_of(column.heading_at(0)))
+    is_said = is_headed_so or re.search(r"continuous(ly)?.compound", table.titles)
+    if None in ways and is_said and "zero" in instruments:
         raise Refusal(
             f"{account.name} speaks of continuous compounding. "
             "Say which its zero rates have, with --as compounding=continuous or --as compounding=annual."

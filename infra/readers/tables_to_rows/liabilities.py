@@ -37,11 +37,10 @@ def read_payments(table: Table, options: Mapping[str, str], account: Account) ->
     when = _take_times(table, options, account)
     field = _nature(when)
     valued_on = _take_valuation_date(table)
-    settle_unread(table, options, account)
-    has_unit = when.unit in PERIODS_A_YEAR or "time_unit" in options or PAYMENTS.field_headed(when.heading)
-    if field is _TIME and not has_unit:
-        account.note(f"{when.heading} is read as years. If it is not, say so, as in --as time_unit=months.")
     table.columns["time"] = when
+    settle_unread(table, options, account)
+    if field is _TIME and when.unit not in PERIODS_A_YEAR and "time_unit" not in options:
+        _doubt_years(table, account)
     table.layout = replace(LIABILITIES, fields=(field, PAYMENTS.field("amount"), PAYMENTS.field("currency")))
     times, amounts, currencies = read_values(table, options, account).columns.values()
     account.refuse_problems()
@@ -56,6 +55,15 @@ def read_payments(table: Table, options: Mapping[str, str], account: Account) ->
     if len(rows) < len(amounts):
         account.note(f"Added up, since they fall at one time: {len(amounts):,} payments into {len(rows):,}.")
     return Liabilities(rows, _one_currency(currencies, table, account), valued_on if field is _TIME else None)
+
+
+def _doubt_years(table: Table, account: Account) -> None:
+    heading, around = table.columns["time"].heading, f"{table.titles} {table.columns['amount'].heading}"
+    text = f"{heading} is read as years. If it is not, say so, as in --as time_unit=months."
+    if period := re.search("monthly|quarterly", around.lower()):
+        account.warnings.append(f"The file says {period[0]}, but {text}")
+    elif not PAYMENTS.field_headed(heading):
+        account.note(text)
 
 
 def _take_times(table: Table, options: Mapping[str, str], account: Account) -> Column:
@@ -89,7 +97,7 @@ def _take_times(table: Table, options: Mapping[str, str], account: Account) -> C
 
 def _tells(when: Column, other: Column) -> bool:
     """Whether the other adds nothing to it, as a year does to the month within it."""
-    if when.unit == "months" and period_named(other.heading) == "years" and len(set(other.cells)) > 1:
+    if time_unit(when) != "years" and period_named(other.heading) == "years":
         return not _is_within(when, other)
     return len(set(zip(when.cells, other.cells, strict=True))) == len(set(when.cells))
 

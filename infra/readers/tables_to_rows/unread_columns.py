@@ -8,7 +8,15 @@ from ....core.errors import Refusal
 from ..cell_types import Cell, is_missing, plain, shown
 from ..cells_to_values import numerals
 from ..cells_to_values.bond_types import marked_cells, unknown_types
-from ..cells_to_values.heading_words import CURRENCIES, currencies_named, names_amount, word_set, words_of
+from ..cells_to_values.heading_words import (
+    CURRENCIES,
+    currencies_named,
+    currency_called,
+    names_amount,
+    period_named,
+    word_set,
+    words_of,
+)
 from ..kinds import BONDS, MACRO, PAYMENTS, PRICED_FLOWS, QUOTES, stem_of
 from ..options import chosen_columns, is_ignored
 from .table import Account, Column, Table
@@ -29,13 +37,17 @@ _DERIVED = word_set(
 # Of these, a file of payments holds one at a time. Adding them up would count each payment several times.
 _ALTERNATIVES = word_set(
     "scenario scenarios scen basis variant run simulation sim trial path stress shock sensitivity version "
-    "valuation asof reporting unit units scale sign direction"
+    "valuation asof reporting unit units scale sign direction dr debit"
 )
 _ALTERNATIVE = re.compile(
     r"base|base ?(case|line)|best estimate|central|.*\b(stress|stressed|shock|up|down)\b.*|gross|net"
 )
-_RECEIPT = re.compile(r"premiums?|contributions?|receipts?|income|inflows?|in|assets?|recover(y|ies)")
-_TOTAL = re.compile(r"(.* )?(sub ?)?(totals?|totaal|summe)( .*)?|sum|all")
+_RECEIPT = re.compile(
+    r"premiums?|contributions?|receipts?|income|inflows?|in|assets?|recover(y|ies)|receive|credit|cr"
+)
+_TOTAL = re.compile(
+    r"(.* )?(sub ?)?(totals?|totaal|summe)( .*)?|sum|all|all (members|groups|policies|lines)|combined"
+)
 
 
 def settle_unread(table: Table, options: Mapping[str, str], account: Account) -> None:
@@ -78,16 +90,14 @@ def _doubts(column: Column, table: Table, options: Mapping[str, str]) -> Iterato
     if not cells or table.layout is MACRO:
         return
     texts = {plain(cell) for cell in islice(cells, _JUDGED_CELLS)}
-    codes = {text.upper() for text in texts}
-    if (
-        codes <= CURRENCIES
-        and "currency" not in table.columns
-        and codes != {options.get("currency", "").upper()}
-    ):
+    codes = set(map(currency_called, texts))
+    if "" not in codes and "currency" not in table.columns and codes != {options.get("currency", "").upper()}:
         yield (
             f"holds currencies: {', '.join(sorted(codes))}",
-            f"Read it with --as 'columns=currency:{column.heading}'",
+            f"Read it, as codes such as EUR, with --as 'columns=currency:{column.heading}'",
         )
+    if _gives_other_time_units(column, texts, table, options):
+        yield "holds units of time", "Write each time with its unit, as in 6M, or say --as time_unit="
     is_said = "compounding" in table.columns or "compounding" in options
     if table.layout is QUOTES and not is_said and any(text.startswith("continuous") for text in texts):
         yield "speaks of continuous compounding", "Say --as compounding=continuous"
@@ -100,6 +110,18 @@ def _doubts(column: Column, table: Table, options: Mapping[str, str]) -> Iterato
         yield f"has types that may be index-linked or floating: {listed}", "Remove such bonds"
     if "amount" in table.columns:
         yield from _payment_doubts(column, cells, table, options)
+
+
+def _gives_other_time_units(
+    column: Column, texts: set[str], table: Table, options: Mapping[str, str]
+) -> bool:
+    """As in `tenor,unit` over `6,months`. An M alone may well be millions."""
+    times = table.columns.get("tenor") or table.columns.get("time")
+    if not times or {"unit", "units"}.isdisjoint(words_of(column.heading)):
+        return False
+    units = {"months", "years"} if {"m", "y"} <= texts else set(map(period_named, texts))
+    is_bare = any(map(numerals.readings, islice(times.cells, _JUDGED_CELLS)))
+    return is_bare and not units <= {None, times.unit or options.get("time_unit", "years")}
 
 
 def _payment_doubts(

@@ -40,6 +40,7 @@ def test_the_files_that_users_brought(name, tenors, note):
         "BC_3MONTH,BC_1YEAR,BC_10YEAR",
         "USGG3M Index,USGG12M Index,USGG10YR Index",
         "3-Month Treasury (%),1-Year Treasury (%),10-Year Treasury (%)",
+        "EUSA3M BGN Curncy,EUSA1 CMPN Curncy,EUSA10 BGN Curncy",
         "m3,y1,y10",
         "X0.25,X1,X10",
     ],
@@ -53,6 +54,8 @@ def test_codes_that_leave_no_doubt(headings):
     [
         ("r3,r6,r12", "--as time_unit=", {"time_unit": "months"}, [3, 6, 12]),
         ("V1,V2,V3", "--as time_unit=", {"time_unit": "years"}, [12, 24, 36]),
+        ("V1,V2,V3", "--as time_unit=", {"time_unit": "quarters"}, [3, 6, 9]),
+        ("fwd_1Y,fwd_5Y", "--as codes=fwd", {"codes": "fwd"}, [12, 60]),
         ("A1Y,A5Y,B1Y,B2Y", "--as codes=", {"codes": "b"}, [12, 24]),
         ("10Y bid,10Y ask", "--as codes=", {"codes": "ask"}, [120]),
         ("ZC025YR,ZC3000YR", "too large", {"columns": "3M:ZC025YR,30Y:ZC3000YR"}, [3, 360]),
@@ -73,11 +76,11 @@ def test_a_code_outside_the_family_is_named_and_can_be_given_its_tenor():
 def test_a_terminals_export_with_three_lines_of_headings():
     text = (
         "Start Date,6/1/2026\n\n,EUSA1 Curncy,EUSA5 Curncy\n,Last Price,Last Price\nDates,PX_LAST,PX_LAST\n"
-        "6/30/2026,2.1,#N/A Field Not Applicable\n6/29/2026,-999,#N/A"
+        "6/30/2026,2.1,#N/A Field Not Applicable\n6/29/2026,-999,#N/A\n6/26/2026,-99.99,"
     )
     file = read(text, **EUR_SWAPS)
     assert [row[3:] for row in file.rows] == [(12, "", 2.1)]
-    assert "3 missing quotes" in file.notes[-1]
+    assert "5 missing quotes" in file.notes[-1]
     assert "spreadsheet error" in refusal(
         text.replace("Field Not Applicable", "Requesting Data..."), **EUR_SWAPS
     )
@@ -107,6 +110,7 @@ def test_bare_tenors_that_look_like_months_raise_a_doubt():
     [
         (table("USD_1Y,USD_5Y"), "is in USD, but --as says currency=EUR"),
         ("Date,Tenor,Rate,Denom\n2026-06-30,4,2,USD", "holds currencies: USD"),
+        ("Date,Tenor,Tenor unit,Rate\n2026-06-30,6,M,2\n2026-06-30,2,Y,2", "holds units of time"),
         (HEADER[:-1] + ",Curve\n2026-06-30,EUR,zero,4,2,Real", "index-linked"),
         (HEADER[:-1] + ",Basis\n2026-06-30,EUR,zero,4,2,Continuous", "--as compounding=continuous"),
     ],

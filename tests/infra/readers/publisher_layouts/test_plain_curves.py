@@ -55,6 +55,7 @@ def test_a_column_for_each_currency_and_a_name_of_ones_own():
         ("Maturity,Forward rate\n1,0.02", "no column spot_rate"),
         ("Year,Cash flow\n1,5", "no column spot_rate"),
         ("Maturity,Swap rate\n1,2", "is no spot rate"),
+        ("Year,Spot rate (continuous)\n1,0.03", "--as compounding=continuous"),
         ("instrument,tenor,rate_pct\nswap,1Y,2", "holds swap rates"),
         ("maturity,spot_rate\n1,0.5\n2,0.6", "--as unit=pct"),
         ("maturity,spot_rate\n1,0.02\n1,0.03", "Keep one of the two"),

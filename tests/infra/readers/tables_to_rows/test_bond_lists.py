@@ -64,6 +64,12 @@ def test_a_type_column_and_a_bill():
     assert [(row.coupon_pct, row.clean_price) for row in billed.rows] == [(0, 97.2), (4.25, 100.2)]
 
 
+def test_sectors_and_ratings_are_no_types_of_bond():
+    for column in (("category", "Financial", "Utilities"), ("class", "AAA", "A")):
+        assert len(bonds(TWO.format(*column)).rows) == 2
+    assert "may be index-linked" in refusal(TWO.format("category", "Treasury", "Series I"), **TREASURIES)
+
+
 def test_only_a_bill_or_a_strip_may_lack_its_coupon():
     text = "type,id,coupon_pct,maturity,clean_price\n{},A,,2036-06-30,60"
     assert bonds(text.format("STRIPS")).rows[0].coupon_pct == 0

@@ -35,6 +35,9 @@ def refusal(text, **options):
         "Monat;Zahlung\n12;10,0\n24;20",
         "Payment year,Benefits (EUR m)\nYear 1,10\nYear 2,20",
         "Claim ID,Business unit,time,amount\n7,Life,1,10\n8,Health,2,20",
+        "Half-year,Amount\n2,10\n4,20",
+        "Member No,Year,Pension\n1001,1,5\n1002,1,5\n1001,2,20",
+        "time,unit,amount\n1,years,10\n2,years,20",
         "Term,Amount\n12M,10\n2Y,20",
         "Valuation date,Payment date,Amount\n2026-06-30,30/06/2027,10\n2026-06-30,30/06/2028,20",
         "Jaar;Verwachte uitkeringen (x 1.000)\n2027;10\n2028;20",
@@ -61,6 +64,7 @@ def test_ways_to_say_ten_in_one_year_and_twenty_in_two(text):
         ("Month,Paid\n18,1", {"columns": "time:Month,amount:Paid"}, 1.5),
         ("Qtr of run-off,amount\n6,1", {"columns": "time:Qtr of run-off"}, 1.5),
         ("Period,amount\n18,1", {"columns": "time:Period", "time_unit": "months"}, 1.5),
+        ("time,unit,amount\n18,months,1", {"time_unit": "months"}, 1.5),
         ("Days,amount\n14610,1", {}, 40),
         ("Year,amount\n2,1", {"timing": "middle"}, 1.5),
         ("Year,amount\n2027,1", {"timing": "end"}, 1.5),
@@ -93,6 +97,12 @@ def test_past_payments_are_left_out_with_a_warning():
         ("Date,Year,Amount\n2026-06-30,1,10\n2025-06-30,1,10", "does not tell when"),
         ("Group,Year,Amount\nA,1,5\nB,1,5\nTotal,1,10", "marks totals"),
         ("Type,Year,Amount\nPremium,1,10\nClaim,1,10", "no amount is negative"),
+        ("Leg,Year,Amount\nPay,1,10\nReceive,1,8", "no amount is negative"),
+        ("Dr/Cr,Year,Amount\nD,1,10\nC,1,8", "may not add up"),
+        ("Group,Year,Amount\nA,1,5\nAll members,1,5", "marks totals"),
+        ("time,unit,amount\n12,months,10", "holds units of time"),
+        ("Year,Week,Amount\n2027,1,10\n2027,2,10", "does not tell when"),
+        ("Year,Amount,Paid in\n1,100,Dollar\n2,100,Euro", "holds currencies"),
         ("Year,Amount,Indexed\n1,100,yes\n2,100,no", "index-linked"),
         ("Year,Amount,Denomination\n1,100,USD", "holds currencies: USD"),
         ("Year,Amount\n1,$100\n2,£100", "more than one currency"),
@@ -108,6 +118,12 @@ def test_what_could_change_the_value_is_refused(text, cause):
 
 def test_a_month_within_its_year_cannot_be_chosen_alone():
     assert "does not tell when" in refusal("Year,Month,amount\n2027,6,1\n2028,12,1", columns="time:Month")
+
+
+def test_bare_times_under_a_monthly_title_raise_a_doubt():
+    text = "Monthly cash flows\nt,Amount\n1,10\n2,10"
+    assert "says monthly, but t is read as years" in liabilities(text).warnings[0]
+    assert liabilities(text, time_unit="months").warnings == ()
 
 
 def test_a_refusal_speaks_of_liabilities_only():
