@@ -5,10 +5,11 @@ from typing import Annotated
 import typer
 
 from ...core.errors import Refusal
+from ...core.market.data import MarketData
 from ...core.months import Month, describe_months
-from ...core.review.checks.inputs import check_file
 from ...core.review.findings import Check, Finding, Severity, grouped
 from ...core.review.trial import Trial, findings_table, try_months
+from ...core.series.rules import MonthRules
 from ...infra.home import configured_home
 from ...infra.rule_books import load_series_or_file
 from .common import (
@@ -52,11 +53,9 @@ def check(
         if name and each == months[-1] and currency in trial.built.curves and name not in trial.built.curves:
             raise Refusal(f"The adjustments for {each} give {name} no VA of its own.")
         by_month[each] = [
-            own for own in trial.findings if name in (None, currency) or own.curve in (name, currency)
+            *(doubt for file in read for doubt in trial.doubts(file.name, file.rows, file.warnings)),
+            *(own for own in trial.findings if name in (None, currency) or own.curve in (name, currency)),
         ]
-        for file in read:
-            if file.warnings and not trial.built.used_rows.isdisjoint(file.rows):
-                by_month[each][:0] = check_file(file.name, file.warnings)
     if history := [each for each in months if each not in by_month]:
         warn(f"Did not check {describe_months(history)}: no curve has all its inputs there.")
 
@@ -72,8 +71,21 @@ def check(
     say(f"Checked {describe_months(list(by_month))}: {found}.")
     if not any(own < months[-1] for market in data.markets() for own in data.months(*market)):
         say(f"Add the files of a month before {months[-1]} for the checks against last month.")
+    if not name:
+        _suggest_one_curve(trial.built.rules, data)
     if blocking:
         raise typer.Exit(1)
+
+
+def _suggest_one_curve(rules: MonthRules, data: MarketData) -> None:
+    """A file for one market blocks for want of all the others, which is not what its preparer asked."""
+    quoted = {market[0] for market in data.markets()}
+    lacking = [name for name, rule in rules.curves.items() if rule.selection.currency not in quoted]
+    if lacking and (present := [name for name in rules.curves if name in quoted]):
+        say(
+            f"The files have no prices for {', '.join(lacking)}, and a release needs every curve. "
+            f"To try one alone, add --curve {present[0]}."
+        )
 
 
 def _is_only_history(trial: Trial) -> bool:

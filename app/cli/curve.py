@@ -14,7 +14,7 @@ from ...core.market.data import MarketData
 from ...core.market.rows import Adjustment
 from ...core.market.tenors import step_times
 from ...core.months import Month, describe_months
-from ...core.review.build import BuiltCurve, build_month
+from ...core.review.build import BuiltCurve, BuiltMonth, build_month
 from ...core.review.findings import Check, Severity, grouped
 from ...core.series.any_maturity import rates_at
 from ...core.series.figures import CurvePoint, Parameter, csv_lines
@@ -82,8 +82,6 @@ def curve(
             warn("--method leaves the adjustments unread, unless you --set cra_bp=input or va_bp=input.")
         if "input" not in overrides.values() and any(market[1] == "ibor" for market in data.markets()):
             warn("--method leaves out the ibor fixings: no curve takes them.")
-        if parameters:  # they hold even where the curve has no usable rate at 150 years
-            overrides = {"maturities": "1", **overrides}
         months = standalone_rules(common_book(), method, data, asked, currency, overrides)
     else:
         book = load_series_or_file(series or "", configured_home())
@@ -91,7 +89,7 @@ def curve(
         wanted = [asked] if asked else months_with_prices(book, data, currency)
         months = (book.rules_for(each, currency, overrides, other) for each in wanted)
 
-    run = _Run(data, name, echo_settings=method is not None)
+    run = _Run(data, name, echo_settings=method is not None, fit_only=parameters and method is not None)
     _print(run.curves(months), parameters, step, chosen_format(output))
     run.conclude()
 
@@ -99,8 +97,8 @@ def curve(
 class _Run:
     """Builds month after month, and keeps track of what was left out."""
 
-    def __init__(self, data: MarketData, name: str | None, echo_settings: bool) -> None:
-        self.data, self.name, self.echo_settings = data, name, echo_settings
+    def __init__(self, data: MarketData, name: str | None, echo_settings: bool, fit_only: bool) -> None:
+        self.data, self.name, self.echo_settings, self.fit_only = data, name, echo_settings, fit_only
         self.printed = 0
         self.lacking: dict[str, list[tuple[Month, str]]] = {}
         self.failures: list[str] = []
@@ -112,7 +110,7 @@ class _Run:
             if time.monotonic() - last_word > _PROGRESS_SECONDS:
                 say(f"Building {rules.month}")
                 last_word = time.monotonic()
-            built, failures, warnings = build_month(rules, self.data), [], []
+            built, failures, warnings = self._build(rules), [], []
             for finding in built.findings:
                 if finding.severity is Severity.PASSED:
                     continue
@@ -131,6 +129,19 @@ class _Run:
                     self._remark(each)
                     self.printed += 1
                     yield each
+
+    def _build(self, rules: MonthRules) -> BuiltMonth:
+        """A fit's parameters hold even where it has no usable long rates, so for them that only warns."""
+        built = build_month(rules, self.data)
+        blocking = grouped(built.findings, Severity.BLOCKING)
+        unusable = [group for group in blocking if group.first.check is Check.DISCOUNT_FACTORS]
+        if not (self.fit_only and unusable):
+            return built
+        for group in unusable:
+            warn(f"{rules.month} {group}")
+        names = {name.partition("-")[0] for group in unusable for name in group.curves}
+        short = {name: rules.curves[name].model_copy(update={"maturities": 1}) for name in names}
+        return build_month(rules.model_copy(update={"curves": rules.curves | short}), self.data)
 
     def conclude(self) -> None:
         """Missing inputs only warn, while anything was built; a failed check is always a refusal."""

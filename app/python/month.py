@@ -11,7 +11,6 @@ from ...core.errors import Refusal
 from ...core.market.data import MarketData
 from ...core.market.rows import KINDS
 from ...core.review.build import BuiltCurve, BuiltMonth
-from ...core.review.checks.inputs import check_file
 from ...core.review.findings import Check, Finding, Severity, grouped
 from ...core.review.sensitivities import sensitivities
 from ...core.review.trial import findings_table, try_months
@@ -63,8 +62,7 @@ def build_curves(
     data = MarketData(row for file in files for row in file.rows)
     currency = curve and curve.upper().partition("-")[0]
     [trial] = try_months(book, [as_month(month)], data, currency, as_text(settings))
-    used = (file for file in files if file.warnings and not trial.built.used_rows.isdisjoint(file.rows))
-    doubts = [finding for file in used for finding in check_file(file.name, file.warnings)]
+    doubts = [doubt for file in files for doubt in trial.doubts(file.name, file.rows, file.warnings)]
     return CurveMonth(trial.built, doubts + trial.findings)
 
 

@@ -76,7 +76,7 @@ def assemble(
     """`unpublished` is, by currency, a month between the last release and this one."""
     findings = list(built.findings)
     for file in provenance.files:
-        findings += check_file(file.name, file.warnings)
+        findings += check_file(file.name, file.warnings, built.rules.series.show_quotes)
     moves = []
     findings += check_earlier_years(built.rules.month.year, built.ufrs, last_month)
     if not isinstance(built.rules.month, Year):

@@ -1,6 +1,6 @@
 """Every check of a build, with last month taken from the inputs instead of from a release."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from ..months import Month
 from ..series.book import RuleBook
 from ..series.rules import MonthRules
 from .build import BuiltMonth, build_month
+from .checks.inputs import check_file
 from .checks.last_month import LastMonth, check_curve_list, check_history
 from .findings import Finding, Severity
 
@@ -21,6 +22,12 @@ COLUMNS = ("date", "curve", "check", "severity", "tenor", "measured", "limit", "
 class Trial(NamedTuple):
     built: BuiltMonth
     findings: list[Finding]  # all of them: blocking first, then warnings, then those that passed
+
+    def doubts(self, file_name: str, rows: Iterable[object], warnings: Sequence[str]) -> list[Finding]:
+        """Those that a file raised when it was read, if the month draws on it."""
+        if not warnings or self.built.used_rows.isdisjoint(rows):
+            return []
+        return check_file(file_name, warnings, self.built.rules.series.show_quotes)
 
 
 def try_months(

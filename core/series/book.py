@@ -18,7 +18,18 @@ from .yearly import yearly_ufrs
 _STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks", "insurer_va"}
 _AMENDED = ", as amended by this series' own rules"
 # A book that only sets these keeps its series going, with the method as it is.
-_UPKEEP_KEYS = {"announced_pct", "from", "until", "limits", "provisional", "reference", "source"}
+_UPKEEP_KEYS = {
+    "announced_pct",
+    "from",
+    "until",
+    "limits",
+    "provisional",
+    "reference",
+    "source",
+    "second_source",
+}
+# What an authority settles anew as markets change. A book that repeats `follows` may enter these as well.
+_LIQUIDITY_KEYS = {"tenors", "first_smoothing_point", "llfr_weights"}
 # What stays the month's own when its curves are built under another month's method.
 _MARKET_KEYS = ("quotes_of", "source", "instrument", "frequency", "tenors", "currency_adjustment_bp", "ufr")
 
@@ -62,12 +73,15 @@ class RuleBook:
             # A user's variant must not pass for the official series that it starts from.
             if about.get("title") == inherited.get("title"):
                 about.pop("title", None)
+            vouches = about.get("follows") == inherited["follows"]
+            upkeep = _UPKEEP_KEYS | _LIQUIDITY_KEYS if vouches else _UPKEEP_KEYS
+            amends = _changes_method([document.get(key, {}) for key in ("rules", "curves", "shocks")], upkeep)
             if about.get("name") != self.name:
                 inherited["title"] = f"{inherited.get('title')} ({about.get('name')})"
-            elif about.get("follows") != inherited["follows"] and any(
-                _changes_method(document.get(key, {})) for key in ("rules", "curves", "shocks")
-            ):
+            elif amends:
                 inherited["title"] = f"{inherited.get('title')} (amended)"
+                if vouches:
+                    del about["follows"]
             if document.keys() & {"rules", "curves", "shocks"}:
                 inherited["follows"] = inherited["follows"].removesuffix(_AMENDED) + _AMENDED
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
@@ -183,10 +197,10 @@ class RuleBook:
         return CurveRule.read({**values, "currency": currency}, where)
 
 
-def _changes_method(settings: Any) -> bool:
+def _changes_method(settings: Any, upkeep: set[str]) -> bool:
     if isinstance(settings, dict):
-        return any(_changes_method(value) for key, value in settings.items() if key not in _UPKEEP_KEYS)
-    return any(map(_changes_method, settings)) if isinstance(settings, list) else True
+        settings = [value for key, value in settings.items() if key not in upkeep]
+    return not isinstance(settings, list) or any(_changes_method(each, upkeep) for each in settings)
 
 
 def _fit_values(settings: Settings, month: Month, where: str) -> Settings:

@@ -67,6 +67,7 @@ class Limits(Options):
     slip_score: Limit = 4
     second_source_bp: Limit = 5
     flat_quotes_pct: Limit = 75
+    cra_move_bp: Limit = 10
     va_move_bp: Limit = 25
     largest_va_bp: Limit = 200
     long_end_bp: Limit = 250

@@ -33,6 +33,15 @@ def check_cra(name: str, ingredients: Ingredients) -> Iterator[Finding]:
         yield against_limit(Check.CRA, WARNING, name, message, abs(adjustments.cra_bp - cra_bp), 0, "bp")
 
 
+def check_cra_move(name: str, now: Ingredients, before: Ingredients, month: Month) -> Iterator[Finding]:
+    """A wrong CRA inside the corridor shifts the whole curve, which no quote shows."""
+    if now.rule.cra_bp == before.rule.cra_bp == "input" and now.rule.instrument == before.rule.instrument:
+        new_bp, old_bp = now.adjustments.cra_bp, before.adjustments.cra_bp
+        message = f"The CRA is {new_bp:g} bp, after {old_bp:g} bp in {month}."
+        limit_bp = now.rule.limits.cra_move_bp
+        yield against_limit(Check.CRA_MOVE, WARNING, name, message, abs(new_bp - old_bp), limit_bp, "bp")
+
+
 def check_vas(ingredients: Ingredients) -> Iterator[Finding]:
     """Their size, which is all that shows a slip where there is no last month."""
     limit_bp = ingredients.rule.limits.largest_va_bp

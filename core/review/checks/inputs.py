@@ -1,5 +1,6 @@
 """Whether a month's inputs are all there, and all that can be said of them before a curve is fitted."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from ...market.calendars import Calendar, business_days_left
@@ -10,6 +11,9 @@ from .adjustments import check_cra, check_vas
 from .quote_levels import check_flat, check_kink, check_outlier
 from .second_source import check_second_source
 from .ufr import check_ufr
+
+# A reader's warning states its doubt first, and any figures after a colon or in brackets.
+_FIGURES = re.compile(r"(: | \().*", re.DOTALL)
 
 
 def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Iterator[Finding]:
@@ -41,8 +45,10 @@ def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Ite
         yield against_limit(Check.PROVISIONAL, WARNING, name, message, 1, 0, "rules")
 
 
-def check_file(file_name: str, warnings: Iterable[str]) -> list[Finding]:
-    """The doubts that came up when it was read."""
+def check_file(file_name: str, warnings: Iterable[str], show_quotes: bool = True) -> list[Finding]:
+    """The doubts that came up when it was read. Findings are published, so private figures are cut off."""
+    if not show_quotes:
+        warnings = [_FIGURES.sub(".", warning) for warning in warnings]
     return [
         against_limit(Check.INPUT_FILE, WARNING, "", f"{file_name}: {warning}", 1, 0, "warnings")
         for warning in warnings

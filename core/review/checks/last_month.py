@@ -16,7 +16,8 @@ from ...ufr.rule import percent
 from ..build import BuiltCurve, BuiltMonth
 from ..findings import WARNING, Check, Finding, against_limit
 from ..record import Record
-from .adjustments import check_va_changes
+from .adjustments import check_cra_move, check_va_changes
+from .copied_quotes import check_copies
 from .rule_change import rule_changes
 from .suspect_quotes import check_quotes
 
@@ -50,6 +51,7 @@ def check_history(
     unpublished: Mapping[str, LastMonth] | None = None,
 ) -> Iterator[Finding]:
     """Against the latest release, and against a later month that is not published, where there is one."""
+    yield from check_copies(built)
     if published:
         yield from check_curve_list(list(built.rules.curves), list(published.ingredients), published.month)
     for name, rule in built.rules.curves.items():
@@ -116,6 +118,7 @@ def _check_curve(curve: BuiltCurve, last: LastMonth | None) -> Iterator[Finding]
     yield from _bonds_gone(curve, last)
     if (before := last.ingredients) is None:
         return
+    yield from check_cra_move(name, curve.ingredients, before, last.month)
     yield from check_va_changes(name, curve.ingredients, before, last.month)
     if moves := list(_monthly_moves(curve, last)):
         yield next((move for move in moves if move.severity is WARNING), moves[0])

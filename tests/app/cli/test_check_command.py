@@ -21,6 +21,7 @@ def test_it_prints_what_did_not_pass_or_everything(tmp_path):
     may, june = ({row["check"] for row in rows if row["date"] == day} for day in ("2026-05-31", "2026-06-30"))
     assert june - may == {
         "unchanged-quotes",
+        "cra-move",
         "va-curves",
         "va-move",
         "monthly-move",
@@ -46,3 +47,24 @@ def test_curve_says_which_quotes_a_method_drops(tmp_path):
     command = ("curve", tmp_path / "swaps.csv", "--method", "constant-forward", "--set", "forward_from=5")
     assert "Left out 3M, 6M: shorter than one coupon period" in run(*command).stderr
     assert "Left out" not in run(*command, "--set", "frequency=4").stderr
+
+
+def test_a_file_for_one_market_is_told_how_to_be_tried_alone(tmp_path):
+    lines = [line for line in QUOTES.read_text().splitlines() if line.startswith("date") or ",GBP," in line]
+    (tmp_path / "gbp.csv").write_text("\n".join(lines))
+    command = ("check", tmp_path / "gbp.csv", ADJUSTMENTS, "--series", "eiopa")
+    assert "To try one alone, add --curve GBP." in run(*command, expect=1).stderr
+    assert "--curve" not in run(*command, "--curve", "GBP").stderr
+
+
+def test_parameters_come_with_the_warning_of_an_implausible_long_end():
+    fit = ("--method", "svensson", "--month", "2021-02", "--set", "last_liquid_point=20", "--parameters")
+    assert "implausibly low" in run("curve", SAMPLE / "committee-quotes.csv", *fit).stderr
+
+
+def test_parameters_are_given_with_a_warning_where_no_long_rate_is_usable():
+    fit = ("curve", QUOTES, "--method", "smith-wilson", "--month", "2026-06", "--curve", "EUR")
+    assert "prints as zero" in run(*fit, "--set", "ufr_pct=33", expect=1).stderr
+    result = run(*fit, "--set", "ufr_pct=33", "--parameters")
+    assert "prints as zero" in result.stderr
+    assert "EUR,base,ufr_pct,33" in result.stdout

@@ -213,11 +213,16 @@ def test_a_changed_method_never_goes_under_the_official_title_alone(tmp_path):
         ("eiopa", f'follows = "our own note"\n{threshold}', f"{official} (amended)"),
         ("eiopa", '[[curves.EUR.changes]]\nfrom = "2026-01"\ncra_bp = 0', f"{official} (amended)"),
         ("eiopa", f'title = "Our euro curve"\n{threshold}', "Our euro curve"),
+        ("eiopa", f'follows = "EIOPA"\n{threshold}', f"{official} (amended)"),
+        ("eiopa", 'follows = "EIOPA"\n[rules]\nsmith-wilson.alpha = 0.2', f"{official} (amended)"),
+        ("eiopa", '[rules]\nsecond_source = "vendor"', official),
         ("eiopa", "[rules]\nlimits.monthly_move_bp = 80", official),
         ("eiopa", 'follows = "EIOPA"\n[[curves.EUR.changes]]\nfrom = "2027-01"\ntenors = "1-20"', official),
     ]:
         (tmp_path / "series" / f"{name}.toml").write_text(f'extends = "eiopa"\nonly = ["EUR"]\n{text}')
-        assert load_series(name, tmp_path).series.title == title
+        series = load_series(name, tmp_path).series
+        assert series.title == title
+        assert series.follows != "EIOPA" or title == official
 
 
 def test_a_users_variant_does_not_pass_for_the_official_series(own):
