@@ -9,6 +9,7 @@ import typer
 from ...core.errors import Refusal
 from ...core.market.data import MarketData
 from ...core.studies.bond_fit import study_bond_fit
+from ...core.studies.canadian_ufr import study_canadian_ufr
 from ...core.studies.endogenous_ufr import study_endogenous_ufr
 from ...core.studies.fong_vasicek import study_fong_vasicek
 from ...core.studies.methods import study_methods
@@ -16,7 +17,7 @@ from ...core.studies.study import Progress, Study
 from ...core.studies.threshold import study_threshold
 from ...core.studies.vasicek import study_vasicek
 from ...infra.home import configured_home
-from ...infra.rule_books import load_series_or_file
+from ...infra.rule_books import load_series, load_series_or_file
 from .common import (
     AsOption,
     Files,
@@ -52,8 +53,13 @@ def _add(name: str, function: StudyFunction, about: str) -> None:
         _run(name, function, files, settings, report, as_pairs, output)
 
 
+def _canadian_ufr(data: MarketData, values: Mapping[str, str], advance: Progress) -> Study:
+    return study_canadian_ufr(data, values, advance, load_series("corporate", configured_home()))
+
+
 _add("threshold", study_threshold, "Which threshold for revising the long-term rate loses least.")
 _add("bond-fit", study_bond_fit, "How well three Nelson-Siegel curves price bonds, the longest above all.")
+_add("canadian-ufr", _canadian_ufr, "Whether a UFR makes a pension fund's value depend less on the fit.")
 _add("endogenous-ufr", study_endogenous_ufr, "The three UFRs that the market implies, day by day.")
 _add("vasicek", study_vasicek, "Estimate the Vasicek model on month-end rates.")
 _add("fong-vasicek", study_fong_vasicek, "Estimate the Fong-Vasicek model, and test its moving variance.")
@@ -76,7 +82,8 @@ def methods(
 
     def function(data: MarketData, values: Mapping[str, str], advance: Progress) -> Study:
         book = load_series_or_file(ufr_rule, configured_home()) if data.macro else None
-        return study_methods(data, asked, values, advance, book)
+        series = [load_series(name, configured_home()) for name in ("committee", "eiopa")]
+        return study_methods(data, asked, values, advance, book, series)
 
     _run("methods", function, files, settings, report, as_pairs, output)
 
@@ -101,7 +108,7 @@ def _run(
     for warning in result.warnings:
         warn(warning)
     if report:
-        # WeasyPrint and Matplotlib take seconds to load.
+        # WeasyPrint is slow to load.
         from ...infra.documents.study_report import study_report
         from ...infra.settings import Settings
 

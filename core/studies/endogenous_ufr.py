@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from math import expm1
 from statistics import fmean, pstdev
+from typing import Literal
 
 import numpy as np
 
@@ -103,15 +104,19 @@ def _summary(curves: _Curves, days: list[Prices], latest: dt.date) -> str:
     return summary
 
 
+def _style(name: str) -> Literal["solid", "dashed"]:
+    """The first two methods agree on most days, so the one that is drawn later is dashed."""
+    return "dashed" if name == POSITIVE_UFR.name else "solid"
+
+
 def _over_time(curves: _Curves, options: EndogenousUfrStudyOptions) -> Section:
     def lines(parameter: str) -> list[Line]:
-        # The first two methods agree on most days, so the one that is drawn later is dashed.
         return [
             Line(
                 name,
                 list(by_day),
                 [curve.parameters[parameter] for curve in by_day.values()],
-                "points" if len(by_day) < 8 else "dashed" if name == POSITIVE_UFR.name else "solid",
+                "points" if len(by_day) < 8 else _style(name),
             )
             for name, by_day in curves.items()
             if by_day
@@ -143,9 +148,12 @@ def _one_day(curves: _Curves, day: dt.date, options: EndogenousUfrStudyOptions) 
         shown["smith-wilson at the prior"] = fit_smith_wilson(liquid, prior, options.convergence_point)
     years = np.arange(1.0, first.parameters["convergence_point"] + 21)
     marks = [Mark("Last liquid point", x=liquid.last_maturity)]
-    spot = [Line(name, years.tolist(), (curve.spot(years) * 100).tolist()) for name, curve in shown.items()]
+    spot = [
+        Line(name, years.tolist(), (curve.spot(years) * 100).tolist(), _style(name))
+        for name, curve in shown.items()
+    ]
     forward = [
-        Line(name, years.tolist(), (curve.forward(years - 1, years) * 100).tolist())
+        Line(name, years.tolist(), (curve.forward(years - 1, years) * 100).tolist(), _style(name))
         for name, curve in shown.items()
     ]
     content: list[str | Table | Chart] = [

@@ -1,6 +1,6 @@
 """One month's market through every method that its data allows."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from ..ufr.decide import decide_ufr
 from ..ufr.rule import UfrRule
 from ..ufr.stated import AnnouncedRule
 from .markets import MarketOptions
+from .regulators import prescribed_curves, series_name
 from .side_by_side import NET_OF_PREMIUM, YEARS, Entry, Premium, side_by_side
 from .study import Progress, Study
 
@@ -35,6 +36,9 @@ _LABELS = {
     "swap": "swaps",
     "ois": "overnight swaps",
     "zero": "zero rates",
+    "par-annual": "annual par yields",
+    "par-semi-annual": "half-yearly par yields",
+    "par-quarterly": "quarterly par yields",
     BONDS: "bonds",
     PRICED_FLOWS: "cash flows",
 }
@@ -55,18 +59,23 @@ def study_methods(
     settings: Mapping[str, str],
     progress: Progress,
     book: RuleBook | None = None,
+    series: Sequence[RuleBook] = (),
 ) -> Study:
     """A key such as `smith-wilson.alpha` is for that method alone.
 
     Without `ufr_pct`, the macro rows may announce a UFR, or yield one by the rule in `book`.
+    Each of `series` adds the curve that it prescribes.
     """
     options = SideBySideOptions.read(
         {key: value for key, value in settings.items() if "." not in key}, "--set"
     )
-    own_settings = _own_settings(settings)
+    own_settings = _own_settings(settings, [series_name(each) for each in series])
     markets = _markets(data, month, options)
     currency = next(iter(markets.values())).selection.currency
     ufr_pct = _ufr_from_macro(data, month, currency, book) if options.ufr_pct is None else options.ufr_pct
+    for_all = {"cra_bp": options.cra_bp, "frequency": settings.get("frequency"), "ufr_pct": ufr_pct}
+    common = {key: str(value) for key, value in for_all.items() if value is not None}
+    prescribed = prescribed_curves(series, month, markets, common, own_settings)
 
     entries: list[Entry] = []
     skipped: dict[tuple[str, str], list[str]] = {}  # (market, cause) -> methods
@@ -80,6 +89,11 @@ def study_methods(
         except Refusal as refusal:
             skipped.setdefault((label, str(refusal)), []).append(method.name)
         progress(done, len(work))
+    for each in prescribed:
+        try:
+            entries.append(each.entry(data, month))
+        except Refusal as refusal:
+            skipped.setdefault((each.market, str(refusal)), []).append(each.name)
     warnings = [
         f"Skipped {', '.join(names)} on the {label}. {cause}" for (label, cause), names in skipped.items()
     ]
@@ -90,7 +104,7 @@ def study_methods(
     return side_by_side(f"{currency}, {month}", entries, premium, ufr_pct, options.assets, warnings)
 
 
-def _own_settings(settings: Mapping[str, str]) -> dict[str, dict[str, str]]:
+def _own_settings(settings: Mapping[str, str], series: Collection[str]) -> dict[str, dict[str, str]]:
     """Checked now, so that a mistake is refused and does not pass for a method that the data rules out."""
     by_method: dict[str, dict[str, str]] = {}
     for key, value in settings.items():
@@ -98,6 +112,8 @@ def _own_settings(settings: Mapping[str, str]) -> dict[str, dict[str, str]]:
         if dot:
             by_method.setdefault(name, {})[own_key] = value
     for name, values in by_method.items():
+        if name in series:
+            continue  # its rule book checks these
         method = method_named(name)
         refuse_unknown_keys(values, method.options.known_keys() + ["ufr_pct"] * (method.ufr != "none"), name)
         _read(method, values)

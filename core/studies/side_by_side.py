@@ -1,13 +1,17 @@
 """The tables and charts that set several methods' curves beside each other."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..curves.curve import Curve
 from ..curves.shared.declaration import Method
+from ..curves.short_rate_models.fong_vasicek.extension import FONG_VASICEK
+from ..curves.short_rate_models.vasicek.extension import VASICEK
 from ..curves.short_rate_models.yields import continuous_yields
+from ..curves.wilson.smith_wilson import SMITH_WILSON
 from ..exhibits import Cell, Chart, Line, Mark, Table
 from ..liabilities import MODEL_FUNDS, Valuation, value_liabilities
 from ..market.instruments import Floats, Instruments
@@ -16,6 +20,7 @@ from .study import Section, Study
 YEARS = np.arange(1.0, 101)
 LONG_MATURITIES = (30, 60, 100)
 NET_OF_PREMIUM = " net of premium"
+_BESIDE_SERIES = (SMITH_WILSON.name, VASICEK.name, FONG_VASICEK.name)
 
 
 class Entry(NamedTuple):
@@ -28,6 +33,7 @@ class Entry(NamedTuple):
     spot: Floats
     forward: Floats
     funds: dict[str, Valuation]
+    series: str = ""  # where a rule book prescribes the curve
 
     @classmethod
     def of(cls, method: Method[Any], market: str, curve: Curve, quoted: Instruments) -> Self:
@@ -35,8 +41,12 @@ class Entry(NamedTuple):
         return cls(method, market, curve, quoted, curve.spot(YEARS), curve.forward(YEARS - 1, YEARS), funds)
 
     @property
+    def label(self) -> str:
+        return self.series or self.method.name
+
+    @property
     def name(self) -> str:
-        return f"{self.method.name} on the {self.market}"
+        return f"{self.label} on the {self.market}"
 
     @property
     def family(self) -> str:
@@ -63,16 +73,18 @@ def side_by_side(
 ) -> Study:
     listed = [*entries, premium.net] if premium else entries
     held = {fund: assets or valuation.present_value for fund, valuation in entries[0].funds.items()}
-    markets = dict.fromkeys(entry.market for entry in entries)
+    methods = [entry for entry in entries if not entry.series]
+    markets = dict.fromkeys(entry.market for entry in methods)
     sections = [
+        *_prescribed(entries, held, assets),
         _funds(listed, held, assets),
-        *(_curves([entry for entry in entries if entry.market == market]) for market in markets),
+        *(_curves([entry for entry in methods if entry.market == market]) for market in markets),
         *([_net_of_premium(premium)] if premium else []),
     ]
     return Study(
         f"Every method side by side: {subject}",
-        "Driessen, Nijman and Simon, section 4, for the model funds, and each method's own source",
-        _summary(entries, ufr_pct),
+        "Driessen, Nijman and Simon, section 4; Kasperski, Table 5; and each method's own source",
+        _summary(entries, ufr_pct, held["young"]),
         _table(listed, held),
         sections,
         warnings,
@@ -90,7 +102,7 @@ def _table(entries: Sequence[Entry], assets: dict[str, float]) -> Table:
     ]
     rows: list[list[Cell]] = [
         [
-            entry.method.name,
+            entry.label,
             entry.market,
             entry.curve.parameters.get("ufr_pct"),
             *(float(entry.spot[maturity - 1]) * 100 for maturity in LONG_MATURITIES),
@@ -103,18 +115,64 @@ def _table(entries: Sequence[Entry], assets: dict[str, float]) -> Table:
     return Table(columns, rows, "Long rates, liability values and funding ratios", [2] * 8 + [3, 3])
 
 
-def _summary(entries: Sequence[Entry], ufr_pct: float | None) -> str:
+def _summary(entries: Sequence[Entry], ufr_pct: float | None, young_assets: float) -> str:
     rates_pct = [entry.spot[60 - 1] * 100 for entry in entries]
     by_value = sorted(entries, key=lambda entry: entry.funds["young"].present_value)
     least, most = (
         f"{entry.funds['young'].present_value:.1f} by {entry.name}" for entry in (by_value[0], by_value[-1])
     )
     ufr = "" if ufr_pct is None else f" Methods that need a UFR are given {ufr_pct:g}%, unless set otherwise."
+    own = "".join(
+        f" By {entry.label}, the young fund's funding ratio is "
+        f"{young_assets / entry.funds['young'].present_value:.1%}."
+        for entry in entries
+        if entry.series
+    )
     return (
         f"Across {len(entries)} curves, the 60-year spot rate ranges from {min(rates_pct):.2f}% to "
         f"{max(rates_pct):.2f}%. A young pension fund's payments of 100 are worth between {least} and "
-        f"{most}.{ufr}"
+        f"{most}.{ufr}{own}"
     )
+
+
+def _assets_text(first: Entry, assets: float | None) -> str:
+    return f"assets of {assets:g}" if assets else f"just enough assets to be fully funded by {first.name}"
+
+
+def _prescribed(entries: Sequence[Entry], held: dict[str, float], assets: float | None) -> list[Section]:
+    """Kasperski's Table 5 and Figure 15, with a column for each curve."""
+    if not (series := [entry for entry in entries if entry.series]):
+        return []
+    beside = [
+        entry for entry in entries if entry.label in _BESIDE_SERIES and entry.market == series[0].market
+    ]
+    shown = sorted([*series, *beside], key=lambda entry: entry.label != SMITH_WILSON.name)
+    parameters = {
+        "UFR (%)": "ufr_pct",
+        "First smoothing point (years)": "first_smoothing_point",
+        "α": "alpha",
+    }
+    rows: list[list[Cell]] = [
+        [title, *(each.curve.parameters.get(key) for each in shown)] for title, key in parameters.items()
+    ]
+    rows += [
+        [f"Spot rate at {years} years (%)", *(float(each.spot[years - 1]) * 100 for each in shown)]
+        for years in LONG_MATURITIES
+    ]
+    for fund in MODEL_FUNDS:
+        values = [each.funds[fund].present_value for each in shown]
+        rows.append([f"{fund.capitalize()} fund: value", *values])
+        rows.append(
+            [f"{fund.capitalize()} fund: funding ratio (%)", *(held[fund] / own * 100 for own in values)]
+        )
+    lines = [*(_line(entry.label, entry.spot) for entry in shown), *_market((beside or series)[0].quoted)]
+    text = (
+        f"The rule books give the method and tenors of {' and '.join(entry.label for entry in series)}. "
+        "The study's other curves read the market up to one common point, so they need not be any "
+        f"regulator's. Each fund has {_assets_text(entries[0], assets)}."
+    )
+    table = Table(["", *(entry.label for entry in shown)], rows, "Values and funding ratios", 2)
+    return [Section("The regulators' curves", [text, table, Chart("Spot rates", "Years", "Per cent", lines)])]
 
 
 def _funds(entries: Sequence[Entry], held: dict[str, float], assets: float | None) -> Section:
@@ -125,7 +183,7 @@ def _funds(entries: Sequence[Entry], held: dict[str, float], assets: float | Non
         lines = [
             Line(
                 f"{fund.capitalize()} fund",
-                [entry.method.name for entry in own],
+                [entry.label for entry in own],
                 [held[fund] / entry.funds[fund].present_value * 100 for entry in own],
                 "bars",
             )
@@ -133,12 +191,9 @@ def _funds(entries: Sequence[Entry], held: dict[str, float], assets: float | Non
         ]
         title = f"Funding ratios on the {market}" if several else "Funding ratios"
         charts.append(Chart(title, "", "Per cent", lines, [Mark("", y=100)]))
-    owned = (
-        f"assets of {assets:g}" if assets else f"just enough assets to be fully funded by {entries[0].name}"
-    )
     text = (
         "Two model funds pay 100 over 60 years. The steady one pays evenly. The young one pays nothing for "
-        f"15 years, then more each year until year 35. Each has {owned}."
+        f"15 years, then more each year until year 35. Each has {_assets_text(entries[0], assets)}."
     )
     return Section("What each method does to a pension fund", [text, *charts])
 
@@ -148,17 +203,14 @@ def _curves(entries: Sequence[Entry]) -> Section:
     points = sorted({round(entry.curve.parameters["last_liquid_point"], 1) for entry in entries})
     reach = f"{points[0]:g}" if len(points) == 1 else f"between {points[0]:g} and {points[-1]:g}"
     text = f"The methods read the {entries[0].market} of {quoted.date} up to {reach} years."
-    market = []
-    if quoted.rates is not None:
-        spot_pct = np.expm1(continuous_yields(quoted, quoted.maturities)) * 100
-        market.append(Line("Market", quoted.maturities.tolist(), spot_pct.tolist(), "points"))
-        text += " The dots are the market's own spot rates, at every quoted tenor."
+    if market := _market(quoted):
+        text += " The dots are the market's own spot rates."
     content: list[str | Chart] = [text]
     marks = [Mark("Last liquid point", x=points[-1])]
     for family in dict.fromkeys(entry.family for entry in entries):
         own = [entry for entry in entries if entry.family == family]
-        spot = [_line(entry.method.name, entry.spot) for entry in own]
-        forward = [_line(entry.method.name, entry.forward) for entry in own]
+        spot = _lines({entry.label: entry.spot for entry in own})
+        forward = _lines({entry.label: entry.forward for entry in own})
         content.append(Chart(f"{family}: spot rates", "Years", "Per cent", [*spot, *market], marks))
         content.append(Chart(f"{family}: one-year forward rates", "Years", "Per cent", forward, marks))
     return Section(f"Spot and forward rates from the {entries[0].market}", content)
@@ -175,6 +227,22 @@ def _net_of_premium(premium: Premium) -> Section:
             Chart("Spot rates", "Years", "Per cent", lines),
         ],
     )
+
+
+def _market(quoted: Instruments) -> list[Line]:
+    if quoted.rates is None:
+        return []
+    spot_pct = np.expm1(continuous_yields(quoted, quoted.maturities)) * 100
+    return [Line("Market", quoted.maturities.tolist(), spot_pct.tolist(), "points")]
+
+
+def _lines(rates: Mapping[str, Floats]) -> list[Line]:
+    """One that would hide an earlier line is dashed."""
+    lines: list[Line] = []
+    for line in (_line(*each) for each in rates.items()):
+        hides = any(np.allclose(line.y, earlier.y, atol=0.005) for earlier in lines)
+        lines.append(replace(line, style="dashed") if hides else line)
+    return lines
 
 
 def _line(label: str, rates: Floats) -> Line:

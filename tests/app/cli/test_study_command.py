@@ -14,6 +14,8 @@ def test_the_side_by_side_study_takes_its_ufr_from_macro_data_and_writes_a_repor
         env={"LONGCURVE_PUBLISHER": "Test authority"},
     )
     assert {row["method"]: row["ufr_pct"] for row in rows_of(result.stdout)}["smith-wilson"] == "3.3"
+    assert {row["method"]: row["ufr_pct"] for row in rows_of(result.stdout)}["eiopa-2027"] == "3.3"
+    assert "Skipped committee" in result.stderr
     assert "Skipped vasicek, fong-vasicek" in result.stderr
     text = " ".join(page.extract_text() for page in PdfReader(report).pages)
     assert "Test authority" in text
@@ -29,6 +31,13 @@ def test_the_side_by_side_study_takes_its_ufr_from_macro_data_and_writes_a_repor
 )
 def test_each_prints_its_columns(study, window, columns):
     assert run("study", study, QUOTES, "--set", window).stdout.splitlines()[0] == columns
+
+
+def test_the_canadian_study_has_no_ufr_for_another_currency():
+    command = ("study", "canadian-ufr", QUOTES, "--set", "from=2022-03")
+    assert "no UFR for EUR in 2022-03" in run(*command, expect=1).stderr
+    rows = rows_of(run(*command, "--set", "ufr_pct=3").stdout)
+    assert [(row["extension"], row["ufr_pct"]) for row in rows[:2]] == [("extended", ""), ("ufr", "3")]
 
 
 def test_a_report_cannot_overwrite_data(tmp_path):

@@ -4,6 +4,7 @@ from functools import partial
 import pytest
 
 from longcurve.core import Refusal
+from longcurve.core.curves.fitted.factors.convexity import convexity_correction
 from longcurve.core.exhibits import Table
 from longcurve.core.market.bonds import bond_yield
 from longcurve.core.market.data import MarketData
@@ -36,6 +37,49 @@ def test_long_bonds_that_yield_more_than_the_curve_are_a_positive_bias():
     assert min(sensitivity, key=lambda row: row[2])[1] == 2.59
 
 
+def detail(rows, **settings):
+    table = run_study(rows, detail="true", **settings).table
+    return {(str(row[0]), row[1]): dict(zip(table.columns, row, strict=True)) for row in table.rows}
+
+
+def test_the_bias_is_split_five_years_beyond_the_last_liquid_point():
+    bonds = priced_bonds(CURVE)
+    bonds[20:] = [
+        bond._replace(dirty_price=None, yield_pct=bond_yield(bond) * 100 + (0.1 if index < 5 else -0.3))
+        for index, bond in enumerate(bonds[20:])
+    ]
+    biases = ("bias_bp", "near_bias_bp", "far_bias_bp")
+    for last_liquid_point, expected in (("20", [-10, 10, -30]), ("15", [-100 / 15, 0, -10])):
+        row = detail(bonds, last_liquid_point=last_liquid_point)[str(DAY), "nelson-siegel"]
+        assert [row[name] for name in biases] == pytest.approx(expected, abs=1e-4)
+    means = run_study(bonds[:25]).sections[0].content[1]
+    assert means.columns[-2:] == ["Bias from 20 to 25 years (bp)", "Bias beyond 25 years (bp)"]
+    assert means.rows[0][-2:] == (pytest.approx(10), None)
+
+
+@pytest.mark.parametrize("tau", [0.8, 6.0])
+@pytest.mark.parametrize(("method", "corrected"), [("nelson-siegel", 0), ("modified-nelson-siegel", 1)])
+def test_a_free_decay_time_finds_the_curve_that_a_fixed_one_misses(method, corrected, tau):
+    bonds = priced_bonds(lambda times: CURVE(times, tau=tau) - corrected * convexity_correction(times, tau))
+    row = detail(bonds)[str(DAY), method]
+    assert row["free_tau"] == pytest.approx(tau, rel=0.002)
+    assert row["free_long_distortion_bp"] < 0.05 < 0.1 < row["long_distortion_bp"]
+
+
+def test_a_day_too_thin_for_a_free_decay_time_keeps_its_fixed_fits():
+    study = run_study(priced_bonds(CURVE)[6:19:6], detail="true")
+    assert [row[-1] for row in study.table.rows] == [None] * 3
+    assert "has no nelson-siegel with a free decay time" in study.warnings[0]
+
+
+def test_german_bonds_by_maturity_and_with_a_free_decay_time():
+    found = detail(read_rows(reference("bonds/german-bonds.csv")))
+    for day, expected in (("2005-11-15", [21.2, 36.5, 5.6, 4.6]), ("2008-01-30", [22.1, 32.9, 3.2, 2.0])):
+        row = found[day, "modified-nelson-siegel"]
+        names = ("near_bias_bp", "far_bias_bp", "free_tau", "free_bias_bp")
+        assert [row[name] for name in names] == pytest.approx(expected, abs=0.06)
+
+
 def test_german_bonds_give_the_known_figures():
     found = results(run_study(read_rows(reference("bonds/german-bonds.csv"))))
     assert len(found) == 6
@@ -45,6 +89,7 @@ def test_german_bonds_give_the_known_figures():
     assert found["2008-01-30", "modified-nelson-siegel"] == pytest.approx([7.6, 28.2, 27.5], abs=0.05)
 
 
+@pytest.mark.slow
 def test_every_french_day_is_studied_without_a_warning():
     study = run_study(read_rows(reference("bonds/french-bonds-daily.csv")))
     assert (len(study.table.rows), list(study.warnings)) == (263 * 3, [])
