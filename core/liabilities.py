@@ -57,12 +57,12 @@ def value_liabilities(payments: Payments, curve: Curve, assets: float | None = N
     return Valuation(
         present_value,
         None if cancels else moment / present_value + 0.0,
-        _flat_rate(times, amounts, present_value, mean_rate),
+        flat_rate(times, amounts, present_value, mean_rate),
         None if assets is None or cancels or present_value < 0 else assets / present_value,
     )
 
 
-def _flat_rate(times: Floats, amounts: Floats, present_value: float, start: float) -> float | None:
+def flat_rate(times: Floats, amounts: Floats, present_value: float, start: float) -> float | None:
     """Newton's method. Amounts of both signs can have several such rates, so it starts among the curve's."""
     times, places = np.unique(times, return_inverse=True)
     amounts, rate = np.bincount(places, amounts).astype(float), start

@@ -1,5 +1,6 @@
 """From a template to a PDF. Equal content gives equal bytes, and nothing is fetched or dated."""
 
+import atexit
 import ctypes.util
 import datetime as dt
 import io
@@ -105,7 +106,14 @@ def _fonts() -> Any:
     configuration = weasyprint.text.fonts.FontConfiguration()
     fetcher = weasyprint.URLFetcher(allowed_protocols={"file"})
     weasyprint.CSS(string=fonts.font_face_rules(), font_config=configuration, url_fetcher=fetcher)
+    # It removes its temporary folder when it is freed, which fails once Python has begun to unload modules.
+    atexit.register(_remove_folder, configuration)
     return configuration
+
+
+def _remove_folder(configuration: Any) -> None:
+    configuration.__del__()
+    configuration._folder = None
 
 
 @contextmanager

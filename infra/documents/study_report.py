@@ -1,5 +1,6 @@
 """A study as a PDF, in the style of the release reports."""
 
+import re
 from dataclasses import replace
 
 from ...core.studies.study import Study
@@ -15,7 +16,13 @@ def study_report(study: Study, publisher: str) -> bytes:
     columns = [_heading(column) for column in table.columns]
     results = replace(table, columns=columns, rows=table.rows[:PRINTED_ROWS], title=table.title or "Results")
     titles = list(enumerate([*(section.title for section in study.sections), "Table of results"], 1))
-    context = {"study": study, "titles": titles, "publisher": publisher, "results": results}
+    summary = re.sub(r"(?<!\S)-(?=\d)", "\N{MINUS SIGN}", study.summary)  # a line can break after a hyphen
+    context = {
+        "study": replace(study, summary=summary),
+        "titles": titles,
+        "publisher": publisher,
+        "results": results,
+    }
     return render_pdf(
         "study.html", context, [Attachment("results.csv", "The study's results", table_csv(table))]
     )
@@ -25,4 +32,4 @@ def _heading(column: str) -> str:
     name, _, unit = column.rpartition("_")
     units = {"pct": "%", "bp": "bp"}
     heading = f"{name} ({units[unit]})" if name and unit in units else column
-    return sentence_case(heading.replace("_", " ").replace("ufr", "UFR"))
+    return sentence_case(heading.replace("_", " ").replace("ufr", "UFR").replace("mse", "MSE"))

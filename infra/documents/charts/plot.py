@@ -48,9 +48,15 @@ class Plot:
         across = [position_of(mark.x, self.names) for mark in chart.marks if mark.x is not None]
         self.x = self._x_axis([x for x, _ in seen] + across, values, ticks[0])
         low, high = span([y for _, y in seen] + [mark.y for mark in chart.marks if mark.y is not None], 0.08)
-        # Two ticks at least, or there is no scale to read.
-        choices = (number_ticks(low, high, most) for most in range(ticks[1], ticks[1] + 6))
-        self.y = Axis(low, high, next(found for found in choices if len(found) > 1))
+        if (
+            corners
+            and min(y for _, y in seen) == 0 < high
+            and not any((mark.y or 0) < 0 for mark in chart.marks)
+        ):
+            low = 0  # bars stand on the axis
+        # Three ticks at least, or there is little of a scale to read.
+        choices = (number_ticks(low, high, most) for most in range(ticks[1], ticks[1] + 8))
+        self.y = Axis(low, high, next(found for found in choices if len(found) > (1 if small else 2)))
 
     def room_left(self) -> float:
         return _WIDER * max(text_width(label, self.text_size) for _, label in self.y.ticks) + 4
@@ -184,6 +190,17 @@ class Plot:
         widest = max((text_width(label, self.text_size) for _, label in self.x.ticks), default=0)
         return bool(self.names) and (widest + 2.5) * len(self.x.ticks) > width
 
+    def _foot(self, box: Box, size: float) -> float:
+        """The lowest baseline at which no grid line or level strikes through a name."""
+        levels = [value for value, _ in self.y.ticks] + [
+            mark.y for mark in self.chart.marks if mark.y is not None
+        ]
+        baseline = box.bottom - 3
+        for y in sorted((self._at(box, (0, value))[1] for value in levels), reverse=True):
+            if baseline - 0.8 * size < y < baseline + 2:
+                baseline = y - 2.5
+        return baseline
+
     def _marks(self, box: Box) -> Iterator[str]:
         size = self.text_size - 1.3
         if self.bars:
@@ -198,7 +215,7 @@ class Plot:
                 taken = {row for left, right, row in named if left < start + width + 3 and start < right + 3}
                 row = min(set(range(len(taken) + 1)) - taken)
                 named.append((start, start + width, row))
-                yield shapes.text(mark.label, start, box.bottom - 3 - row * size * LINE_HEIGHT, size)
+                yield shapes.text(mark.label, start, self._foot(box, size) - row * size * LINE_HEIGHT, size)
             if mark.y is not None:
                 level, label = self._level(box, mark.y), _level_name(mark.label)
                 yield shapes.stroke([level], GREY, 0.7, (1, 2))

@@ -88,6 +88,13 @@ def test_a_value_is_drawn_at_its_tick_and_told_to_the_page():
     assert corners == pytest.approx([each for point in line["points"] for each in point[:2]], abs=0.1)
 
 
+def test_a_scale_has_three_ticks_and_bars_stand_on_the_axis():
+    assert len(drawn_at(chart_svg(chart(Line("Line", [1, 2], [1.65, 2.88])), height_inches=2.15))) > 2
+    svg = chart_svg(chart(Line("Bars", ["EUR"], [6.0], "bars")), interactive=True)
+    bottom = json.loads(ElementTree.fromstring(svg).get("data-plot"))["box"][3]
+    assert drawn_at(svg)[0] == pytest.approx(bottom, abs=0.1)
+
+
 def test_stacked_bars_pile_up_on_either_side_of_zero():
     bars = [Line(str(y), ["EUR"], [y], "bars") for y in (6, 4, -3, -2)]
     assert {-5, 10} <= set(drawn_at(chart_svg(chart(*bars), stacked=True)))
