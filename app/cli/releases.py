@@ -162,7 +162,7 @@ def _warn_before_approval(store: Store, release: Release) -> None:
     if inputs_have_changed(store, release):
         warn(
             f"The inputs of {release.series} {release.month} have changed since this draft was built. It "
-            "does not have the change; `longcurve build` makes a draft that does."
+            f"does not have the change; {decide.drafting_command(release.month)} makes a draft that does."
         )
 
 

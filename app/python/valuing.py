@@ -109,6 +109,8 @@ def payments_for(cash_flows: CashFlows, curve: Curve, read_as: ReadAs) -> Paymen
 def _as_table(amounts: "pd.Series[Any]") -> pd.DataFrame:
     index = amounts.index
     refuse_row_numbers(index)
+    if "amount" in index.names:
+        raise Refusal("This Series is by amount. Give the amounts as its values, and the times as its index.")
     if is_of_dates(index):
         index = index.rename("date")
     elif index.nlevels == 1 and index.name is None:

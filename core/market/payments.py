@@ -38,7 +38,8 @@ def refuse_row_numbers(index: Any) -> None:
     if type(index).__name__ == "RangeIndex" and (index.name, index.start, index.step) == (None, 0, 1):
         raise Refusal(
             "This Series is indexed 0, 1, 2 and so on, as pandas numbers rows. Give it the times in years as "
-            "its index; if these are the times, say so with .rename_axis('time')."
+            f"its index, as .set_axis(range(1, {len(index) + 1})) does for a payment at each year's end. "
+            "If the first falls today, say that these are the times with .rename_axis('time')."
         )
 
 

@@ -143,7 +143,11 @@ class AnnualRule(UfrRule):
                 revision, missing = None, missing or error
             benchmark_pct, rule_pct = (revision.benchmark_pct, revision.ufr_pct) if revision else (None, None)
             published = standing.instead_of(year + self.lag_years, rule_pct, announced) if standing else None
-            if published is not None:
+            if standing and published is not None:
+                # Revised data moves the year before too, which would show as a change that never was.
+                stated = standing.previous(year + self.lag_years) if announced_pct(year - 1) is None else None
+                if stated is not None and previous not in (None, stated):
+                    path[-1] = path[-1]._replace(ufr_pct=stated, reason=Reason.PUBLISHED)
                 revision = Revision(year, benchmark_pct, published, Reason.PUBLISHED)
                 held.append(Held(year + self.lag_years, published, rule_pct))
             elif announced is not None and announced != rule_pct:

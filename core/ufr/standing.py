@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..market.macro import Macro
 from ..market.rows import MacroValue, Row
 
-_PUBLISHED = "published_ufr_pct"
+_PUBLISHED, _PREVIOUS = "published_ufr_pct", "published_previous_ufr_pct"
 _ANNOUNCEMENT, _ANNOUNCEMENT_REVISION = "announcement_ufr_pct", "announcement_revision"
 _FEWEST_DECIMALS = 3
 
@@ -35,10 +35,16 @@ def standing_row(curve: str, year: int, ufr_pct: Decimal) -> MacroValue:
     return MacroValue(year, curve, _PUBLISHED, Decimal(f"{ufr_pct.normalize():f}"))
 
 
+def previous_row(curve: str, year: int, previous_pct: Decimal) -> MacroValue:
+    """What the year's publication gave as the UFR of the year before, which has none of its own."""
+    return standing_row(curve, year, previous_pct)._replace(indicator=_PREVIOUS)
+
+
 def is_publication(row: Row) -> bool:
     """Whether it is one of these rows, and not from a file."""
     return isinstance(row, MacroValue) and row.indicator in (
         _PUBLISHED,
+        _PREVIOUS,
         _ANNOUNCEMENT,
         _ANNOUNCEMENT_REVISION,
     )
@@ -62,6 +68,9 @@ class Standing(NamedTuple):
         ):
             return None
         return self.macro.value(self.curve, _PUBLISHED, year)
+
+    def previous(self, year: int) -> Decimal | None:
+        return self.macro.value(self.curve, _PREVIOUS, year)
 
     def citation(self, year: int) -> Citation | None:
         ufr_pct = self.macro.value(self.curve, _ANNOUNCEMENT, year)

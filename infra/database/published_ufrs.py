@@ -18,7 +18,7 @@ from ...core.series.yearly import yearly_ufrs
 from ...core.ufr.annual import AnnualRule
 from ...core.ufr.decide import AnyUfrRule
 from ...core.ufr.rule import UfrRule
-from ...core.ufr.standing import Citation, standing_row
+from ...core.ufr.standing import Citation, previous_row, standing_row
 from ..digests import sha256
 from .tables import release_sources, releases, ufrs
 
@@ -79,7 +79,14 @@ def standing_rows(connection: sa.Connection, rules: MonthRules) -> set[MacroValu
                 rows.update(Citation(year, first.revision, first.ufr_pct).rows(curve))
         if standing:
             rows.add(standing_row(curve, year, standing.ufr_pct))
+            if (curve, year - 1) not in by_year and (previous := _previous_pct(connection, standing)):
+                rows.add(previous_row(curve, year, Decimal(previous)))
     return rows
+
+
+def _previous_pct(connection: sa.Connection, published: PublishedUfr) -> str | None:
+    own = (ufrs.c.release_id == published.release_id, ufrs.c.curve == published.curve)
+    return connection.scalar(sa.select(ufrs.c.ufr_pct).where(*own, ufrs.c.year == published.period.year - 1))
 
 
 def _within_year(

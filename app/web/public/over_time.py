@@ -4,7 +4,7 @@ import datetime as dt
 from typing import Annotated
 
 import sqlalchemy as sa
-from fastapi import Query, Response
+from fastapi import Query, Request, Response
 from pydantic import BaseModel, Field
 
 from ....infra.database import public_releases
@@ -81,7 +81,9 @@ def get_history(site: ThisSite, query: Annotated[HistoryQuery, Query()]) -> Resp
     )
     rows: list[str] = []
     for month in months:
-        rows += map(_pattern(HistoryRow, query, month).__mod__, points.get(month.id, ()))
+        constants = {"date": month.date, "curve": query.curve, "variant": query.variant}
+        pattern = row_pattern(HistoryRow, query.format, **constants, revision=month.revision)
+        rows += map(pattern.__mod__, points.get(month.id, ()))
     return rows_reply(HistoryRow, query.format, rows, _saved_name(query, "history"))
 
 
@@ -90,21 +92,26 @@ def get_history(site: ThisSite, query: Annotated[HistoryQuery, Query()]) -> Resp
     response_model=list[ParameterRow],
     responses=documented(400, 404, 500, 503, gives=["text/csv"]),
 )
-def get_parameters(site: ThisSite, query: Annotated[ParametersQuery, Query()]) -> Response:
-    """The same for the rows of parameters.csv. `va_bp` is among those of the variant `va`."""
+def get_parameters(request: Request, site: ThisSite, query: Annotated[ParametersQuery, Query()]) -> Response:
+    """The same for the rows of parameters.csv. Without a variant, `va_bp` is the row of the variant `va`."""
     with site.store.database.read() as connection:
         months = _months(connection, query)
         releases = public_releases.whole_releases(connection, months)
     site.archive.fetch(releases)
     found = [site.archive.parameters(release, query.curve, query.variant) for release in releases]
     asked = listed(query.parameter) if query.parameter else None
+    if asked and "va_bp" in asked and not request.query_params.get("variant"):  # the base curve has no VA
+        for release, own in zip(releases, found, strict=True):
+            own += [
+                row for row in site.archive.parameters(release, query.curve, "va") if row.parameter == "va_bp"
+            ]
     known = dict.fromkeys([*COMMON_PARAMETERS, *(row.parameter for own in found for row in own)])
     for name in asked if asked and months else ():
         require_among(name, known, f"{query.series} {query.curve} {query.variant}", "parameter")
     rows: list[str] = []
     for month, own in zip(months, found, strict=True):
-        pattern = _pattern(ParameterRow, query, month)
-        rows += [pattern % (row.parameter, row.value) for row in own if not asked or row.parameter in asked]
+        pattern = row_pattern(ParameterRow, query.format, revision=month.revision)
+        rows += [pattern % row for row in own if not asked or row.parameter in asked]
     require_within(len(rows), site.settings.max_reply_rows, "Narrow it with parameter, from or until.")
     return rows_reply(ParameterRow, query.format, rows, _saved_name(query, "parameters"))
 
@@ -132,11 +139,6 @@ def _months(connection: sa.Connection, query: OverTimeQuery) -> list[InForce]:
     start, end = period(query.first, query.until)
     months = months_with(connection, query.series, query.curve, query.variant, query.as_of)
     return [each for each in months if start <= each.date <= end]
-
-
-def _pattern(model: type[BaseModel], query: OverTimeQuery, month: InForce) -> str:
-    constants = {"date": month.date, "curve": query.curve, "variant": query.variant}
-    return row_pattern(model, query.format, **constants, revision=month.revision)
 
 
 def _saved_name(query: OverTimeQuery, what: str) -> str:

@@ -6,7 +6,7 @@ import json
 import sqlalchemy as sa
 
 from ....core.errors import Refusal
-from ....core.months import Month
+from ....core.months import Month, Year
 from ....core.review.release import Release, Status, checked_name, checked_note, same_person
 from ....infra import signing
 from ....infra.clock import iso, now
@@ -85,10 +85,14 @@ def reject(store: Store, series: str, month: Month, by: str, note: str, draft: s
         )
 
 
+def drafting_command(period: Month) -> str:
+    return "`longcurve ufr announce`" if isinstance(period, Year) else "`longcurve build`"
+
+
 def _newest(connection: sa.Connection, series: str, month: Month) -> Release:
     releases = find_releases(connection, series, month)
     if not releases:
-        raise Refusal(f"There is no draft of {series} {month}. Make one with `longcurve build`.")
+        raise Refusal(f"There is no draft of {series} {month}. Make one with {drafting_command(month)}.")
     return releases[-1]
 
 

@@ -74,6 +74,7 @@ def test_amounts_and_times_keep_all_their_digits(euro):
     "cash_flows",
     [
         TABLE.amount,
+        TABLE.set_index("amount").time,
         (TABLE.time, TABLE.amount),
         TABLE.to_numpy(),
         TABLE.set_axis([0, 1], axis=1),

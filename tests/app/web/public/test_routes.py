@@ -63,7 +63,10 @@ def test_parameters_over_time(past):
     assert rows(past, PARAMETERS) == in_files(past, "parameters.csv")
     chosen = rows(past, f"{PARAMETERS}&variant=va&parameter=ufr_pct,va_bp")
     assert [row["value"] for row in chosen] == ["6", "3.6", "3", "3.6", "8", "3.45"]
-    assert {row["parameter"] for row in rows(past, f"{PARAMETERS}&parameter=ufr_pct,va_bp")} == {"ufr_pct"}
+    usual = rows(past, f"{PARAMETERS}&parameter=ufr_pct,va_bp")
+    assert [row["value"] for row in usual] == ["3.6", "6", "3.6", "3", "3.45", "8", "3.45"]
+    assert {(row["variant"], row["parameter"]) for row in usual} == {("base", "ufr_pct"), ("va", "va_bp")}
+    assert rows(past, f"{PARAMETERS}&variant=base&parameter=va_bp") == []
     assert rows(past, f"{PARAMETERS}&variant=shock_up") == []
 
 

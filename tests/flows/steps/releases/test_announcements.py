@@ -134,6 +134,8 @@ def test_what_cannot_be_announced_says_why(local_store):
     built = build(local_store, "eiopa", Y2027, "preparer")
     assert built.release.status is Status.BLOCKED
     assert "Supply expected_real_rate_pct for EUR in 2027" in built.findings[0].message
+    with pytest.raises(Refusal, match="Make one with `longcurve ufr announce`"):
+        approve(local_store, "eiopa", Y2026, "supervisor")
     with pytest.raises(Refusal, match="none is revised once a year"):
         draft(local_store, Y2027, "committee")
     with pytest.raises(Refusal, match="does not cover"):

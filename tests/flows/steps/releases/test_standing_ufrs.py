@@ -78,6 +78,18 @@ def test_revised_data_gives_a_warning_and_no_more(store, first):
     assert verify(store).problems == []
 
 
+def test_revised_data_invents_no_change_from_the_year_before(ltr):
+    published(ltr, AUGUST, "ltr")
+    supply_macro(ltr, REVISED_GDP)
+    built = rebuilt(ltr, Y2025)
+    [row] = read_record(ltr, built.release).announced
+    assert (round(row.previous_ufr_pct, 3), row.change_bp) == (PUBLISHED_PCT, 0)
+    assert concerns(built, Check.UFR_CHANGE) == []
+    sign_off(ltr, Y2025, "ltr")
+    assert verify(ltr).problems == []
+    assert drafted_ufr_pct(ltr, Y2025) == REVISED_PCT
+
+
 def test_an_earlier_month_of_the_year_keeps_to_it_too(ltr):
     published(ltr, SEPTEMBER, "ltr")
     supply_macro(ltr, REVISED_GDP)
