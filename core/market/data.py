@@ -74,7 +74,11 @@ class MarketData:
         ):
             del held[""]  # the same download, stored when it got no label
         taken = [label for label in held if label in sources_taken(source)]
-        return taken[:1] if source and {source, ""} & held.keys() else taken
+        if source and {source, ""} & held.keys():
+            return taken[:1]
+        if len(taken) == 1 and taken[0]:  # a publisher's other curve would do for the other months
+            return [label for label in PUBLISHERS_CURVES if (currency, instrument, label) in self._prices]
+        return taken
 
     def days(self, currency: str, instrument: str, month: Month, source: str = "") -> Days:
         """A month's prices by day, if exactly one of `sources` would do."""

@@ -49,9 +49,10 @@ class Selection:
         if len(labels) < 2:
             return None
         return (
-            f"The {self.currency} {self.instrument} quotes for {month} come from {len(labels)} sources: "
-            f"{', '.join(label or 'unlabelled' for label in labels)}. Say which is meant, with "
-            f'source = "{labels[-1]}" in the rule book or with --set source={labels[-1]}.'
+            f"The {self.currency} {self.instrument} quotes for {month} could come from "
+            f"{len(labels)} sources: {', '.join(label or 'unlabelled' for label in labels)}. "
+            f'Say which is meant, with source = "{labels[-1]}" in the rule book '
+            f"or with --set source={labels[-1]}."
         )
 
 

@@ -2,27 +2,23 @@
 
 import datetime as dt
 import gzip
-import http.client
 import io
 import re
 import time
-import urllib.error
-import urllib.request
 import zipfile
 import zlib
 from collections.abc import Mapping
-from contextlib import closing, suppress
-from importlib.metadata import version
-from urllib.parse import urljoin, urlsplit
+from contextlib import suppress
+from urllib.error import URLError
+from urllib.parse import urlsplit
 
 from ...core.errors import Refusal
-from ..readers.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from ..readers.limits import MAX_UNPACKED_BYTES
+from ..web_requests import FAILURES, get
 from .feed import Feed
 
 FIRST_PAUSE_SECONDS = 1.0  # it doubles after each attempt
-MOST_REDIRECTS = 5
 
-_REDIRECTS = (301, 302, 303, 307, 308)
 _WORTH_REPEATING = (408, 429, 500, 502, 503, 504)
 _PAGE = re.compile(
     rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<(!doctype|!--|html|head|body|title|h1|error)", re.I
@@ -35,7 +31,7 @@ class _Passing(Refusal):
 
 def download(feed: Feed, today: dt.date) -> list[bytes]:
     """The reply of each of its addresses. In early January, this year's file may have nothing in it yet."""
-    headers = {"User-Agent": f"Longcurve/{version('longcurve')}", **feed.request_headers()}
+    headers = feed.request_headers()
     replies = [_with_retries(feed, url, headers) for url in feed.addresses(today)]
     for reply in replies:
         if _PAGE.match(reply):
@@ -72,19 +68,13 @@ def _with_retries(feed: Feed, url: str, headers: Mapping[str, str]) -> bytes:
 
 
 def _get(url: str, headers: Mapping[str, str], seconds: float) -> bytes:
-    host, deadline = urlsplit(url).hostname, time.monotonic() + seconds
+    host = urlsplit(url).hostname
     try:
-        with closing(_answer(url, headers, seconds)) as response:
-            if response.status != 200:
-                status = f"{response.status} {http.client.responses.get(response.status, '')}".strip()
-                raise (_Passing if response.status in _WORTH_REPEATING else Refusal)(
-                    f"{host} answered {status}."
-                )
-            return _body(response, deadline)
+        reply = get(url, headers, seconds, seconds)
     except Refusal:
         raise
-    except (OSError, http.client.HTTPException, ValueError) as error:
-        cause = error.reason if isinstance(error, urllib.error.URLError) else error
+    except FAILURES as error:
+        cause = error.reason if isinstance(error, URLError) else error
         if isinstance(cause, TimeoutError):
             raise _Passing(f"It timed out: {host} did not answer in full within {seconds:g} s.") from None
         if isinstance(cause, OSError) and cause.strerror:
@@ -92,36 +82,8 @@ def _get(url: str, headers: Mapping[str, str], seconds: float) -> bytes:
         raise _Passing(
             f"The reply of {host} broke off, or cannot be used ({type(cause).__name__})."
         ) from None
-
-
-def _answer(url: str, headers: Mapping[str, str], seconds: float) -> http.client.HTTPResponse:
-    """Redirects are followed here, since urllib's own handler would take the headers to any other host."""
-    opener = urllib.request.OpenerDirector()
-    for handler in (urllib.request.ProxyHandler, urllib.request.HTTPHandler, urllib.request.HTTPSHandler):
-        opener.add_handler(handler())
-    for _ in range(MOST_REDIRECTS + 1):
-        request = urllib.request.Request(url, headers=dict(headers))
-        response: http.client.HTTPResponse = opener.open(request, timeout=seconds)
-        if response.status not in _REDIRECTS or not (location := response.headers["Location"]):
-            return response
-        response.close()
-        old, url = urlsplit(url), urljoin(url, location)
-        new = urlsplit(url)
-        if new.scheme not in ("https", old.scheme):
-            raise Refusal(f"{old.hostname} redirects to an address that is not HTTPS, which is not followed.")
-        if (new.scheme, new.netloc) != (old.scheme, old.netloc):
-            headers = {"User-Agent": headers["User-Agent"]}
-    raise Refusal(f"It redirects more than {MOST_REDIRECTS} times.")
-
-
-def _body(response: http.client.HTTPResponse, deadline: float) -> bytes:
-    body = bytearray()
-    while len(body) + (response.length or 0) <= MAX_FILE_BYTES:
-        if not (piece := response.read1(1 << 16)):
-            if response.length:  # half a file can read as a whole one, with a last figure cut short
-                raise http.client.IncompleteRead(b"")
-            return bytes(body)
-        body += piece
-        if time.monotonic() > deadline:
-            raise TimeoutError
-    raise Refusal(f"Its reply is over the limit of {MAX_FILE_BYTES:,} bytes. Ask for a shorter period.")
+    if reply.status != 200:
+        raise (_Passing if reply.status in _WORTH_REPEATING else Refusal)(
+            f"{host} answered {reply.status_line}."
+        )
+    return reply.body

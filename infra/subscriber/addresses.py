@@ -1,18 +1,12 @@
 """Where published files are read from: a web address, a folder or S3."""
 
-import http.client
-import io
-import time
-import urllib.error
-import urllib.request
-import zlib
 from pathlib import Path
 from typing import Protocol
 from urllib.parse import quote, urlsplit
 
 from ...core.errors import Refusal, Unavailable
-from ..readers.limits import MAX_FILE_BYTES, check_limit
 from ..storage import open_storage
+from ..web_requests import FAILURES, get
 
 # Of the time-out, for a whole reply: a server that sends a byte now and then is never silent for long.
 WHOLE_REPLY_TIMEOUTS = 3
@@ -45,8 +39,6 @@ def open_address(address: str | Path, timeout_seconds: float) -> Address:
 
 
 class WebAddress:
-    """Through urllib, which takes the system's proxies and certificates, as a company's laptop needs."""
-
     def __init__(self, url: str, timeout_seconds: float) -> None:
         try:
             parts = urlsplit(url.strip())
@@ -60,30 +52,13 @@ class WebAddress:
 
     def read(self, key: str) -> bytes | None:
         url = self.location(key)
-        request = urllib.request.Request(url, headers={"Accept-Encoding": "gzip", "User-Agent": "longcurve"})
         try:
-            with urllib.request.urlopen(request, timeout=self.timeout_seconds) as reply:
-                return self._body(reply, url)
-        except urllib.error.HTTPError as error:
-            error.close()
-            if error.code in _NOT_THERE:
-                return None
-            raise Unavailable(f"{url} answered {error.code} {error.reason}. Try again later.") from None
-        except (OSError, http.client.HTTPException, zlib.error, UnicodeError) as error:
+            reply = get(url, {}, self.timeout_seconds, self.timeout_seconds * WHOLE_REPLY_TIMEOUTS)
+        except FAILURES as error:
             raise Unavailable(
-                f"{url} cannot be read: {getattr(error, 'reason', error)}. Check the address and the "
-                f"connection; the time-out is {self.timeout_seconds:g} s."
+                f"{url} cannot be read: {str(getattr(error, 'reason', error)).rstrip('.')}. "
+                f"Check the address and the connection; the time-out is {self.timeout_seconds:g} s."
             ) from None
-
-    def _body(self, reply: http.client.HTTPResponse, url: str) -> bytes:
-        deadline = time.monotonic() + self.timeout_seconds * WHOLE_REPLY_TIMEOUTS
-        packed = zlib.decompressobj(wbits=31) if reply.headers.get("Content-Encoding") == "gzip" else None
-        body = io.BytesIO()
-        while chunk := reply.read1(1 << 16):
-            body.write(packed.decompress(chunk) if packed else chunk)
-            check_limit(url, body.tell(), MAX_FILE_BYTES, "bytes")
-            if time.monotonic() > deadline:
-                raise TimeoutError("the reply is too slow")
-        if reply.length or (packed and not packed.eof):
-            raise ConnectionError("the reply broke off")
-        return body.getvalue()
+        if reply.status not in (200, *_NOT_THERE):
+            raise Unavailable(f"{url} answered {reply.status_line}. Try again later.")
+        return reply.body if reply.status == 200 else None

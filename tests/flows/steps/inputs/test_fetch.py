@@ -14,6 +14,7 @@ from longcurve.core.months import Month
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.inputs.fetch import fetch
 from longcurve.flows.steps.inputs.ingest import withdraw
+from longcurve.infra import web_requests
 from longcurve.infra.database import audit
 from longcurve.infra.database.stored_inputs import current_rows, stored_files
 from longcurve.infra.feeds import replies
@@ -115,15 +116,20 @@ def test_a_feed_that_repeats_itself_undoes_no_correction_and_no_withdrawal(local
 
 
 def test_a_feed_that_fails_holds_up_no_other(local_store, server, monkeypatch):
-    def drip(handler):
-        handler.answer(200, DNB_QUOTES)
-        while not server.ending.wait(0.05):
-            handler.wfile.write(b"\n")
+    def drip(start):
+        def reply(handler):
+            handler.wfile.write(b"HTTP/1.1 200 OK\r\n" + start)
+            while not server.ending.wait(0.05):
+                handler.wfile.write(b"0")
 
-    monkeypatch.setattr(replies, "MAX_FILE_BYTES", 10_000)
+        return reply
+
+    monkeypatch.setattr(web_requests, "MAX_FILE_BYTES", 10_000)
     failures = {
         "silent": (lambda handler: server.ending.wait(), "timed out", 2),
-        "slow": (drip, "timed out", 2),
+        "slow": (drip(b"\r\n" + DNB_QUOTES), "timed out", 2),
+        "slow-header": (drip(b"Age: "), "timed out", 2),
+        "slow-chunk": (drip(b"Transfer-Encoding: chunked\r\n\r\n"), "timed out", 2),
         "down": (503, "503 Service Unavailable. It was tried 2 times.", 2),
         "gone": (404, "answered 404 Not Found.", 1),
         "page": (b"\n<!DOCTYPE html>\n<p>Sorry, an error.</p>", "a web page", 1),

@@ -55,6 +55,13 @@ def test_of_two_that_would_do_the_rule_must_name_one(gilts, ois):
         ten_years(gilts, "boe-ois")
 
 
+def test_a_history_does_not_change_curves_from_one_month_to_the_next(gilts, ois):
+    earlier = [row._replace(date=row.date.replace(month=9, day=1)) for row in ois]
+    with pytest.raises(MissingInput, match=r"boe-gilts, boe-ois\. Say which"):
+        ten_years(earlier + gilts)
+    assert ten_years(earlier + gilts, "boe-gilts") == ten_years(unlabelled(earlier) + gilts) == 4.928
+
+
 def test_a_download_that_was_stored_without_a_label(gilts, ois):
     assert (
         ten_years(unlabelled(gilts[:2]) + gilts) == ten_years(unlabelled(gilts[:2]) + gilts, "own") == 4.928
