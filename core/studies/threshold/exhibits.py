@@ -5,11 +5,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..curves.methods import METHODS
-from ..exhibits import Cell, Chart, Line, Mark, Table
-from ..liabilities import MODEL_FUNDS, value_liabilities
-from .study import Section
-from .threshold_trials import (
+from ...curves.methods import METHODS
+from ...exhibits import Cell, Chart, Line, Mark, Table
+from ...liabilities import MODEL_FUNDS, value_liabilities
+from ..study import Section
+from .trials import (
     LAST_LIQUID_POINT,
     MATURITIES,
     MODELS,

@@ -7,21 +7,23 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ..curves.curve import Curve
-from ..curves.fitted.canadian_ufr import CANADIAN_UFR, fit_canadian_ufr
-from ..curves.fitted.exponential_spline import fit_exponential_spline
-from ..curves.fitted.factors.decay_search import DecaySearch
-from ..curves.fitted.nelson_siegel import NELSON_SIEGEL, factor_curve
-from ..errors import MissingInput, Refusal
-from ..market.data import MarketData
-from ..market.instruments import Instruments
-from ..market.macro import Macro
-from ..months import Month
-from ..series.book import RuleBook
-from ..series.history import History
-from ..series.ingredients import decide_ufr_of
-from ..series.standalone import only_selection
-from .canadian_ufr_exhibits import (
+from ...curves.curve import Curve
+from ...curves.fitted.canadian_ufr import CANADIAN_UFR, fit_canadian_ufr
+from ...curves.fitted.exponential_spline import fit_exponential_spline
+from ...curves.fitted.factors.decay_search import DecaySearch
+from ...curves.fitted.nelson_siegel import NELSON_SIEGEL, factor_curve
+from ...errors import MissingInput, Refusal
+from ...market.data import MarketData
+from ...market.instruments import Instruments
+from ...market.macro import Macro
+from ...months import Month
+from ...series.book import RuleBook
+from ...series.history import History
+from ...series.ingredients import decide_ufr_of
+from ...series.standalone import only_selection
+from ..markets import HistoryOptions
+from ..study import Progress, Study, first_few
+from .exhibits import (
     EXTENDED,
     HELD,
     WITH_UFR,
@@ -34,8 +36,6 @@ from .canadian_ufr_exhibits import (
     results_table,
     summary,
 )
-from .markets import HistoryOptions
-from .study import Progress, Study, first_few
 
 
 class CanadianUfrStudyOptions(HistoryOptions):

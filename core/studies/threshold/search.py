@@ -12,18 +12,18 @@ from statistics import fmean
 
 from pydantic import Field
 
-from ..errors import MissingInput, Refusal
-from ..exhibits import Table
-from ..market.data import MarketData
-from ..market.instruments import Instruments
-from ..market.macro import Macro
-from ..market.selection import select_prices
-from ..options import Options
-from ..series.standalone import find_selections, only_selection
-from ..ufr.threshold import ThresholdRule
-from .study import Progress, Study
-from .threshold_exhibits import sections, summary
-from .threshold_trials import MODELS, PRECISION_WEIGHTS, Trial, YearEnd, best_trials, ltr_path
+from ...errors import MissingInput, Refusal
+from ...exhibits import Table
+from ...market.data import MarketData
+from ...market.instruments import Instruments
+from ...market.macro import Macro
+from ...market.selection import select_prices
+from ...options import Options
+from ...series.standalone import find_selections, only_selection
+from ...ufr.threshold import ThresholdRule
+from ..study import Progress, Study
+from .exhibits import sections, summary
+from .trials import MODELS, PRECISION_WEIGHTS, Trial, YearEnd, best_trials, ltr_path
 
 THRESHOLDS_PCT = [Decimal(tenths).scaleb(-1) for tenths in range(1, 36)]
 REFERENCE_YEARS_BACK = 10  # the paper's Table 1 values 2015 against the benchmark of 2005

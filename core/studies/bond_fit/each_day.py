@@ -9,22 +9,23 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from ..curves.fitted.factors.convexity import PAPER_COVARIANCE
-from ..curves.fitted.factors.history import FEWEST_MONTHS, FactorHistory
-from ..curves.fitted.least_squares import GOVERNMENT_MATURITIES
-from ..curves.fitted.modified_nelson_siegel import (
+from ...curves.fitted.factors.convexity import PAPER_COVARIANCE
+from ...curves.fitted.factors.history import FEWEST_MONTHS, FactorHistory
+from ...curves.fitted.least_squares import GOVERNMENT_MATURITIES
+from ...curves.fitted.modified_nelson_siegel import (
     MODIFIED_TAU,
     estimated,
 )
-from ..curves.fitted.nelson_siegel import BOND_TAU
-from ..curves.shared.month_ends import Window
-from ..errors import MissingInput, Refusal
-from ..exhibits import Table
-from ..market.data import BONDS, MarketData
-from ..market.selection import Selection, select_prices, usable_days
-from ..months import Month
-from ..series.standalone import find_selections, only_selection
-from .bond_fit_exhibits import MEASURES, sections, summary
+from ...curves.fitted.nelson_siegel import BOND_TAU
+from ...curves.shared.month_ends import Window
+from ...errors import MissingInput, Refusal
+from ...exhibits import Table
+from ...market.data import BONDS, MarketData
+from ...market.selection import Selection, select_prices, usable_days
+from ...months import Month
+from ...series.standalone import find_selections, only_selection
+from ..study import Progress, Study, first_few
+from .exhibits import MEASURES, sections, summary
 from .long_bonds import (
     ADJUSTED,
     MODIFIED,
@@ -36,7 +37,6 @@ from .long_bonds import (
     Results,
     errors_of,
 )
-from .study import Progress, Study, first_few
 
 
 class BondFitOptions(Window):

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.curve import Curve
-from ..curves.fitted.factors.convexity import Covariance, convexity_correction
-from ..curves.fitted.factors.decay_search import FREE_TAU_RANGE, TAU_LIMITS, DecaySearch
-from ..curves.fitted.factors.fit import fit_factors
-from ..curves.fitted.least_squares import Objective, liquid_part, root_mean_square
-from ..curves.fitted.modified_nelson_siegel import (
+from ...curves.curve import Curve
+from ...curves.fitted.factors.convexity import Covariance, convexity_correction
+from ...curves.fitted.factors.decay_search import FREE_TAU_RANGE, TAU_LIMITS, DecaySearch
+from ...curves.fitted.factors.fit import fit_factors
+from ...curves.fitted.least_squares import Objective, liquid_part, root_mean_square
+from ...curves.fitted.modified_nelson_siegel import (
     corrected_x,
     fit_adjusted_nelson_siegel,
     fit_modified_nelson_siegel,
 )
-from ..curves.fitted.nelson_siegel import fit_nelson_siegel
-from ..market.instruments import TIME_TOLERANCE_YEARS, Floats, Instruments
-from ..market.yields import yields_to_maturity
+from ...curves.fitted.nelson_siegel import fit_nelson_siegel
+from ...market.instruments import TIME_TOLERANCE_YEARS, Floats, Instruments
+from ...market.yields import yields_to_maturity
 
 PLAIN, ADJUSTED, MODIFIED = "nelson-siegel", "adjusted-nelson-siegel", "modified-nelson-siegel"
 TAU_MULTIPLES = (0.5, 1, 2, 10)  # section 3.3

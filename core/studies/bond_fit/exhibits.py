@@ -6,14 +6,15 @@ from statistics import fmean, median
 
 import numpy as np
 
-from ..curves.curve import Curve
-from ..curves.fitted.factors.convexity import convexity_correction
-from ..curves.fitted.factors.decay_search import FREE_TAU_RANGE
-from ..curves.methods import METHODS
-from ..exhibits import Cell, Chart, Line, Mark, Table
-from ..market.instruments import Instruments
-from ..market.selection import Selection
-from ..market.yields import yields_to_maturity
+from ...curves.curve import Curve
+from ...curves.fitted.factors.convexity import convexity_correction
+from ...curves.fitted.factors.decay_search import FREE_TAU_RANGE
+from ...curves.methods import METHODS
+from ...exhibits import Cell, Chart, Line, Mark, Table
+from ...market.instruments import Instruments
+from ...market.selection import Selection
+from ...market.yields import yields_to_maturity
+from ..study import Section
 from .long_bonds import (
     MODIFIED,
     NEAR_YEARS,
@@ -24,7 +25,6 @@ from .long_bonds import (
     Model,
     Results,
 )
-from .study import Section
 
 MEASURES = ["Distortion within (bp)", "Distortion beyond (bp)", "Bias (bp)"]
 _CHART_TITLES = [

@@ -7,14 +7,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..curves.curve import Curve
-from ..curves.fitted.exponential_spline import EXPONENTIAL_SPLINE
-from ..curves.fitted.nelson_siegel import NELSON_SIEGEL
-from ..exhibits import Cell, Chart, Line, Mark, Table
-from ..liabilities import MODEL_FUNDS, flat_rate
-from ..market.instruments import Floats
-from ..market.payments import times_and_amounts
-from .study import Section
+from ...curves.curve import Curve
+from ...curves.fitted.exponential_spline import EXPONENTIAL_SPLINE
+from ...curves.fitted.nelson_siegel import NELSON_SIEGEL
+from ...exhibits import Cell, Chart, Line, Mark, Table
+from ...liabilities import MODEL_FUNDS, flat_rate
+from ...market.instruments import Floats
+from ...market.payments import times_and_amounts
+from ..study import Section
 
 EXTENDED, HELD, WITH_UFR = "extended", "held", "ufr"
 _EXTENSIONS = {EXTENDED: "simply extended", HELD: "forward rate held", WITH_UFR: "with the UFR"}

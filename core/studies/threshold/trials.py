@@ -9,13 +9,13 @@ from statistics import fmean
 
 import numpy as np
 
-from ..curves.curve import Curve
-from ..curves.fitted.nelson_siegel import fit_nelson_siegel, fit_svensson
-from ..curves.shared.bootstrap import bootstrap
-from ..errors import MissingInput
-from ..market.instruments import Instruments, zero_rates
-from ..market.macro import Macro
-from ..ufr.threshold import ThresholdRule
+from ...curves.curve import Curve
+from ...curves.fitted.nelson_siegel import fit_nelson_siegel, fit_svensson
+from ...curves.shared.bootstrap import bootstrap
+from ...errors import MissingInput
+from ...market.instruments import Instruments, zero_rates
+from ...market.macro import Macro
+from ...ufr.threshold import ThresholdRule
 
 PRECISION_WEIGHTS = (0.9, 0.67, 0.5, 0.33, 0.1)
 LAST_LIQUID_POINT = 20
