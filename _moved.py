@@ -49,6 +49,8 @@ MOVED = {
     "core.curves.vasicek_model": "core.curves.short_rate_models.vasicek.model",
     "core.review.changes": "core.review.checks.last_month",
     "core.series.build": "core.review.build",
+    "core.studies.threshold_exhibits": "core.studies.threshold.exhibits",
+    "core.studies.threshold_trials": "core.studies.threshold.trials",
     "flows.steps.accounts": "flows.steps.access.accounts",
     "flows.steps.agenda": "flows.steps.due.agenda",
     "flows.steps.announce": "flows.steps.background.notify",
