@@ -6,16 +6,18 @@ from longcurve.core.market.data import MarketData
 from longcurve.core.market.rows import Adjustment, Quote
 from longcurve.core.months import Month
 from longcurve.core.review.checks.inputs import check_file
+from longcurve.core.review.dossier import Provenance, SourceFile, assemble
 from longcurve.core.review.findings import Check, Severity, grouped
 from longcurve.core.review.trial import try_months
 from longcurve.infra.readers import read_paths
+from support import SAMPLE
 from support.dossiers import EIOPA, book, read_rows
 
 JUNE = Month(2026, 6)
 
 
-def warnings(rows, currency=None):
-    [trial] = try_months(book("eiopa"), [JUNE], MarketData(rows), currency)
+def warnings(rows, currency=None, series="eiopa", month=JUNE):
+    [trial] = try_months(book(series), [month], MarketData(rows), currency)
     return {group.first.check: group for group in grouped(trial.findings, Severity.WARNING)}
 
 
@@ -43,6 +45,19 @@ def test_a_cra_that_leaps_inside_its_corridor(cra_bp, said):
     assert list(map(str, warnings(rows, "EUR").values())) == said
 
 
+def test_a_slip_years_back_in_the_ufrs_moving_average():
+    rows, march = read_rows(SAMPLE / "committee-quotes.csv"), Month(2022, 3)
+    assert Check.KINK not in warnings(rows, series="committee", month=march)
+    slipped = [
+        row._replace(rate_pct=row.rate_pct + 0.5)
+        if (str(row.date), row.tenor_months) == ("2017-05-31", 360)
+        else row
+        for row in rows
+    ]
+    said = str(warnings(slipped, series="committee", month=march)[Check.KINK])
+    assert "On 2017-05-31, which this curve also reads: The 30Y quote makes a kink" in said
+
+
 @pytest.mark.parametrize(
     ("content", "doubt", "figure"),
     [
@@ -62,6 +77,13 @@ def test_a_cra_that_leaps_inside_its_corridor(cra_bp, said):
 def test_a_files_doubt_gives_no_private_figure(tmp_path, content, doubt, figure):
     (tmp_path / "prices.csv").write_text(content)
     [file] = read_paths([tmp_path / "prices.csv"], {})
-    [shown], [private] = (check_file(file.name, file.warnings, show) for show in (True, False))
-    assert figure in shown.message
-    assert private.message.endswith(f"prices.csv: {doubt}")
+    assert figure in check_file(file.name, file.warnings)[0].message
+
+    data = MarketData(read_rows(*EIOPA))
+    [trial] = try_months(book("eiopa"), [JUNE], data, "EUR")
+    source = SourceFile(file.name, "", file.kind, 1, file.warnings)
+    draft = assemble(trial.built, data, Provenance("", "", "", "", [source]))
+    for findings in (draft.findings, trial.doubts(file.name, data.rows, file.warnings)):
+        assert [each.message for each in findings if each.check is Check.INPUT_FILE] == [
+            f"prices.csv: {doubt}"
+        ]
