@@ -22,7 +22,9 @@ class RowChange(NamedTuple):
 
     @property
     def name(self) -> str:
-        return row_name(self.row)
+        """With the source, so that a second source's quote does not pass for the curve's own."""
+        source, *others = {getattr(row, "source", "") for row in self if row}
+        return row_name(self.row) + (f" from {source}" if source and not others else "")
 
     @property
     def change_bp(self) -> float | None:
@@ -60,8 +62,10 @@ def row_changes(old: Iterable[Row], new: Iterable[Row]) -> list[RowChange]:
     for key in sorted(before.keys() - after.keys(), key=str):
         gone.setdefault(_place(before[key]), []).append(before[key])
     for key in sorted(after.keys() - before.keys(), key=str, reverse=True):  # the latest days pair off first
-        earlier = gone.get(_place(after[key]))
-        changes.append(RowChange(earlier.pop() if earlier else None, after[key]))
+        row, earlier = after[key], gone.get(_place(after[key]), [])
+        source = getattr(row, "source", None)  # a row of its own source goes before a second source's
+        earlier.sort(key=lambda old: getattr(old, "source", None) == source)
+        changes.append(RowChange(earlier.pop() if earlier else None, row))
     return largest_first([*changes, *(RowChange(row, None) for rows in gone.values() for row in rows)])
 
 

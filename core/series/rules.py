@@ -187,6 +187,11 @@ class MonthRules(Options):
     cra_calendar: Calendar | None = Field(default=None, exclude_if=lambda calendar: calendar is None)
 
     @property
+    def currencies_read(self) -> set[str]:
+        """The curves' own, and those whose quotes they take."""
+        return {each for rule in self.curves.values() for each in (rule.currency, rule.selection.currency)}
+
+    @property
     def fixings_calendar(self) -> Calendar:
         """Whose business days a derived CRA averages over."""
         return self.cra_calendar or FORMER.get(self.series.calendar, self.series.calendar)

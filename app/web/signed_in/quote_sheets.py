@@ -34,6 +34,8 @@ class Sheet(NamedTuple):
     before: Month | None
     is_published: bool  # whether that month's values are those of a release, or else the stored ones
     lines: list[Line]
+    second_source: str | None
+    second: dict[str, tuple[str, str]]  # by tenor: that source's quote, and the curve's gap to it
 
     @property
     def suspects(self) -> list[str]:
@@ -69,7 +71,12 @@ def quote_sheets(connection: sa.Connection, dossier: Dossier) -> dict[str, Sheet
             if finding.severity is not Severity.PASSED and finding.curve.partition("-")[0] == currency
         }
         lines = _lines(now, old, origins, suspects)
-        sheets[currency] = Sheet(currency, _about(rule, prices), before if old else None, is_published, lines)
+        curve, about = dossier.built.curves.get(currency), _about(rule, prices)
+        theirs = dict(map(_price, curve.ingredients.second_quotes)) if curve else {}
+        second = {label: (text, _change(theirs[label], now[label])) for label, text in _texts(theirs).items()}
+        sheets[currency] = Sheet(
+            currency, about, before if old else None, is_published, lines, rule.second_source, second
+        )
     return sheets
 
 
@@ -84,8 +91,7 @@ def _month_before(connection: sa.Connection, dossier: Dossier) -> tuple[Month, M
     month, last = dossier.month.plus(-1), dossier.last_month
     if last and last.month == month:
         return month, last.data, True
-    rules = dossier.built.rules.curves.values()
-    currencies = {each for rule in rules for each in (rule.currency, rule.selection.currency)}
+    rules, currencies = dossier.built.rules.curves.values(), dossier.built.rules.currencies_read
     kinds = {"adjustments", *(KIND_OF_INSTRUMENT.get(rule.instrument, "quotes") for rule in rules)}
     data = MarketData(
         row for kind in kinds for row in current_rows(connection, kind, currencies, month, month)

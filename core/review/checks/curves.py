@@ -12,7 +12,7 @@ from ...series.rules import Fit, Limits
 from ...series.variants import Variant
 from ..findings import BLOCKING, WARNING, Check, Finding, against_limit
 from .long_end import check_long_end
-from .quote_levels import check_outlier
+from .quote_levels import fault_among
 from .unused_quotes import check_unused_quotes
 
 _CHECK_THAT_FAILED = {
@@ -44,10 +44,8 @@ def check_curves(name: str, ingredients: Ingredients, variants: dict[str, Varian
     # A slip on an earlier day reaches the curve too, through the LLFR or a moving average.
     earlier = {prices.day: prices for prices in history.given if prices.day != ingredients.prices.day}
     for day, prices in earlier.items():
-        if len(prices.quotes) > 1:
-            finding = check_outlier(name, prices, rule.limits.outlier_bp)
-            if finding.severity is BLOCKING:
-                yield replace(finding, message=f"On {day}, which this curve also reads: {finding.message}")
+        if fault := fault_among(name, prices, rule.limits.outlier_bp, rule.limits.kink_bp):
+            yield replace(fault, message=f"On {day}, which this curve also reads: {fault.message}")
 
 
 def _check_fit(name: str, fit: Fit, curves: Sequence[Curve], limits: Limits) -> Iterator[Finding]:

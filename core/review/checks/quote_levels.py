@@ -6,10 +6,18 @@ from itertools import pairwise
 
 from ...market.rows import Quote, tenor_label
 from ...market.selection import Prices
-from ..findings import BLOCKING, WARNING, Check, Finding, against_limit
+from ..findings import BLOCKING, WARNING, Check, Finding, Severity, against_limit
 
 
 @lru_cache(maxsize=1024)  # consecutive months share all but one month of a moving average's window
+def fault_among(name: str, prices: Prices, outlier_bp: float, kink_bp: float) -> Finding | None:
+    """An outlier, or else a kink."""
+    quotes = prices.quotes
+    findings = [check_outlier(name, prices, outlier_bp)] if len(quotes) > 1 else []
+    findings += [check_kink(name, quotes, kink_bp)] if len(quotes) > 2 else []
+    return next((finding for finding in findings if finding.severity is not Severity.PASSED), None)
+
+
 def check_outlier(name: str, prices: Prices, limit_bp: float) -> Finding:
     """The quote that is furthest from the nearer of its neighbours."""
     quotes = prices.quotes

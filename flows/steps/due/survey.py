@@ -217,5 +217,6 @@ class _Look:
 
 
 def _may_read(rules: MonthRules, changed: dict[str, set[Month]]) -> bool:
-    currencies = {each for rule in rules.curves.values() for each in (rule.currency, rule.selection.currency)}
-    return any(month <= rules.month for currency in currencies for month in changed.get(currency, ()))
+    return any(
+        month <= rules.month for currency in rules.currencies_read for month in changed.get(currency, ())
+    )

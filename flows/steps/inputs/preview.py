@@ -129,7 +129,7 @@ def _within_reach(release: Release, arriving: dict[Month, list[Row]]) -> Iterato
 
 def _would_use(connection: sa.Connection, sources: Sources, rows: list[Row], *, thoroughly: bool) -> bool:
     rules = MonthRules.read(json.loads(sources.rules), "The stored rules")
-    read = {None, *rules.curves, *(rule.selection.currency for rule in rules.curves.values())}
+    read = {None, *rules.currencies_read}
     if not (rows := [row for row in rows if getattr(row, "currency", None) in read]):
         return False
     data = MarketData((_keyed(load_rows(connection, rules)) | _keyed(rows)).values())

@@ -97,3 +97,9 @@ def test_a_report_keeps_private_quotes_private_and_the_review_sees_them(rows, tm
             assert shown.inputs.rows[1][1:3] == ["private", "private"]
             assert was not in repr(shown)
             assert now not in repr(shown)
+
+
+def test_a_quote_is_paired_with_its_own_sources():
+    own, theirs = TWENTY, TWENTY._replace(source="vendor", rate_pct=3.3)
+    later = own._replace(date=dt.date(2026, 6, 29))
+    assert row_changes([own, theirs], [later]) == [(own, later), (theirs, None)]

@@ -17,7 +17,7 @@ from longcurve.infra.database import audit
 from support import SAMPLE
 from support.releases import CORRECTION, DNB_QUOTES, OCTOBER, SEPTEMBER, draft, listed, published, supply
 from support.service import HEADER, write_book
-from support.stores import actions
+from support.stores import actions, assert_sound
 from support.web import MARKUP, text_of
 
 INPUTS = "/review/inputs"
@@ -77,6 +77,22 @@ def test_a_suspect_quote_is_marked_beside_last_months_with_its_file(service, loc
     page = service.visitor("supervisor").get(address(draft(local_store, OCTOBER)))
     assert row_of(page, "10Y suspect")[-1] == "later.csv"
     assert all(f'?curve=EUR#{anchor}"' in page.text for anchor in ("curves", "quote-EUR-10Y"))
+
+
+def test_a_second_source_is_shown_kept_apart_and_counts_for_four_eyes(service, local_store):
+    write_book(local_store, "dnb", 'extends = "dnb"\n[rules]\nsecond_source = "vendor"')
+    theirs = HEADER + b"2026-09-30,EUR,swap,1Y,3.568\n"
+    supply(local_store)
+    supply(local_store, theirs, "vendor.csv", by="colleague", source="vendor")
+    first, supervisor = draft(local_store), service.visitor("supervisor")
+    page = supervisor.get(address(first))
+    assert row_of(page, "1Y suspect") == ["3.368000%", "3.568%", "−20.0 bp", "quotes.csv"]
+    assert first.contributors == ["colleague", "preparer"]
+    assert_sound(local_store)
+
+    supply(local_store, theirs.replace(b"3.568", b"3.368"), "again.csv", source="vendor")
+    page = supervisor.get(address(first))
+    assert row_of(page, "EUR swap 1Y of 2026-09-30 from vendor")[:2] == ["3.568%", "3.368%"]
 
 
 def test_an_approval_is_confirmed_and_keeps_the_private_reason_apart(service, local_store):
