@@ -85,5 +85,5 @@ def test_a_files_doubt_gives_no_private_figure(tmp_path, content, doubt, figure)
     draft = assemble(trial.built, data, Provenance("", "", "", "", [source]))
     for findings in (draft.findings, trial.doubts(file.name, data.rows, file.warnings)):
         assert [each.message for each in findings if each.check is Check.INPUT_FILE] == [
-            f"prices.csv: {doubt}"
+            f"{file.name}: {doubt}"
         ]
