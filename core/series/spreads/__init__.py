@@ -1,0 +1,1 @@
+"""Fundamental spreads, which the matching adjustment needs: their rule, inputs, arithmetic and file."""
