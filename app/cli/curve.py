@@ -87,7 +87,7 @@ def curve(
         book = load_series_or_file(series or "", configured_home())
         data = read_market(files, as_pairs)
         wanted = [asked] if asked else months_with_prices(book, data, currency)
-        months = (book.rules_for(each, currency, overrides, other) for each in wanted)
+        months = (book.rules_for(each, currency, overrides, other).curves_only() for each in wanted)
 
     run = _Run(data, name, echo_settings=method is not None, fit_only=parameters and method is not None)
     _print(run.curves(months), parameters, step, chosen_format(output))

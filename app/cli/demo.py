@@ -33,6 +33,8 @@ FILES = {
     "derived-real-rate-2027.csv": {},
     "eiopa-quotes.csv": {},
     "eiopa-adjustments.csv": {},
+    "eiopa-long-term-spreads.csv": {},
+    "eiopa-default-probabilities.csv": {},
     "committee-quotes.csv": {"source": "dutch"},
     "dnb-quotes.csv": {"source": "dutch"},
     "treasury-quotes.csv": {},

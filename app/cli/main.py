@@ -15,6 +15,7 @@ GROUPS = {
         "series": "series",
         "ufr": "announcements",
         "cra": "cra",
+        "spreads": "spreads",
         "value": "value",
         "va": "va",
         "compare": "compare",

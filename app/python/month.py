@@ -17,6 +17,7 @@ from ...core.review.trial import findings_table, try_months
 from ...core.series.any_maturity import published_curve
 from ...core.series.choosing import no_such_curve
 from ...core.series.figures import CurvePoint, Parameter
+from ...core.series.spreads.file import Spread
 from ...infra.home import configured_home
 from ...infra.readers import read_each
 from ...infra.rule_books import load_series_or_file
@@ -103,6 +104,13 @@ class CurveMonth:
         return _frame(rows, Parameter._fields, numbers=["value"])
 
     @cached_property
+    def spreads(self) -> pd.DataFrame:
+        """The rows of spreads.csv, if the inputs have what they need."""
+        rows = [row for row in self._built.spreads.rows if row.cqs is None or row.area in self._curves]
+        frame = _frame(rows, Spread._fields, numbers=["default_probability"])
+        return frame.astype(dict.fromkeys(["cqs", "default_bp", "downgrade_bp"], "Int64"))
+
+    @cached_property
     def findings(self) -> pd.DataFrame:
         """What did not pass, as `longcurve check` prints it."""
         table = findings_table((self._built.rules.month, finding) for finding in self._findings)
@@ -136,9 +144,8 @@ class CurveMonth:
     def _blocking(self, name: str) -> list[Finding]:
         """A country's curve falls with its currency's."""
         concerned = (name, name.partition("-")[0], "")
-        return [
-            each for each in self._findings if each.severity is Severity.BLOCKING and each.curve in concerned
-        ]
+        of_curves = (each for each in self._findings if each.check is not Check.SPREAD_INPUTS)
+        return [each for each in of_curves if each.severity is Severity.BLOCKING and each.curve in concerned]
 
 
 def _frame(rows: Iterable[Sequence[object]], columns: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:

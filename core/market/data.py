@@ -7,7 +7,21 @@ from typing import Any, TypeVar
 
 from ..errors import Refusal
 from ..months import Month
-from .rows import PUBLISHERS_CURVES, Adjustment, Bond, MacroValue, PricedFlow, Quote, Row, key_of
+from .rows import (
+    PUBLISHERS_CURVES,
+    Adjustment,
+    Bond,
+    DefaultProbability,
+    LongTermSpread,
+    MacroValue,
+    PricedFlow,
+    Quote,
+    Row,
+    SpreadInput,
+    SpreadPlace,
+    Transition,
+    key_of,
+)
 
 BONDS = "bond"
 PRICED_FLOWS = "cash-flows"
@@ -29,20 +43,30 @@ class MarketData:
         self.rows = _distinct(rows)
         self._prices: dict[tuple[str, str, str], dict[Month, Days]] = defaultdict(dict)
         self._adjustments: dict[tuple[str, Month], list[Adjustment]] = defaultdict(list)
+        self._averages: dict[Month, list[LongTermSpread]] = defaultdict(list)
+        self.matrix_rows: list[Transition | DefaultProbability] = []
         month_of: dict[dt.date, Month] = {}
         for row in self.rows:
             if isinstance(row, MacroValue):
                 continue
             month = month_of.get(row.date) or month_of.setdefault(row.date, Month.of(row.date))
-            if isinstance(row, Adjustment):
-                self._adjustments[row.currency, month].append(row)
-                continue
             if isinstance(row, Quote):
                 market = (row.currency, row.instrument, row.source)
-            else:
+            elif isinstance(row, Bond | PricedFlow):
                 market = (row.currency, BONDS if isinstance(row, Bond) else PRICED_FLOWS, "")
+            else:
+                self._keep_apart(row, month)
+                continue
             self._prices[market].setdefault(month, {}).setdefault(row.date, []).append(row)
         self.macro = self.of_type(MacroValue)
+
+    def _keep_apart(self, row: Adjustment | SpreadInput, month: Month) -> None:
+        if isinstance(row, Adjustment):
+            self._adjustments[row.currency, month].append(row)
+        elif isinstance(row, LongTermSpread):
+            self._averages[month].append(row)
+        else:
+            self.matrix_rows.append(row)
 
     def of_type(self, kind: type[RowT]) -> list[RowT]:
         return [row for row in self.rows if isinstance(row, kind)]
@@ -89,6 +113,10 @@ class MarketData:
         """The month's latest row for each country; the currency's own is under the empty name."""
         rows = sorted(self._adjustments.get((currency, month), []), key=lambda row: row.date)
         return {row.country: row for row in rows}
+
+    def long_term_spreads(self, month: Month) -> dict[SpreadPlace, LongTermSpread]:
+        """The month's latest row for each area, sector, step and maturity."""
+        return {row[1:5]: row for row in sorted(self._averages.get(month, []), key=lambda row: row.date)}
 
 
 def _repeats(days: Days, others: Days) -> bool:

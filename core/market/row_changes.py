@@ -4,9 +4,28 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..months import Month
-from .rows import Adjustment, Bond, MacroValue, PricedFlow, Quote, Row, key_of, tenor_label
+from .rows import (
+    Adjustment,
+    Bond,
+    DefaultProbability,
+    LongTermSpread,
+    MacroValue,
+    PricedFlow,
+    Quote,
+    Row,
+    key_of,
+    tenor_label,
+)
 
-_LABELS = {"rate_pct": "", "value": "", "date": "of", "cra_bp": "CRA", "va_bp": "VA"}
+_LABELS = {
+    "rate_pct": "",
+    "value": "",
+    "spread_pct": "",
+    "default_probability": "",
+    "date": "of",
+    "cra_bp": "CRA",
+    "va_bp": "VA",
+}
 _UNITS = {"pct": "%", "bp": "\xa0bp"}
 
 
@@ -90,7 +109,12 @@ def row_name(row: Row) -> str:
         return f"price of {row.id} on {row.date}" + (
             f", payment at {row.time:g}" if isinstance(row, PricedFlow) else ""
         )
-    return " ".join(str(value) for value in key_of(row) if value not in (None, ""))
+    bonds = row.sector if row.cqs is None else f"{row.sector} {row.cqs}"
+    if isinstance(row, LongTermSpread):
+        return f"long-term spread of {row.area} {bonds} {row.maturity}Y of {row.date}"
+    if isinstance(row, DefaultProbability):
+        return f"default probability of {bonds} {row.maturity}Y of {row.date}"
+    return f"transitions of {bonds} of {row.date}"
 
 
 def _place(row: Row) -> tuple[Any, ...]:

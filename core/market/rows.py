@@ -19,6 +19,9 @@ INDICATORS = (
     "nominal_gdp",
     "benchmark_growth_pct",
 )
+CORPORATE_SECTORS, GOVERNMENT, BASIC_RATE = ("financial", "non-financial"), "government", "basic-rate"
+STEPS = range(7)  # of credit quality, from the best
+SPREAD_MATURITIES = range(1, 31)
 
 
 class Quote(NamedTuple):
@@ -74,6 +77,41 @@ class MacroValue(NamedTuple):
     value: Decimal
 
 
+class LongTermSpread(NamedTuple):
+    """A long-term average, over the risk-free rate. That of a `basic-rate` is over the euro's."""
+
+    date: dt.date
+    area: str  # a currency; of a government, its country or EUR
+    sector: str
+    cqs: int | None  # the credit quality step, which only a corporate sector has
+    maturity: int
+    spread_pct: float
+
+
+class Transition(NamedTuple):
+    """Where the bonds of one credit quality step are a year later."""
+
+    date: dt.date
+    sector: str
+    cqs: int
+    to_0_pct: float
+    to_1_pct: float
+    to_2_pct: float
+    to_3_pct: float
+    to_4_pct: float
+    to_5_pct: float
+    to_6_pct: float
+    to_default_pct: float
+
+
+class DefaultProbability(NamedTuple):
+    date: dt.date
+    sector: str
+    cqs: int
+    maturity: int
+    default_probability: float
+
+
 class Payment(NamedTuple):
     """A liability: an amount due after `time` years."""
 
@@ -81,7 +119,9 @@ class Payment(NamedTuple):
     amount: float
 
 
-Row = Quote | Adjustment | Bond | PricedFlow | MacroValue
+SpreadInput = LongTermSpread | Transition | DefaultProbability
+SpreadPlace = tuple[str, str, int | None, int]  # a long-term spread's key, without its date
+Row = Quote | Adjustment | Bond | PricedFlow | MacroValue | SpreadInput
 
 KINDS: dict[str, type[Row]] = {
     "quotes": Quote,
@@ -89,8 +129,20 @@ KINDS: dict[str, type[Row]] = {
     "bonds": Bond,
     "priced_flows": PricedFlow,
     "macro": MacroValue,
+    "long_term_spreads": LongTermSpread,
+    "transitions": Transition,
+    "default_probabilities": DefaultProbability,
 }
-KEY_LENGTH: dict[type[Row], int] = {Quote: 5, Adjustment: 3, Bond: 3, PricedFlow: 4, MacroValue: 3}
+KEY_LENGTH: dict[type[Row], int] = {
+    Quote: 5,
+    Adjustment: 3,
+    Bond: 3,
+    PricedFlow: 4,
+    MacroValue: 3,
+    LongTermSpread: 5,
+    Transition: 3,
+    DefaultProbability: 4,
+}
 
 
 def key_of(row: Row) -> tuple[Any, ...]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ..curves.curve import Curve
@@ -20,12 +20,14 @@ from ..series.figures import (
 )
 from ..series.ingredients import Ingredients, gather
 from ..series.rules import CurveRule, MonthRules
+from ..series.spreads.monthly import MonthSpreads, month_spreads
 from ..series.variants import Variant, make_variants
 from ..series.yearly import AnnouncedUfr
 from ..ufr.rule import UfrDecision
 from .announcement import announce
 from .checks import check_curves, check_inputs, could_not_build
 from .checks.published_ufr import check_published_ufr
+from .checks.spreads import check_spreads
 from .findings import Finding
 
 
@@ -85,6 +87,7 @@ class BuiltMonth:
     findings: list[Finding]  # passed ones too
     used_rows: set[Row]  # enough to build it again
     decided: dict[str, UfrDecision] = field(default_factory=dict)  # an announcement has these, and no curves
+    spreads: MonthSpreads = field(default_factory=MonthSpreads)
 
     @cached_property
     def ufrs(self) -> dict[str, UfrDecision]:
@@ -118,6 +121,11 @@ def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
     built = BuiltMonth(rules, {}, [], set())
     for name, rule in rules.curves.items():
         _add_curve(built, name, rule, data)
+    if rules.spreads and (rules.spreads.required or data.long_term_spreads(rules.month)):
+        bases = {name: built.curves[name].base for name in rules.curves if name in built.curves}
+        built = replace(built, spreads=month_spreads(rules.spreads, rules.month, bases, data))
+        built.findings.extend(check_spreads(rules.spreads, rules.month, built.spreads))
+        built.used_rows.update(built.spreads.used_rows)
     return built
 
 

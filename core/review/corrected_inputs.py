@@ -7,6 +7,7 @@ from ..errors import Refusal
 from ..market.data import MarketData
 from ..market.instruments import Floats
 from ..market.row_changes import RowChange, row_changes
+from ..market.rows import SpreadInput
 from ..series.ingredients import gather
 from ..series.rules import CurveRule, MonthRules
 from ..series.variants import make_variants
@@ -31,10 +32,13 @@ class CorrectedInput(NamedTuple):
 
 
 def corrected_inputs(built: BuiltMonth, old: Record) -> list[CorrectedInput]:
+    """Those of the fundamental spreads come last, since they move no spot rate."""
+    changes = row_changes(old.data.rows, built.used_rows)
+    of_curves = [change for change in changes if not isinstance(change.row, SpreadInput)]
     return [
         CorrectedInput(change, _effect(built, change) if position < MOST_EFFECTS else None)
-        for position, change in enumerate(row_changes(old.data.rows, built.used_rows))
-    ]
+        for position, change in enumerate(of_curves)
+    ] + [CorrectedInput(change, None) for change in changes if isinstance(change.row, SpreadInput)]
 
 
 def _effect(built: BuiltMonth, change: RowChange) -> Effect | None:

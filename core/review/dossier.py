@@ -12,6 +12,7 @@ from .build import BuiltMonth, build_month
 from .checks.inputs import check_file
 from .checks.last_month import LastMonth, check_history
 from .checks.published_ufr import check_earlier_years, check_restatement
+from .checks.spreads import check_spread_history
 from .corrected_inputs import CorrectedInput, corrected_inputs
 from .findings import Finding, Severity
 from .record import Record
@@ -83,6 +84,11 @@ def assemble(
         findings += check_history(built, data, last_month, unpublished)
     elif (public := supersedes or last_month) and public.month.year == built.rules.month.year:
         findings += check_restatement(built.announced, public.yearly_ufrs_pct)
+    if supersedes and supersedes.spreads:
+        month = supersedes.month
+        now = data.long_term_spreads(month) if built.spreads.rows else {}
+        before, when = supersedes.data.long_term_spreads(month), f"revision {supersedes.revision}"
+        findings += check_spread_history(built.rules.spreads, month, now, before, when)
     if last_month:
         moves = [move for curve in built.curves.values() for move in explain_moves(curve, last_month)]
     return Dossier(

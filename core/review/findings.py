@@ -50,6 +50,10 @@ class Check(StrEnum):
     RULE_CHANGE = "changed rule"
     PROVISIONAL = "provisional rule"
     INPUT_FILE = "input file"
+    SPREAD_INPUTS = "inputs of the fundamental spreads"
+    TRANSITIONS_AGE = "age of the transitions"
+    SPREADS_GONE = "fundamental spreads gone"
+    SPREAD_MOVE = "move of the long-term spreads"
 
     @property
     def short_name(self) -> str:

@@ -13,6 +13,7 @@ from ..months import Month
 from ..series.figures import CurvePoint, Parameter
 from ..series.ingredients import Ingredients, gather
 from ..series.rules import MonthRules
+from ..series.spreads.file import Spread
 from ..series.yearly import AnnouncedUfr
 from ..ufr.rule import UfrDecision
 
@@ -25,6 +26,7 @@ class Record:
     points: list[CurvePoint]
     parameters: list[Parameter]
     announced: list[AnnouncedUfr] = field(default_factory=list)  # all that an announcement holds
+    spreads: list[Spread] = field(default_factory=list)
 
     @property
     def month(self) -> Month:

@@ -79,11 +79,14 @@ def last_months(
 
 
 def _last_month(currency: str, built: BuiltMonth, data: MarketData) -> LastMonth:
+    month = built.rules.month
+    averages = data.long_term_spreads(month) if built.rules.spreads else {}
     if currency not in built.curves:
-        return LastMonth(select_prices(built.rules.curves[currency].selection, data, built.rules.month))
+        prices = select_prices(built.rules.curves[currency].selection, data, month)
+        return LastMonth(prices, long_term_spreads=averages)
     ingredients = built.curves[currency].ingredients
     rates = {name: variant.spot_rates for name, variant in built.curves[currency].variants.items()}
-    return LastMonth(ingredients.prices, ingredients, rates)
+    return LastMonth(ingredients.prices, ingredients, rates, averages)
 
 
 def findings_table(dated: Iterable[tuple[Month, Finding]]) -> Table:

@@ -13,9 +13,11 @@ from ..options import refuse_unknown_keys
 from .overrides import override
 from .periods import Periods, Settings, merge
 from .rules import CURRENCY, CurveRule, MonthRules, Series
+from .spreads.rule import SpreadRule
 from .yearly import yearly_ufrs
 
 _STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks", "insurer_va"}
+_SPREADS = "spreads"  # in [rules], so that it can change from a month on
 _AMENDED = ", as amended by this series' own rules"
 # A book that only sets these keeps its series going, with the method as it is.
 _UPKEEP_KEYS = {
@@ -25,6 +27,7 @@ _UPKEEP_KEYS = {
     "limits",
     "provisional",
     "reference",
+    "required",
     "source",
     "second_source",
 }
@@ -48,7 +51,7 @@ class RuleBook:
 
     def extended(self, document: Mapping[str, Any], file_name: str) -> "RuleBook":
         refuse_unknown_keys(document, _STRUCTURE_KEYS | set(Series.known_keys()), file_name)
-        rules = Periods.read(document.get("rules", {}), f"{file_name}, [rules]")
+        rules = Periods.read(document.get("rules", {}), f"{file_name}, [rules]", [_SPREADS])
         own = _curve_tables(_table(document, "curves", file_name), file_name)
         layers = {
             name: (*self.layers.get(name, self.rules), rules, *own.get(name, []))
@@ -134,7 +137,11 @@ class RuleBook:
         calendar = self.series.calendar
         is_stated = calendar in FORMER and any(rule.cra_bp == "input" for rule in curves.values())
         return MonthRules(
-            series=self.series, month=month, curves=curves, cra_calendar=calendar if is_stated else None
+            series=self.series,
+            month=month,
+            curves=curves,
+            cra_calendar=calendar if is_stated else None,
+            spreads=None if method_of else self._spread_rule(month),
         )
 
     def preview_for(self, month: Month) -> MonthRules | None:
@@ -156,6 +163,7 @@ class RuleBook:
             starts = {first, *(start for table in tables for start, _ in table.changes)}
             for month in sorted(start for start in starts if first <= start <= (last or start)):
                 self._rule(name, month, {}, None)
+                self._spread_rule(month)
             if coming and first < coming:
                 self._rule(name, first, {}, coming)
 
@@ -166,6 +174,12 @@ class RuleBook:
         if not curves:
             raise Refusal(f"{self.name} has no UFR to announce for {year}: none is revised once a year.")
         return MonthRules(series=self.series, month=year, curves=curves)
+
+    def _spread_rule(self, month: Month) -> SpreadRule | None:
+        table, where = self.settings_in(month).get(_SPREADS, False), f"{self.file_name}: spreads in {month}"
+        if table is not False and not isinstance(table, dict):
+            raise Refusal(f"{where} must be a table, as in spreads.required = true, or false for none.")
+        return None if table is False else SpreadRule.read(table, where)
 
     def _rule(
         self, name: str, month: Month, overrides: Mapping[str, str], method_of: Month | None
@@ -189,6 +203,7 @@ class RuleBook:
         """Validate merged settings. `false` takes a setting away."""
         settings = override(settings, overrides, self.shocks)
         values = _fit_values(settings, month, where)
+        values.pop(_SPREADS, None)
         if (shocks := values.get("shocks")) is not None:
             refuse_unknown_keys([str(shocks)], self.shocks, f"{where}, shocks")
             values["shocks"] = self.shocks[shocks]

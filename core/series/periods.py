@@ -1,7 +1,7 @@
 """One table of a rule book: its settings, and the dated changes to them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,8 +29,9 @@ class Periods:
     changes: tuple[tuple[Month, Settings], ...]
 
     @classmethod
-    def read(cls, table: Any, place: str) -> "Periods":
-        first, last, settings = _dated(table, place, more_keys={"changes"})
+    def read(cls, table: Any, place: str, series_keys: Collection[str] = ()) -> "Periods":
+        """`series_keys` are further settings, which no single curve can have."""
+        first, last, settings = _dated(table, place, more_keys={"changes", *series_keys})
         listed = settings.pop("changes", [])
         if not isinstance(listed, list):
             raise Refusal(f"{place}: changes must be a list of tables, each with a `from`.")
@@ -38,7 +39,7 @@ class Periods:
         started, ended = first, None
         for number, change in enumerate(listed, 1):
             where = f"{place}, change {number}"
-            start, end, values = _dated(change, where)
+            start, end, values = _dated(change, where, set(series_keys))
             if start is None:
                 raise Refusal(f"{where} needs the month that it applies `from`.")
             _refuse_gap_or_overlap(where, start, started, ended, last)

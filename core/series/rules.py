@@ -16,6 +16,7 @@ from ..market.instruments import LONGEST_TENOR_YEARS
 from ..market.selection import Selection
 from ..options import MonthField, Options, PeriodField
 from ..ufr.decide import AnyUfrRule
+from .spreads.rule import SpreadRule
 
 SERIES_NAME = r"^[a-z][a-z0-9_-]{0,39}$"
 CURRENCY = r"^[A-Z]{3}$"
@@ -185,6 +186,7 @@ class MonthRules(Options):
     curves: dict[str, CurveRule]
     # Stated only where the calendar has changed and can move a figure, so that no other digest changes.
     cra_calendar: Calendar | None = Field(default=None, exclude_if=lambda calendar: calendar is None)
+    spreads: SpreadRule | None = Field(default=None, exclude_if=lambda rule: rule is None)
 
     @property
     def currencies_read(self) -> set[str]:
@@ -195,6 +197,9 @@ class MonthRules(Options):
     def fixings_calendar(self) -> Calendar:
         """Whose business days a derived CRA averages over."""
         return self.cra_calendar or FORMER.get(self.series.calendar, self.series.calendar)
+
+    def curves_only(self) -> Self:
+        return self.model_copy(update={"spreads": None})
 
     def with_calendar_of(self, drafted: "MonthRules") -> Self:
         """A month keeps the days that it was first drafted with, so an upgrade makes no correction."""

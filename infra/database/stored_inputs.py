@@ -129,7 +129,8 @@ def count_changes(connection: sa.Connection, kind: str, rows: Sequence[Row]) -> 
     """
     query = _rows_in_use(kind)
     if kind != "macro":
-        days, currencies = (set(map(itemgetter(index), rows)) for index in (0, 1))
+        days = set(map(itemgetter(0), rows))
+        currencies = set(map(itemgetter(1), rows)) if "currency" in KINDS[kind]._fields else None
         query = _rows_in_use(kind, currencies, Month.of(min(days)), Month.of(max(days)))
     new, same, different = range(3)
     verdicts = bytearray([new]) * len(rows)

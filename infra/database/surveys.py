@@ -13,6 +13,7 @@ from .service_tables import surveys
 from .tables import INPUT_ROWS, input_files
 
 ADJUSTMENTS = "adjustments"
+SPREADS = "spreads"  # stands for the currency of the fundamental spreads' inputs, which have none
 # Currency, instrument and source. Bonds, priced cash flows and adjustments count as instruments here.
 Market = tuple[str, str, str]
 _INSTRUMENT_OF_KIND = {"bonds": BONDS, "priced_flows": PRICED_FLOWS, "adjustments": ADJUSTMENTS}
@@ -91,7 +92,8 @@ def months_of_files(connection: sa.Connection, file_ids: Collection[int]) -> dic
         if file.kind == "macro":
             return None
         table = INPUT_ROWS[file.kind]
-        query = sa.select(table.c.currency, table.c.date).where(table.c.file_id == file.id).distinct()
+        label = table.c.currency if "currency" in table.c else sa.literal(SPREADS)
+        query = sa.select(label, table.c.date).where(table.c.file_id == file.id).distinct()
         for currency, day in connection.execute(query):
             found.setdefault(currency, set()).add(Month.of(day))
     return found

@@ -77,6 +77,12 @@ def _dated_rows(name: str, *columns: sa.Column[Any]) -> sa.Table:
     return table
 
 
+def _spread_rows(name: str, *columns: sa.Column[Any]) -> sa.Table:
+    table = _input_rows(name, required("date", sa.Date), *columns)
+    sa.Index(f"{name}_by_date", table.c.date)
+    return table
+
+
 INPUT_ROWS = {
     "quotes": _dated_rows(
         "quotes",
@@ -118,6 +124,27 @@ INPUT_ROWS = {
         required("area", sa.Text),
         required("indicator", sa.Text),
         required("value", sa.Text),  # a decimal, exactly as given
+    ),
+    "long_term_spreads": _spread_rows(
+        "long_term_spreads",
+        required("area", sa.Text),
+        required("sector", sa.Text),
+        sa.Column("cqs", sa.Integer),
+        required("maturity", sa.Integer),
+        required("spread_pct", sa.Double),
+    ),
+    "transitions": _spread_rows(
+        "transitions",
+        required("sector", sa.Text),
+        required("cqs", sa.Integer),
+        *(required(f"to_{state}_pct", sa.Double) for state in (*range(7), "default")),
+    ),
+    "default_probabilities": _spread_rows(
+        "default_probabilities",
+        required("sector", sa.Text),
+        required("cqs", sa.Integer),
+        required("maturity", sa.Integer),
+        required("default_probability", sa.Double),
     ),
 }
 

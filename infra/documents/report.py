@@ -2,9 +2,10 @@
 
 from ...core.review.dossier import Dossier
 from ...core.series.figures import curves_csv, parameters_csv
+from ...core.series.spreads.file import spreads_csv
 from ..digests import sha256
 from .pdf import Attachment, render_pdf
-from .report_sections import curves, market_data, methods, moves, review, ufr
+from .report_sections import curves, market_data, methods, moves, review, spreads, ufr
 from .typeset import table_csv
 
 
@@ -14,19 +15,26 @@ def release_report(dossier: Dossier) -> bytes:
     attachments = [
         Attachment("curves.csv", "Every published rate", curves_csv(built.points)),
         Attachment("parameters.csv", "Every parameter of every curve", parameters_csv(built.parameters)),
-        Attachment("checks.csv", "Every check, with its result", table_csv(review.all_findings(dossier))),
     ]
+    if built.spreads.rows:
+        attachments.append(
+            Attachment("spreads.csv", "Every fundamental spread", spreads_csv(built.spreads.rows))
+        )
+    digests = {file.name: sha256(file.content) for file in attachments}
+    checks = table_csv(review.all_findings(dossier))
+    attachments.append(Attachment("checks.csv", "Every check, with its result", checks))
     if (left_out := market_data.left_out(dossier)).rows:
         attachments.append(Attachment("left-out.csv", "Each bond left out, and why", table_csv(left_out)))
     context = {
         "dossier": dossier,
         "publisher": dossier.provenance.publisher,
-        "digests": {file.name: sha256(file.content) for file in attachments[:2]},
+        "digests": digests,
         "exhibits": curves,
         "inputs": market_data,
         "methods": methods,
         "moves": moves,
         "review": review,
+        "spreads": spreads,
         "ufr": ufr,
     }
     return render_pdf("release.html", context, attachments)

@@ -7,7 +7,18 @@ from functools import cached_property, lru_cache, partial
 from typing import Any, Literal
 
 from ...core.market.instruments import LONGEST_TENOR_YEARS
-from ...core.market.rows import KEY_LENGTH, Adjustment, Bond, MacroValue, Payment, PricedFlow, Quote
+from ...core.market.rows import (
+    KEY_LENGTH,
+    Adjustment,
+    Bond,
+    DefaultProbability,
+    LongTermSpread,
+    MacroValue,
+    Payment,
+    PricedFlow,
+    Quote,
+    Transition,
+)
 from .cell_types import BadCell, Cell, plain, text_of
 from .cells_to_values import tenors_and_codes
 from .cells_to_values.heading_words import names_amount, names_period
@@ -28,7 +39,7 @@ class Number:
         if self.allows(value):
             return value + 0.0  # never minus zero
         if self.unit:
-            sign = "%" if self.unit == "pct" else " bp"
+            sign = {"pct": "%", "bp": " bp"}.get(self.unit, "")
             span = f"{self.low:g}{sign} to {self.high:g}{sign}"
             raise BadCell(f"reads as {value:g}{sign}, outside {span}: likely a mix-up of units")
         if value > self.high:
@@ -190,6 +201,46 @@ MACRO = Layout(
         MACRO_VALUE,
     ),
 )
+_STEP = Field("cqs", tenors_and_codes.parse_step, "creditqualitystep step from fromcqs")
+_SECTOR = Field("sector", tenors_and_codes.parse_corporate_sector)
+_MATURITY = Field("maturity", tenors_and_codes.parse_spread_maturity, "tenor term years")
+LONG_TERM_SPREADS = Layout(
+    "long_term_spreads",
+    LongTermSpread,
+    KEY_LENGTH[LongTermSpread],
+    (
+        DATE,
+        Field("area", tenors_and_codes.parse_issuers_area, "country currency"),
+        Field("sector", tenors_and_codes.parse_sector),
+        replace(_STEP, optional=True, if_empty=None),
+        _MATURITY,
+        Field(
+            "spread_pct",
+            Number(-20, 50, "pct"),
+            "ltas longtermspread longtermspreads longtermaveragespread averagespread value rate",
+            if_empty="skip",
+        ),
+    ),
+)
+TRANSITIONS = Layout(
+    "transitions",
+    Transition,
+    KEY_LENGTH[Transition],
+    (DATE, _SECTOR, _STEP, *(Field(name, Number(0, 100, "pct")) for name in Transition._fields[3:])),
+)
+DEFAULT_PROBABILITIES = Layout(
+    "default_probabilities",
+    DefaultProbability,
+    KEY_LENGTH[DefaultProbability],
+    (
+        DATE,
+        _SECTOR,
+        _STEP,
+        _MATURITY,
+        Field("default_probability", Number(0, 1, "decimal"), "probability probabilityofdefault pd value"),
+    ),
+)
+SPREAD_LAYOUTS = (LONG_TERM_SPREADS, TRANSITIONS, DEFAULT_PROBABILITIES)
 LIABILITIES = Layout(
     "liabilities", Payment, 1, (replace(_TIME, fits=names_period), replace(_AMOUNT, fits=names_amount))
 )
@@ -213,10 +264,10 @@ PAYMENTS = replace(
     one_of=tuple(field.name for field in _WHEN),
 )
 
-LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES)
+LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES, *SPREAD_LAYOUTS)
 FIELDS: Mapping[str, Field] = {
     field.name: field for layout in (PAYMENTS, *LAYOUTS) for field in layout.fields
-}
+} | {"area": MACRO.field("area"), "maturity": BONDS.field("maturity")}
 
 _LONGEST_HEADING = 80
 _CAMEL_UNIT = re.compile(r"(?<=[a-z])(?=(Pct|Bps?|Decimal)$)")

@@ -4,6 +4,7 @@ import datetime as dt
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,6 +19,7 @@ from .kinds import LAYOUTS, LIABILITIES, MACRO, PAYMENTS, Layout, stem_of
 from .limits import MAX_FILE_BYTES, MAX_ROWS, check_limit
 from .options import checked_options, chosen_columns
 from .publisher_layouts.market_downloads import US_GDP, publishers_table, yearly_gdp
+from .publisher_layouts.pd_cod import PUBLISHER, is_pd_cod, pd_cod_tables
 from .tables_to_rows.body import read_table
 from .tables_to_rows.headers import find_header
 from .tables_to_rows.keyed_rows import read_rows
@@ -89,23 +91,23 @@ def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFi
 
 @collector_paused()  # rows form no cycles, and searching a million for one takes a third of the time
 def read_inputs(content: bytes, name: str, options: Mapping[str, str]) -> list[InputFile]:
-    """As `read_input`, but a ZIP gives one for each kind of file in it."""
+    """As `read_input`, but a ZIP or EIOPA's PD_Cod workbook gives one for each kind in it."""
     options = checked_options(options)
     if not is_archive(content):
-        return [_read_file(content, name, options)]
+        return _read_file(content, name, options)
     row_count = 0
 
-    def read_member(packed: bytes, member: str) -> InputFile:
+    def read_member(packed: bytes, member: str) -> list[InputFile]:
         nonlocal row_count
         check_limit(name, row_count, MAX_ROWS, "rows")
-        file = _read_file(packed, member, options)
-        row_count += len(file.rows)
-        return file
+        own = _read_file(packed, member, options)
+        row_count += sum(len(file.rows) for file in own)
+        return own
 
     files, left_out = read_members(content, name, options, read_member)
     check_limit(name, row_count, MAX_ROWS, "rows")
     by_kind: dict[str, list[InputFile]] = {}
-    for file in files.values():
+    for file in chain.from_iterable(files.values()):
         by_kind.setdefault(file.kind, []).append(file)
     return [_merged(name, own, [] if index else left_out) for index, own in enumerate(by_kind.values())]
 
@@ -158,9 +160,18 @@ def _only_liabilities(name: str, files: Sequence[InputFile]) -> InputFile:
     return replace(files[0], name=f"{name}: {files[0].name}")
 
 
-def _read_file(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
+def _read_file(content: bytes, name: str, options: Mapping[str, str]) -> list[InputFile]:
     account = Account(name)
-    table = _find_table(opened(content, options, account), options, account)
+    grid = opened(content, options, account)
+    if not is_pd_cod(grid.sheets):
+        return [_read_table(_find_table(grid, options, account), options, account)]
+    return [
+        _read_table(table, options, Account(name, [*account.understood, f"Publisher: {PUBLISHER}"]))
+        for table in pd_cod_tables(grid.sheets, name, options)
+    ]
+
+
+def _read_table(table: Table, options: Mapping[str, str], account: Account) -> InputFile:
     if table.layout is PAYMENTS:
         return _liabilities(table, options, account)
     layout, rows = table.layout, read_rows(table, options, account)

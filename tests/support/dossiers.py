@@ -29,7 +29,14 @@ def built(series, month, rows, curve=None, **overrides):
 def record(month_built, revision=1):
     """As if that build had been published."""
     data = MarketData(month_built.used_rows)
-    return Record(revision, month_built.rules, data, month_built.points, month_built.parameters)
+    return Record(
+        revision,
+        month_built.rules,
+        data,
+        month_built.points,
+        month_built.parameters,
+        spreads=month_built.spreads.rows,
+    )
 
 
 def dossier(series, month, rows, last_month=None, supersedes=None, publisher="Test publisher"):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fastapi import APIRouter, Response
 
 from ....core.exhibits import Table
-from ....core.market.rows import KINDS
+from ....core.market.rows import KINDS, Transition
 from ....infra.documents.typeset import table_csv
 from ....infra.readers.kinds import LAYOUTS, Layout
 from ..errors import NotFound
@@ -13,6 +13,7 @@ from ..rendering import file_reply
 
 # XTS is ISO 4217's code for testing. No series reads it, so an example that is left in does no harm.
 _DAY = {"date": "2026-06-30", "currency": "XTS"}
+_LONG_AGO = "1999-12-31"  # likewise for the spreads' inputs, which every currency reads
 _EXAMPLES = {
     "quotes": {**_DAY, "instrument": "swap", "tenor": "10Y", "rate_pct": "2.85"},
     "adjustments": {**_DAY, "cra_bp": "10", "va_bp": "14"},
@@ -26,6 +27,26 @@ _EXAMPLES = {
     },
     "priced_flows": {**_DAY, "id": "loan-1", "time": "1", "price": "97.42", "amount": "100"},
     "macro": {"year": "2027", "area": "XTS", "indicator": "expected_inflation_pct", "value": "2"},
+    "long_term_spreads": {
+        "date": _LONG_AGO,
+        "area": "XTS",
+        "sector": "financial",
+        "cqs": "3",
+        "maturity": "10",
+        "spread_pct": "3.1",
+    },
+    "transitions": dict(
+        zip(
+            Transition._fields, f"{_LONG_AGO} financial 3 0 0.2 5.5 90.8 2.9 0.3 0.1 0.2".split(), strict=True
+        )
+    ),
+    "default_probabilities": {
+        "date": _LONG_AGO,
+        "sector": "financial",
+        "cqs": "3",
+        "maturity": "1",
+        "default_probability": "0.002",
+    },
 }
 
 router = APIRouter()

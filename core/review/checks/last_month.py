@@ -18,7 +18,8 @@ from ..findings import WARNING, Check, Finding, against_limit
 from ..record import Record
 from .adjustments import check_cra_move, check_va_changes
 from .copied_quotes import check_copies
-from .rule_change import rule_changes
+from .rule_change import rule_changes, spread_rule_changes
+from .spreads import Averages, check_spread_history
 from .suspect_quotes import check_quotes
 
 
@@ -29,6 +30,7 @@ class LastMonth:
     prices: Prices
     ingredients: Ingredients | None = None
     spot_rates: Mapping[str, Floats] = field(default_factory=dict)  # by variant
+    long_term_spreads: Averages = field(default_factory=dict)  # the whole month's, if it is not published
 
     @property
     def month(self) -> Month:
@@ -54,6 +56,7 @@ def check_history(
     yield from check_copies(built)
     if published:
         yield from check_curve_list(list(built.rules.curves), list(published.ingredients), published.month)
+    yield from _check_spreads(built, data, published, list((unpublished or {}).values()))
     for name, rule in built.rules.curves.items():
         released = LastMonth.published(published, name) if published else None
         last = (unpublished or {}).get(name, released)
@@ -68,6 +71,23 @@ def check_history(
             # Nobody has approved the month between, so it cannot vouch for a change since the release.
             findings = _worse_of(findings, list(_check_curve(built.curves[name], released)))
         yield from findings
+
+
+def _check_spreads(
+    built: BuiltMonth, data: MarketData, published: Record | None, unpublished: Sequence[LastMonth]
+) -> Iterator[Finding]:
+    """Against the later of the two months, if both had spreads."""
+    rules = built.rules
+    before: Averages = {}
+    if published and published.spreads:
+        before = published.data.long_term_spreads(published.month)
+    if unpublished and rules.spreads:
+        before = max(unpublished, key=lambda last: last.month).long_term_spreads or before
+    now = data.long_term_spreads(rules.month) if built.spreads.rows else {}
+    yield from check_spread_history(rules.spreads, rules.month, now, before)
+    if published and now and (changes := spread_rule_changes(published.rules, rules)):
+        message = f"The rule changed: {'; '.join(changes)}."
+        yield against_limit(Check.RULE_CHANGE, WARNING, "", message, len(changes), 0, "settings")
 
 
 def _worse_of(findings: list[Finding], others: list[Finding]) -> list[Finding]:

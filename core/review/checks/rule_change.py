@@ -3,12 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...series.rules import CurveRule, Limits
+from ...series.rules import CurveRule, Limits, MonthRules
 
 
 def rule_changes(before: CurveRule, now: CurveRule) -> list[str]:
     """The settings that differ, in words. A check's limit is one, since a looser check lets more through."""
     return list(_differences(*_comparable(before, now), ""))
+
+
+def spread_rule_changes(before: MonthRules, now: MonthRules) -> list[str]:
+    """Nothing unless both have a rule: spreads that come or go have a check of their own."""
+    if not (before.spreads and now.spreads):
+        return []
+    return list(_differences(before.spreads.model_dump(), now.spreads.model_dump(), "spreads."))
 
 
 def is_same_rule(before: CurveRule, now: CurveRule) -> bool:

@@ -12,7 +12,7 @@ from ....core.market.data import BONDS, PRICED_FLOWS, MarketData, sources_taken
 from ....core.market.macro import Macro
 from ....core.market.selection import select_prices, usable_days
 from ....core.months import Month, describe_months
-from ....core.review.findings import Check, Finding, Severity
+from ....core.review.findings import Check, Finding, Severity, grouped
 from ....core.series.history import History
 from ....core.series.ingredients import decide_ufr_of
 from ....core.series.rules import CurveRule, MonthRules
@@ -39,7 +39,13 @@ def lacks_before_building(rules: MonthRules, data: MarketData, findings: Sequenc
     for each in findings:
         if (each.check, each.severity) == (Check.INPUTS, Severity.BLOCKING) and each.curve in unexplained:
             curves_by_lack[each.message].append(each.curve)
-    return [f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()]
+    spreads = [
+        group for group in grouped(findings, Severity.BLOCKING) if group.first.check is Check.SPREAD_INPUTS
+    ]
+    return [
+        *(f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()),
+        *(str(group) for group in spreads if rules.spreads and rules.spreads.required),
+    ]
 
 
 def may_be_complete(rules: MonthRules, last_days: LastDays) -> bool:

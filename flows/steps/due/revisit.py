@@ -1,7 +1,7 @@
 """What new data means for a month that has a draft or a release already."""
 
 from ....core.market.data import MarketData
-from ....core.market.rows import MacroValue, Row
+from ....core.market.rows import MacroValue, Row, SpreadInput
 from ....core.months import Month, describe_months
 from ....core.review.build import build_month
 from ....core.review.record import Record
@@ -62,4 +62,6 @@ def _with_history_as_published(record: Record, evaluation: Evaluation) -> Market
 
 
 def _earlier_month(row: Row, month: Month) -> Month | None:
-    return Month.of(row.date) if not isinstance(row, MacroValue) and row.date < month.first_day else None
+    if isinstance(row, MacroValue | SpreadInput):  # transitions in force are the month's own, however old
+        return None
+    return Month.of(row.date) if row.date < month.first_day else None

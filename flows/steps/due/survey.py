@@ -17,6 +17,7 @@ from ....infra.database.published_ufrs import standing_rows, ufr_digests
 from ....infra.database.releases import find_releases
 from ....infra.database.stored_inputs import current_rows
 from ....infra.database.surveys import (
+    SPREADS,
     Market,
     Survey,
     Touched,
@@ -217,6 +218,5 @@ class _Look:
 
 
 def _may_read(rules: MonthRules, changed: dict[str, set[Month]]) -> bool:
-    return any(
-        month <= rules.month for currency in rules.currencies_read for month in changed.get(currency, ())
-    )
+    read = [*rules.currencies_read, *([SPREADS] if rules.spreads else [])]
+    return any(month <= rules.month for currency in read for month in changed.get(currency, ()))

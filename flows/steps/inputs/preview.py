@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from ....core.errors import Refusal
 from ....core.market.data import MarketData
 from ....core.market.row_changes import RowChange, largest_first
-from ....core.market.rows import KINDS, MacroValue, Row, key_of
+from ....core.market.rows import KINDS, DefaultProbability, MacroValue, Row, SpreadInput, Transition, key_of
 from ....core.months import Month, Year
 from ....core.review.build import build_month
 from ....core.review.release import DRAFTS, Release, Status
@@ -24,6 +24,7 @@ from ....infra.database.stored_inputs import StoredFile, current_rows, rows_of_f
 from ....infra.database.tables import input_files
 from ....infra.store import Store
 from ..releases.evaluate import load_rows
+from ..releases.stored import SPREADS
 from .ingest import Arrival
 
 # Only a fit shows which earlier days a method reads. Past this many releases, choosing the prices must do.
@@ -119,12 +120,15 @@ def _by_first_month_read(rows: Iterable[Row]) -> dict[Month, list[Row]]:
 
 
 def _within_reach(release: Release, arriving: dict[Month, list[Row]]) -> Iterator[Row]:
-    """Its own month's rows and macro series; and if it is not public yet, history that it may have lacked."""
+    """Its own month's rows, macro series and transitions; and if it is not public yet, history too."""
     for month, rows in arriving.items():
         if month == release.month or (month < release.month and release.status is not Status.PUBLISHED):
             yield from rows
-        elif month.month == 1 and month.year <= release.month.year:
+            continue
+        if month.month == 1 and month.year <= release.month.year:
             yield from (row for row in rows if isinstance(row, MacroValue))
+        if month < release.month and SPREADS in release.files:
+            yield from (row for row in rows if isinstance(row, Transition | DefaultProbability))
 
 
 def _would_use(connection: sa.Connection, sources: Sources, rows: list[Row], *, thoroughly: bool) -> bool:
@@ -133,7 +137,7 @@ def _would_use(connection: sa.Connection, sources: Sources, rows: list[Row], *, 
     if not (rows := [row for row in rows if getattr(row, "currency", None) in read]):
         return False
     data = MarketData((_keyed(load_rows(connection, rules)) | _keyed(rows)).values())
-    if thoroughly or isinstance(rules.month, Year):
+    if thoroughly or isinstance(rules.month, Year) or any(isinstance(row, SpreadInput) for row in rows):
         return not build_month(rules, data).used_rows.isdisjoint(rows)
     for rule in rules.curves.values():
         with suppress(Refusal):

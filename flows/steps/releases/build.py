@@ -15,6 +15,7 @@ from ....core.review.record import Record
 from ....core.review.release import DRAFTS, Release, Status, checked_name
 from ....core.series.figures import curve_differences, parameter_differences
 from ....core.series.rules import MonthRules
+from ....core.series.spreads.file import spread_differences
 from ....core.series.yearly import ufr_differences
 from ....infra.database import audit
 from ....infra.database.public_releases import find_published
@@ -122,6 +123,7 @@ def figure_changes(published: Record, built: BuiltMonth) -> list[str]:
         *curve_differences(published.points, built.points),
         *parameter_differences(published.parameters, built.parameters),
         *ufr_differences(published.announced, built.announced),
+        *spread_differences(published.spreads, built.spreads.rows),
     ]
 
 

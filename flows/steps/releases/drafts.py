@@ -9,6 +9,7 @@ from ....core.review.dossier import Dossier
 from ....core.review.findings import Severity
 from ....core.review.release import FileDigest, Release, Status
 from ....core.series.figures import curves_csv, parameters_csv
+from ....core.series.spreads.file import spreads_csv
 from ....core.series.yearly import ufr_csv
 from ....infra.clock import now
 from ....infra.database.releases import Sources
@@ -16,7 +17,7 @@ from ....infra.database.row_codec import snapshot
 from ....infra.digests import canonical_json, sha256
 from ....infra.store import Store
 from .evaluate import Evaluation
-from .stored import CURVES, PARAMETERS, REPORT, UFRS, WORKBOOK, draft_digest
+from .stored import CURVES, PARAMETERS, REPORT, SPREADS, UFRS, WORKBOOK, draft_digest
 
 
 def unrendered_draft(
@@ -43,7 +44,8 @@ def unrendered_draft(
         rows = (
             own.ingredients.used_rows if own.ingredients else own.prices.rows for own in unpublished.values()
         )
-        context.append(sha256(snapshot(set().union(*rows))))
+        averages = (own.long_term_spreads.values() for own in unpublished.values())
+        context.append(sha256(snapshot(set().union(*rows, *averages))))
     return Release(
         id=0,
         series=built.rules.series.name,
@@ -72,6 +74,8 @@ def rendered(store: Store, draft: Release, dossier: Dossier) -> Release:
         from ....infra.documents.workbook import term_structures_workbook
 
         contents = {CURVES: curves_csv(built.points), PARAMETERS: parameters_csv(built.parameters)}
+        if built.spreads.rows:
+            contents[SPREADS] = spreads_csv(built.spreads.rows)
         contents[REPORT] = release_report(dossier)
         if dossier.series.workbook:
             contents[WORKBOOK] = term_structures_workbook(built.points, built.parameters, draft.publisher)

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from ....core.market.credit_risk import FIXING_TENOR_MONTHS, WINDOW_MONTHS
 from ....core.market.data import MarketData
-from ....core.market.rows import MacroValue, Row
+from ....core.market.rows import MacroValue, Row, SpreadInput
 from ....core.months import Month, Year
 from ....core.review.build import BuiltMonth, build_month
 from ....core.review.dossier import SourceFile
@@ -14,6 +14,7 @@ from ....core.review.release import Release
 from ....core.series.rules import CurveRule, MonthRules
 from ....infra.database.published_ufrs import standing_rows
 from ....infra.database.row_codec import snapshot
+from ....infra.database.spread_inputs import spread_rows
 from ....infra.database.stored_inputs import StoredFile, current_rows, inputs_version, stored_files
 from ....infra.database.tables import INPUT_ROWS, input_files
 from ....infra.digests import sha256
@@ -90,7 +91,7 @@ def load_rows(connection: sa.Connection, rules: MonthRules) -> dict[Row, int]:
     if derived := {rule.selection.currency for rule in rules.curves.values() if rule.cra_bp == "input"}:
         fixings = INPUT_ROWS["quotes"].c.tenor_months == FIXING_TENOR_MONTHS
         rows |= current_rows(connection, "quotes", derived, month.plus(1 - WINDOW_MONTHS), month, fixings)
-    return rows
+    return rows | spread_rows(connection, month) if rules.spreads else rows
 
 
 def _first_month_read(rule: CurveRule, month: Month) -> Month | None:
@@ -100,7 +101,9 @@ def _first_month_read(rule: CurveRule, month: Month) -> Month | None:
 
 
 def _is_of(month: Month, row: Row) -> bool:
-    """Any macro row may decide an announcement, so all of them are its own."""
+    """Any macro row may decide an announcement, so all of them are its own. So are a month's transitions."""
+    if isinstance(row, SpreadInput):
+        return True
     return isinstance(month, Year) if isinstance(row, MacroValue) else Month.of(row.date) == month
 
 

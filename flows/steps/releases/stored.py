@@ -14,6 +14,7 @@ from ....core.review.record import Record
 from ....core.review.release import PUBLIC, Release, Status
 from ....core.series.figures import read_curves_csv, read_parameters_csv
 from ....core.series.rules import MonthRules
+from ....core.series.spreads.file import read_spreads_csv
 from ....core.series.yearly import read_ufr_csv
 from ....infra.clock import iso
 from ....infra.database.releases import Sources, find_releases, findings_of, get_release, sources_of
@@ -23,6 +24,7 @@ from ....infra.store import Store
 
 CURVES, PARAMETERS, REPORT = "curves.csv", "parameters.csv", "report.pdf"
 WORKBOOK, MANIFEST = "term-structures.xlsx", "manifest.json"
+SPREADS = "spreads.csv"  # if the month has their inputs
 UFRS = "ufr.csv"  # an announcement's figures
 
 
@@ -118,6 +120,8 @@ def keeps_rules(store: Store, release: Release, rules: MonthRules) -> bool:
     if sha256(rules.model_dump_json()) == release.rules_sha256:
         return True
     own, _ = rules_and_data(read_sources(store, release))
+    if own.spreads is None and rules.spreads and not rules.spreads.required:
+        own = own.model_copy(update={"spreads": rules.spreads})  # which does nothing until its inputs come
     if own.model_copy(update={"curves": rules.curves}) != rules or list(own.curves) != list(rules.curves):
         return False
     return all(is_same_rule(rule, rules.curves[name]) for name, rule in own.curves.items())
@@ -129,7 +133,9 @@ def read_record(store: Store, release: Release) -> Record:
         return Record(release.revision, *rules_and_data(read_sources(store, release)), [], [], announced)
     points = read_curves_csv(read_file(store, release, CURVES))
     parameters = read_parameters_csv(read_file(store, release, PARAMETERS))
-    return Record(release.revision, *rules_and_data(read_sources(store, release)), points, parameters)
+    spreads = read_spreads_csv(read_file(store, release, SPREADS)) if SPREADS in release.files else []
+    rules, data = rules_and_data(read_sources(store, release))
+    return Record(release.revision, rules, data, points, parameters, spreads=spreads)
 
 
 def read_dossier(store: Store, release: Release) -> Dossier:

@@ -10,6 +10,7 @@ from ....core.series.rules import MonthRules
 from ....infra.database import audit
 from ....infra.database.releases import sources_of
 from ....infra.database.row_codec import read_snapshot
+from ....infra.database.spread_inputs import spread_files
 from ....infra.database.stored_inputs import rows_of_file, stored_files
 from ....infra.database.tables import INPUT_ROWS, input_files
 
@@ -48,7 +49,7 @@ def _files_of_period(connection: sa.Connection, rules: MonthRules) -> set[int]:
     for rule in rules.curves.values():
         kind = KIND_OF_INSTRUMENT.get(rule.instrument, "quotes")
         wanted.setdefault(kind, set()).add(rule.selection.currency)
-    found: set[int] = set()
+    found = spread_files(connection, rules.month) if rules.spreads else set()
     for kind, currencies in wanted.items():
         table = INPUT_ROWS[kind]
         query = sa.select(table.c.file_id).where(

@@ -7,13 +7,14 @@ from itertools import groupby
 from ....core.comparison import Comparison, Difference, PublishedCurve, compare_curves
 from ....core.exhibits import Cell, Table
 from ....core.market.row_changes import RowChange
-from ....core.market.rows import Adjustment, MacroValue
-from ....core.review.checks.rule_change import rule_changes
+from ....core.market.rows import KINDS, Adjustment, MacroValue, SpreadInput
+from ....core.review.checks.rule_change import rule_changes, spread_rule_changes
 from ....core.review.corrected_inputs import CorrectedInput, Effect, corrected_inputs
 from ....core.review.dossier import Dossier
 from ....core.review.record import Record
 from ....core.series.figures import CurvePoint, parameter_differences
 from ..typeset import ABSENT, listed, number
+from .spreads import change_in_words
 
 PRIVATE = "private"
 MOST_INPUTS = 60
@@ -43,9 +44,25 @@ def correction(dossier: Dossier, old: Record, *, private: bool = False) -> Corre
     table = Table(columns, rows, f"Spot rates that differ from revision {old.revision}", decimals=3)
     inputs = dossier.corrected_inputs if old is dossier.supersedes else corrected_inputs(dossier.built, old)
     rules, shows_prices = _changed_rules(dossier, old), private or dossier.series.show_quotes
-    causes = [*rules, *(_cause(each.change, shows_prices) for each in inputs)]
+    inputs, sets = _without_sets(inputs)
+    causes = [*rules, *(_cause(each.change, shows_prices) for each in inputs), *sets]
     figures = _changed_figures(dossier, old, comparison)
     return Correction(figures, causes, table, _inputs_table(inputs, shows_prices), rules)
+
+
+def _without_sets(inputs: Sequence[CorrectedInput]) -> tuple[list[CorrectedInput], list[str]]:
+    """The spreads' inputs come and go in thousands, so those are named by their kind and date."""
+    kept, sets = [], {}
+    for each in inputs:
+        change, row = each.change, each.change.row
+        if isinstance(row, SpreadInput) and not (change.old and change.new):
+            kind = next(name for name, own in KINDS.items() if own is type(row)).replace("_term", "-term")
+            sets[f"{kind.replace('_', ' ')} of {row.date} ({'new' if change.new else 'no longer used'})"] = (
+                True
+            )
+        else:
+            kept.append(each)
+    return kept, list(sets)
 
 
 def _changed_figures(dossier: Dossier, old: Record, comparison: Comparison) -> str:
@@ -61,10 +78,12 @@ def _changed_figures(dossier: Dossier, old: Record, comparison: Comparison) -> s
     for word, keys in (("Added", comparison.only_ours), ("Removed", comparison.only_theirs)):
         if keys:
             sentences.append(f"{word}: {listed([f'{curve} {variant}' for _, curve, variant in keys], 2)}.")
+    if not sentences and (parameters := parameter_differences(old.parameters, dossier.built.parameters)):
+        sentences.append(f"No spot rate changed, but parameters did: {listed(parameters, 1)}.")
+    if spreads := change_in_words(old.spreads, dossier.built.spreads.rows):
+        sentences = [*(sentences or ["No spot rate changed."]), spreads]
     if sentences:
         return " ".join(sentences)
-    if parameters := parameter_differences(old.parameters, dossier.built.parameters):
-        return f"No spot rate changed, but parameters did: {listed(parameters, 1)}."
     return "No spot rate that both revisions have changed; forward rates or the range of maturities did."
 
 
@@ -86,7 +105,8 @@ def _changed_rules(dossier: Dossier, old: Record) -> list[str]:
     for name, rule in dossier.built.rules.curves.items():
         for change in rule_changes(old.rules.curves.get(name, rule), rule):
             curves.setdefault(change, []).append(name)
-    return [f"{change} for {listed(names, 3)}" for change, names in curves.items()]
+    of_curves = [f"{change} for {listed(names, 3)}" for change, names in curves.items()]
+    return of_curves + spread_rule_changes(old.rules, dossier.built.rules)
 
 
 def _inputs_table(inputs: Sequence[CorrectedInput], shows_prices: bool) -> Table | None:

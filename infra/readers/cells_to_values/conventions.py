@@ -127,14 +127,14 @@ def rate_unit(
             account.overruled("unit", options)
         unit = stated
     else:
-        in_titles = {numerals.unit_named(word) for word in _UNIT_IN_TITLE.findall(table.titles)}
-        unit = (
-            given
-            or (in_titles.pop() if len(in_titles) == 1 else None)
-            or _evident_unit(column, usual, mark, account)
-        )
+        unit = given or unit_in_titles(table) or _evident_unit(column, usual, mark, account)
     account.understood.append(f"Unit of {column.heading}: {UNIT_NAMES[unit]}")
     return unit
+
+
+def unit_in_titles(table: Table) -> str | None:
+    named = {numerals.unit_named(word) for word in _UNIT_IN_TITLE.findall(table.titles)}
+    return named.pop() if len(named) == 1 else None
 
 
 def _evident_unit(column: Column, usual: str, mark: str, account: Account) -> str:

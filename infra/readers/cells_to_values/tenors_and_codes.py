@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ....core.market.instruments import LONGEST_TENOR_YEARS
-from ....core.market.rows import INDICATORS, INSTRUMENTS
+from ....core.market.rows import BASIC_RATE, GOVERNMENT, INDICATORS, INSTRUMENTS, SPREAD_MATURITIES, STEPS
 from ..cell_types import BadCell, Cell, plain, text_of
 from .dates import FIRST_YEAR, LAST_YEAR
 
@@ -106,6 +106,19 @@ def parse_area(cell: Cell) -> str:
     return "all" if area == "ALL" else area
 
 
+def parse_issuers_area(cell: Cell) -> str:
+    """The European Union writes UK and EL, where ISO 3166 has GB and GR."""
+    area = _code("[a-z]{2,3}", "a currency's three letters or a country's two", str.upper)(cell)
+    return {"UK": "GB", "EL": "GR"}.get(area, area)
+
+
+def parse_spread_maturity(cell: Cell) -> int:
+    years, months = divmod(parse_tenor(cell), 12)
+    if months or years not in SPREAD_MATURITIES:
+        raise BadCell(f"is not a whole number of years from 1 to {SPREAD_MATURITIES[-1]}")
+    return years
+
+
 def _code(pattern: str, what: str, case: Callable[[str], str]) -> Callable[[Cell], str]:
     def parse(cell: Cell) -> str:
         if not re.fullmatch(pattern, plain(cell)):
@@ -146,6 +159,10 @@ parse_instrument = _one_of(
     | {"swap": "swaps irs par_swap", "zero": "zeros zero_coupon zero_rate spot", "ibor": "euribor libor"}
     | {PAR: "par_yield par_yields cmt"}
 )
+_CORPORATE = {"financial": "financials", "non-financial": "non_financials"}
+parse_corporate_sector = _one_of(_CORPORATE)
+parse_sector = _one_of(_CORPORATE | {GOVERNMENT: "governments govt sovereign", BASIC_RATE: "basic_rfr"})
+parse_step = _one_of({step: f"cqs{step}" for step in STEPS})
 parse_compounding = _one_of({"annual": "annually", "continuous": "continuously"})
 parse_flag = _one_of({True: "yes y 1", False: "no n 0"})
 parse_frequency = _one_of(

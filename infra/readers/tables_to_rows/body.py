@@ -89,7 +89,7 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Sequ
         places = header.across_places
         headings = [header.heading(place) for place in places]
         keys = [header.names[place] for place in places]
-        keys = list(map(tenor_heading, keys)) if header.across == "tenor" else keys
+        keys = list(map(tenor_heading, keys)) if header.across in ("tenor", "maturity") else keys
         corner = "months" if "months" in map(unit_at, range(places[0])) else None
         columns[header.across] = Column(header.across, keys * len(body), corner, headings, header.index + 1)
         cells = [cell_at(row, place) for row in body for place in places]
@@ -254,7 +254,9 @@ def _describe(header: Header, account: Account) -> None:
     ]
     if places := header.across_places:
         span = f"{header.heading(places[0])} to {header.heading(places[-1])}"
-        account.understood.append(f"Across: {counted(len(places), header.across)}, {span}")
+        account.understood.append(
+            f"Across: {counted(len(places), header.across.replace('maturity', 'year'))}, {span}"
+        )
     if header.family:
         account.note(header.family.account)
 

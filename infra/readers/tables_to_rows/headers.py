@@ -21,7 +21,7 @@ from ..cell_types import (
 from ..cells_to_values import dates
 from ..cells_to_values.tenors_and_codes import looks_like_tenor, parse_indicator
 from ..cells_to_values.tickers import Family, find_family
-from ..kinds import BONDS, LAYOUTS, MACRO, QUOTES, Layout, stem_of, without_unit
+from ..kinds import BONDS, LAYOUTS, MACRO, QUOTES, SPREAD_LAYOUTS, TRANSITIONS, Layout, stem_of, without_unit
 from ..options import SUPPLIABLE, chosen_columns, is_ignored
 
 _SEARCHED_ROWS, _SEARCHED_CELLS = 100, 200_000
@@ -47,7 +47,7 @@ class Header:
     @property
     def spread(self) -> str:
         """The field that fills the body of a wide table."""
-        return "rate_pct" if self.layout is QUOTES else "value"
+        return "rate_pct" if self.layout is QUOTES else self.layout.fields[-1].name
 
     @property
     def found(self) -> set[str]:
@@ -128,6 +128,7 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str], wanted: La
             raise _already_built(name)
         layouts = [wanted] if wanted else LAYOUTS
         headers = [Header(sheet, index, layout, names, _places(names, layout)) for layout in layouts]
+        headers = [header for header in headers if _may_be(header, name)]
         if any(map(_lists_bonds, headers)):
             headers = [header for header in headers if header.layout is BONDS or "amount" in header.found]
         headers += [wide for header in headers for wide in _wide_forms(header, options)]
@@ -139,6 +140,20 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str], wanted: La
             best = headers[0]  # most kinds have these two, and quotes are the likeliest
         partial += [best] if best else []
     return max(partial, key=Header.fit, default=None)
+
+
+def _may_be(header: Header, name: str) -> bool:
+    """Quotes and bonds may have a sector too, so the spreads' inputs also need a step or an area."""
+    if header.layout not in SPREAD_LAYOUTS:
+        return True
+    if "sector" not in header.places:
+        return False
+    stems = set(map(stem_of, header.names))
+    if "cqs" in header.places and stems & {"figure", "downgrade"}:
+        raise OtherContent(
+            f"{name} holds fundamental spreads that were already worked out, not their inputs."
+        )
+    return "cqs" in header.places or "area" in stems
 
 
 def _lists_bonds(header: Header) -> bool:
@@ -195,6 +210,10 @@ def _wide_forms(header: Header, options: Mapping[str, str]) -> Iterator[Header]:
     if header.layout is MACRO and "year" in header.places and "value" not in header.places:
         if places := _headed(header, _is_indicator):
             yield replace(header, across="indicator", across_places=places)
+    elif header.layout in SPREAD_LAYOUTS:
+        is_long = header.layout is TRANSITIONS or "maturity" in header.places
+        if not is_long and (places := _headed(header, _is_tenor)):
+            yield replace(header, across="maturity", across_places=places)
     elif header.layout is QUOTES and "rate_pct" not in header.places:
         yield from _wide_quotes(_decoded(header, options), ("tenor", _is_tenor), ("date", _is_date))
         yield from _wide_quotes(header, ("date", _is_date), ("tenor", _is_tenor))

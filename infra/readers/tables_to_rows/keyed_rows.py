@@ -19,9 +19,10 @@ from ..cells_to_values.columns import Values, read_values
 from ..cells_to_values.heading_words import words_of
 from ..cells_to_values.numerals import Figure
 from ..cells_to_values.tenors_and_codes import PAR, parse_frequency
-from ..kinds import BONDS, MACRO, PRICED_FLOWS, QUOTES, Layout, Number
+from ..kinds import BONDS, MACRO, PRICED_FLOWS, QUOTES, SPREAD_LAYOUTS, Layout, Number
 from ..limits import MAX_TENORS
 from .bond_lists import prepare_bonds, settle_bills, settle_prices
+from .spread_inputs import assume_units, check_rows
 from .table import Account, Table
 from .unit_doubts import tenor_warnings
 from .unread_columns import settle_unread
@@ -45,6 +46,8 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
     rows = list(map(partial(tuple.__new__, layout.row_type), zip(*columns, strict=True)))
     if layout is PRICED_FLOWS:
         _check_one_price(rows, numbers, account)
+    elif layout in SPREAD_LAYOUTS:
+        check_rows(rows, numbers, account)
     if may_repeat and layout is PRICED_FLOWS:
         rows = _added_up(rows, account)
     elif may_repeat:
@@ -70,6 +73,8 @@ def _settled_values(table: Table, options: Mapping[str, str], account: Account) 
     layout = table.layout
     if layout is BONDS:
         prepare_bonds(table, options, account)
+    elif layout in SPREAD_LAYOUTS:
+        assume_units(table, options)
     settle_unread(table, options, account)
     values = read_values(table, options, account)
     if layout.one_of:
@@ -192,7 +197,7 @@ def _conflict(row: Any, first: Any, first_number: int, layout: Layout) -> str:
     key = [
         tenor_label(value) if name == "tenor_months" else str(value)
         for name, value in zip(row._fields[: layout.key_length], row, strict=False)
-        if value != ""
+        if value not in ("", None)
     ]
     name, ours, theirs = next(
         item for item in zip(row._fields, row, first, strict=True) if item[1] != item[2]

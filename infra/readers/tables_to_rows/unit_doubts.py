@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence, Set
 from operator import attrgetter
 from typing import Any
 
-from ..kinds import ADJUSTMENTS, BONDS, MACRO, QUOTES, Layout
+from ..kinds import ADJUSTMENTS, BONDS, LONG_TERM_SPREADS, MACRO, QUOTES, Layout
 
 # As decimals, rates of -3% to 15% fall in this span. No real swap curve does: the flattest
 # behind EIOPA's publications, the yen's of June 2016, ran from -0.16% to 0.17%.
 _SMALL_PCT = (-0.03, 0.15)
+# The same for long-term spreads, of which the highest that EIOPA had in 2022 was 17%.
+_SMALL_SPREAD_PCT = (-0.05, 0.25)
 # Adjustments are whole basis points.
 _SMALL_BP = (-1.0, 1.0)
 
@@ -27,6 +29,8 @@ def unit_warnings(layout: Layout, rows: Sequence[Any]) -> Iterator[str]:
             yield _warning("rates", figures, "%")
     elif layout is BONDS:
         yield from _column_warnings(rows, ("coupon_pct", "yield_pct"), _SMALL_PCT, "%")
+    elif layout is LONG_TERM_SPREADS:
+        yield from _column_warnings(rows, ("spread_pct",), _SMALL_SPREAD_PCT, "%")
     elif layout is ADJUSTMENTS:
         yield from _column_warnings(rows, ("cra_bp", "va_bp"), _SMALL_BP, " bp")
 

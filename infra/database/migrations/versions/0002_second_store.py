@@ -1,5 +1,7 @@
 """Format 2 of the store. Every row and digest of format 1 stays as it is."""
 
+from typing import Any
+
 import sqlalchemy as sa
 from alembic import op
 
@@ -26,6 +28,44 @@ def upgrade() -> None:
         sa.Column("troubles", sa.JSON, nullable=False),
     )
     op.add_column("findings", sa.Column("tenor", sa.Text))
+    _add_spread_inputs()
+
+
+def _add_spread_inputs() -> None:
+    states = (*range(7), "default")
+    tables: dict[str, dict[str, Any]] = {
+        "long_term_spreads": {
+            "area": sa.Text,
+            "sector": sa.Text,
+            "cqs": sa.Integer,
+            "maturity": sa.Integer,
+            "spread_pct": sa.Double,
+        },
+        "transitions": {
+            "sector": sa.Text,
+            "cqs": sa.Integer,
+            **{f"to_{state}_pct": sa.Double for state in states},
+        },
+        "default_probabilities": {
+            "sector": sa.Text,
+            "cqs": sa.Integer,
+            "maturity": sa.Integer,
+            "default_probability": sa.Double,
+        },
+    }
+    for table, columns in tables.items():
+        op.create_table(
+            table,
+            sa.Column("file_id", sa.Integer, sa.ForeignKey("input_files.id"), primary_key=True),
+            sa.Column("position", sa.Integer, primary_key=True),
+            sa.Column("date", sa.Date, nullable=False),
+            *(
+                sa.Column(name, kind, nullable=(table, name) == ("long_term_spreads", "cqs"))
+                for name, kind in columns.items()
+            ),
+            sqlite_with_rowid=False,
+        )
+        op.create_index(f"{table}_by_date", table, ["date"])
 
 
 def _guard_audit_trail() -> None:
