@@ -1,6 +1,6 @@
 """A user's cash flows on a curve, as the commands and the Python API both take them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..core.curves.curve import Curve
@@ -21,13 +21,19 @@ def read_cash_flows(name: str, options: Mapping[str, str]) -> InputFile:
     raise Refusal(f"There is no file {path}. Give one, or a model fund: {' or '.join(MODEL_FUNDS)}.")
 
 
+def curves_for(file: InputFile, names: Sequence[str]) -> list[str]:
+    """Those that are in the currency of its payments. It is refused if none is."""
+    if fitting := [name for name in names if is_in_currency(name, file.currency)]:
+        return fitting
+    raise Refusal(
+        f"{file.name} has payments in {file.currency}, which cannot be discounted on {', '.join(names)}. "
+        "Give a curve of their own currency."
+    )
+
+
 def payments_on_curve(file: InputFile, curve: Curve) -> tuple[list[Payment], list[str]]:
     """In years from the curve's date, and what the user should be warned of."""
-    if not is_in_currency(name := curve.name.partition(" ")[0], file.currency):
-        raise Refusal(
-            f"{file.name} has payments in {file.currency}, which cannot be discounted on {name}. "
-            "Give a curve of their own currency."
-        )
+    curves_for(file, [curve.name.partition(" ")[0]])
     date = curve.date or (None if curve.fitted is None else curve.fitted.date)
     payments, warnings = payments_on(file.rows, date)
     if date and file.valued_on not in (None, date):

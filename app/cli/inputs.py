@@ -106,8 +106,8 @@ def withdraw(
     """Take a file out of use. It stays on record, and what it superseded is current again."""
     reference = sha256(read_bytes(Path(file))) if Path(file).is_file() else file
     with open_store() as store:
-        for withdrawn in step.withdraw(store, reference, note, who(by)):
-            say(f"Withdrew {withdrawn.name} ({withdrawn.sha256[:16]}). Build again the months that used it.")
+        withdrawn = step.withdraw(store, reference, note, who(by))[0]  # the others are readings of it too
+        say(f"Withdrew {withdrawn.name} ({withdrawn.sha256[:16]}). Build again the months that used it.")
         warn_of_holds(store)
 
 

@@ -11,10 +11,9 @@ from ...core.comparison import PublishedCurve
 from ...core.errors import Refusal
 from ...core.exhibits import Cell, Table
 from ...core.liabilities import Valuation, curve_from_spot_rates, value_liabilities
-from ...core.market.due_payments import is_in_currency
 from ...infra.readers import InputFile
 from ...infra.readers.publisher_layouts.spot_rates import read_published
-from ..cash_flows import payments_on_curve, read_cash_flows
+from ..cash_flows import curves_for, payments_on_curve, read_cash_flows
 from .common import AsOption, FormatOption, parse_pairs, print_table, say, warn
 from .files import remark_on
 
@@ -43,24 +42,19 @@ def value(
     published = read_published(curves, {"curve": name.upper(), **given} if name else given, say)
     wanted = [each for each in published if name is None or each.curve.upper() == name.upper()]
     if not wanted:
-        raise Refusal(f"{curves} has no curve {name}. It has: {_names(published)}.")
-    fitting = [each for each in wanted if is_in_currency(each.curve, file.currency)]
-    if not fitting:
-        raise Refusal(
-            f"{file.name} has payments in {file.currency}, which cannot be discounted on {_names(wanted)}. "
-            "Give a curve of their own currency."
-        )
-    if len(fitting) < len(wanted):
-        say(f"The payments are in {file.currency}, so they are valued on {_names(fitting)} alone.")
+        raise Refusal(f"{curves} has no curve {name}. It has: {', '.join(_names(published))}.")
+    fitting = curves_for(file, _names(wanted))
+    if fitting != _names(wanted):
+        say(f"The payments are in {file.currency}, so they are valued on {', '.join(fitting)} alone.")
     warnings: dict[str, None] = {}
-    rows = [_row(file, each, assets, curves, warnings) for each in fitting]
+    rows = [_row(file, each, assets, curves, warnings) for each in wanted if each.curve in fitting]
     for warning in warnings:
         warn(f"{file.name}: {warning}")
     print_table(Table(["date", "curve", "variant", *Valuation._fields], rows), output)
 
 
-def _names(curves: list[PublishedCurve]) -> str:
-    return ", ".join(sorted({each.curve for each in curves}))
+def _names(curves: list[PublishedCurve]) -> list[str]:
+    return sorted({each.curve for each in curves})
 
 
 def _row(

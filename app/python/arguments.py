@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...core.errors import Refusal
 from ...core.months import Month
-from ...infra.readers import InputFile, read_bytes, read_input
+from ...infra.readers import InputFile, read_bytes, read_inputs
 
 FilePath = str | os.PathLike[str]
 Source = FilePath | pd.DataFrame
@@ -68,11 +68,13 @@ def content_of(
     return read_bytes(path), str(path), options
 
 
-def read_source(source: Source, read_as: ReadAs, name: str = "the DataFrame") -> InputFile:
-    file = read_input(*content_of(source, read_as, name))
-    for remark in (*file.notes, *file.warnings):
-        tell(f"{file.name}: {remark}")
-    return file
+def read_source(source: Source, read_as: ReadAs, name: str = "the DataFrame") -> list[InputFile]:
+    """A ZIP gives one for each kind of file in it."""
+    files = read_inputs(*content_of(source, read_as, name))
+    for file in files:
+        for remark in (*file.notes, *file.warnings):
+            tell(f"{file.name}: {remark}")
+    return files
 
 
 def tell(remark: str) -> None:

@@ -54,9 +54,10 @@ def build_curves(
     inputs = (*inputs, *(settings.pop(kind, None) for kind in KINDS))
     sources = [each for given in inputs for each in listed(given) if each is not None]
     with explaining_read_as():
-        files = read_each(
+        read = read_each(
             enumerate(sources, 1), lambda each: read_source(each[1], read_as, f"input {each[0]}")
         )
+    files = [file for some in read for file in some]
     for file in files:
         if file.kind == "liabilities":
             raise Refusal(f"{file.name} holds liabilities, which go to `value` or `sensitivities`.")

@@ -49,37 +49,9 @@ class OtherContent(Refusal):
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its result
 _ERROR = re.compile(r"#[A-Z/0_]+[!?]|#N[/.]?[AVB]\b.*|#{3,}|Err:\d+", re.IGNORECASE)
 _MISSING = {
-    "",
-    ".",
-    "..",
-    "-",
-    "--",
-    "–",
-    "—",
-    "n/a",
-    "na",
-    "n.a.",
-    "n.a",
-    "nd",
-    "n.d.",
-    "nan",
-    "null",
-    "none",
-    *(
-        "...",
-        "…",
-        ":",
-        "n/d",
-        "n.v.",
-        "nc",
-        "nil",
-        "nat",
-        "<na>",
-        "n/a n/a",
-        "no data",
-        "missing",
-        "bank holiday",
-    ),
+    *("", ".", "..", "...", "…", ":", "-", "--", "–", "—"),
+    *("n/a", "na", "n.a.", "n.a", "nd", "n.d.", "n/d", "n.v.", "nc", "nan", "nat", "<na>", "n/a n/a"),
+    *("null", "none", "nil", "no data", "missing", "bank holiday"),
 }
 # A terminal's or a statistician's "there is no value". A request that had not finished is an error still.
 _NO_VALUE = re.compile(

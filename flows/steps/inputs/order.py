@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 from ....core.errors import Refusal
 from ....core.market.row_changes import row_name
 from ....core.market.rows import Row, key_of
+from ....core.text import some_of
 from ....infra.database.work import Item
 from ....infra.readers import InputFile
 from ....infra.storage import StoredObject
@@ -80,12 +81,7 @@ def _disagreements(files: Iterable[tuple[int, str, InputFile]]) -> dict[int, str
                 first.setdefault(number, row)
                 rivals.setdefault(number, set()).update(everyone.difference(numbers))
     return {
-        number: f"{names[number]} disagrees with {_some(sorted(names[each] for each in others))}, first on "
-        f"the {row_name(first[number])}"
+        number: f"{names[number]} disagrees with {some_of(sorted(names[n] for n in others), _MOST_NAMED)}, "
+        f"first on the {row_name(first[number])}"
         for number, others in rivals.items()
     }
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

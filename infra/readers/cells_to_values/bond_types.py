@@ -7,6 +7,7 @@ from ..cell_types import Cell, is_missing, plain, text_of
 from . import numerals
 from .heading_words import word_set, words_of
 
+FLOATING = "floating-rate"
 _MARKS = {
     "index-linked": re.compile(
         r"\b((index|inflation|cpi|rpi|hicp) ?(linked|indexed|protected|lkd)|indexed|linkers?|linked"
@@ -14,7 +15,7 @@ _MARKS = {
         r"|(oat|btp|jgb|sgb|bund) ?€? ?e?i|btp italia|real (return|yields?|rates?))\b"
         r"|^(is )?(real|inflation( index)?|indexation|cpi|rpi|hicp( ?x ?t)?)$"
     ),
-    "floating-rate": re.compile(
+    FLOATING: re.compile(
         r"\b(frns?|floaters?|floating|cct ?(eu)?)\b|^(is )?(float|variable)( rate| coupon)?$"
     ),
 }

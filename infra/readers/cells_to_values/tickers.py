@@ -60,7 +60,7 @@ def find_family(codes: list[str], options: Mapping[str, str]) -> Family | None:
         doubt = f"the codes differ: {listed}. Choose by a part of them, with --as codes=TEXT, or {by_hand}"
     elif re.search(r"\dy ?x? ?\*|\* ?x? ?\d+y\b", pattern):
         doubt = f"{example} has two tenors, as a forward rate has. If it is none, {by_hand}"
-    elif not wanted and (words := _NO_QUOTE.intersection(words_of(pattern))):
+    elif (words := _NO_QUOTE.intersection(words_of(pattern))) and not (wanted and wanted in pattern):
         doubt = f"{example} seems to be no nominal rate from today. If it is, say --as codes={min(words)}"
     elif not unit:
         doubt = f"{example} gives no unit. Say --as time_unit=years or --as time_unit=months, or {by_hand}"

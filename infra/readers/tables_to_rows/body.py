@@ -1,12 +1,13 @@
 """The rows under a header: which are data, and their cells as columns."""
 
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
 from itertools import chain, repeat, takewhile
 from operator import itemgetter
 from typing import TypeVar
 
 from ....core.errors import Refusal
+from ....core.text import some_of
 from ..cell_types import (
     Cell,
     Cells,
@@ -262,9 +263,4 @@ def _describe(header: Header, account: Account) -> None:
 
 
 def _rows_named(numbers: Sequence[int]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {_some(map(str, numbers))}"
-
-
-def _some(names: Iterable[str]) -> str:
-    names = list(names)
-    return ", ".join(names[:_LISTED]) + f" and {len(names) - _LISTED:,} more" * (len(names) > _LISTED)
+    return f"row{'s' * (len(numbers) > 1)} {some_of(map(str, numbers), _LISTED)}"

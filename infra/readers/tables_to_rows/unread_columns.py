@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from ....core.errors import Refusal
+from ....core.text import some_of
 from ..cell_types import Cell, is_missing, plain, shown
 from ..cells_to_values import numerals
-from ..cells_to_values.bond_types import marked_cells, unknown_types
+from ..cells_to_values.bond_types import FLOATING, marked_cells, unknown_types
 from ..cells_to_values.heading_words import (
     CURRENCIES,
     currencies_named,
@@ -34,6 +35,7 @@ _IDENTIFYING = word_set("id nr code key ref")
 _DERIVED = word_set(
     "pv npv present discount discounted discounting df cumulative spot forward yield duration"
 )
+_OF_A_RATE = word_set("interest zero swap rate rates spread pct bp")
 # Of these, a file of payments holds one at a time. Adding them up would count each payment several times.
 _ALTERNATIVES = word_set(
     "scenario scenarios scen basis variant run simulation sim trial path stress shock sensitivity version "
@@ -61,8 +63,7 @@ def settle_unread(table: Table, options: Mapping[str, str], account: Account) ->
                 )
     if names := list(map(shown, [*(column.heading for column in table.unread), *table.known_unread])):
         most = _KNOWN_NAMED_AT_MOST if table.known_unread else _NAMED_AT_MOST
-        more = f" and {len(names) - most:,} more" * (len(names) > most)
-        account.note(f"Columns not read: {', '.join(names[:most])}{more}.")
+        account.note(f"Columns not read: {some_of(names, most)}.")
 
 
 def is_time(column: Column) -> bool:
@@ -102,9 +103,10 @@ def _doubts(column: Column, table: Table, options: Mapping[str, str]) -> Iterato
     if table.layout is QUOTES and not is_said and any(text.startswith("continuous") for text in texts):
         yield "speaks of continuous compounding", "Say --as compounding=continuous"
     # A million remarks, all different, are no marks.
-    if len(cells) <= _JUDGED_CELLS and (marked := marked_cells(column.heading, column.cells)):
-        cell, mark = next(iter(marked.items()))
-        yield f"marks rows as {mark} ({shown(cell)}), and the curves are nominal", "Remove those rows"
+    marked = marked_cells(column.heading, column.cells) if len(cells) <= _JUDGED_CELLS else {}
+    for cell, mark in marked.items():
+        if mark != FLOATING or table.layout in (BONDS, PRICED_FLOWS):  # every swap has a floating leg
+            yield f"marks rows as {mark} ({shown(cell)}), and the curves are nominal", "Remove those rows"
     if table.layout is BONDS and (unknown := unknown_types(column.heading, column.cells)):
         listed = ", ".join(map(shown, unknown[:5]))
         yield f"has types that may be index-linked or floating: {listed}", "Remove such bonds"
@@ -134,15 +136,15 @@ def _payment_doubts(
         may_be_amount = not (
             is_time(column)
             or words <= _LABELS
+            or (words <= _OF_A_RATE and words != {"interest"})
             or words & _IDENTIFYING
             or words & _DERIVED
             or _counts_rows(column)
         )
         texts = {" ".join(words_of(cell)) for cell in cells if isinstance(cell, str)}
-        listed = ", ".join(map(shown, cells[:4])) + ", ..." * (len(cells) > 4)
-        is_choice = (words & _ALTERNATIVES and "business" not in words) or stem_of(column.heading).startswith(
-            "asof"
-        )
+        listed = some_of(map(shown, cells), 4)
+        is_dated = stem_of(column.heading).startswith("asof")
+        is_choice = is_dated or (words & _ALTERNATIVES and "business" not in words)
         if len(cells) > 1 and (is_choice or any(map(_ALTERNATIVE.fullmatch, texts))):
             yield f"sets rows apart that may not add up: {listed}", "Keep the rows of one"
         if len(cells) > 1 and any(map(_TOTAL.fullmatch, texts)):

@@ -9,6 +9,7 @@ import pytest
 import longcurve as lc
 from support import SAMPLE, run
 from support.bond_markets import priced_bonds, svensson_yields
+from support.saving import zipped
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -76,6 +77,12 @@ def test_frames_as_a_notebook_has_them(quotes):
 def test_bad_input_is_refused_as_in_a_file(inputs, settings, complaint):
     with pytest.raises(lc.Refusal, match=complaint):
         lc.build_curves("eiopa", "2026-06", *inputs, **settings)
+
+
+def test_a_zip_may_hold_each_kind_of_input(tmp_path):
+    (tmp_path / "june.zip").write_bytes(zipped({"q.csv": EURO.to_csv(), "a.csv": ADJUSTMENTS.to_csv()}))
+    apart = lc.build_curves("eiopa", "2026-06", EURO, ADJUSTMENTS)
+    assert lc.build_curves("eiopa", "2026-06", tmp_path / "june.zip").rates.equals(apart.rates)
 
 
 def test_inputs_may_be_named_and_a_doubt_is_not_left_in_the_findings_alone():

@@ -14,8 +14,10 @@ from longcurve.flows.steps.releases import cautions
 from longcurve.flows.steps.releases.decide import approve, reject
 from longcurve.infra.clock import now
 from longcurve.infra.database import audit
+from longcurve.infra.digests import sha256
 from support import SAMPLE
 from support.releases import CORRECTION, DNB_QUOTES, OCTOBER, SEPTEMBER, draft, listed, published, supply
+from support.saving import zipped
 from support.service import HEADER, write_book
 from support.stores import actions, assert_sound
 from support.web import MARKUP, text_of
@@ -93,6 +95,15 @@ def test_a_second_source_is_shown_kept_apart_and_counts_for_four_eyes(service, l
     supply(local_store, theirs.replace(b"3.568", b"3.368"), "again.csv", source="vendor")
     page = supervisor.get(address(first))
     assert row_of(page, "EUR swap 1Y of 2026-09-30 from vendor")[:2] == ["3.568%", "3.368%"]
+
+
+def test_an_uploaded_zip_is_stored_and_withdrawn_whole(service, local_store):
+    content = zipped({"q.csv": DNB_QUOTES, "a.csv": "date,currency,cra_bp,va_bp\n2026-09-30,EUR,10,20\n"})
+    preparer, here = service.visitor("preparer"), f"/review/files/{sha256(content)}"
+    assert upload(preparer, content, "month.zip").is_success
+    assert all(kind in text_of(preparer.get(here)).lower() for kind in ("quotes", "adjustments"))
+    preparer.submit(here, f"{here}/withdraw", reason="wrong month")
+    assert actions(local_store)[-4:] == ["ingested"] * 2 + ["withdrew"] * 2
 
 
 def test_an_approval_is_confirmed_and_keeps_the_private_reason_apart(service, local_store):

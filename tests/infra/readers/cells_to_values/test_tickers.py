@@ -119,5 +119,10 @@ def test_what_could_change_a_quotes_meaning_is_refused(text, cause):
     assert cause in refusal(text, **EUR_SWAPS)
 
 
+def test_a_swap_may_name_its_floating_leg():
+    text = HEADER[:-1] + ",Floating index,Name\n2026-06-30,EUR,swap,4,2,EURIBOR 6M,Fixed vs floating"
+    assert read(text).notes == ("Columns not read: 'Floating index', 'Name'.",)
+
+
 def test_any_other_column_is_named():
     assert read(HEADER[:-1] + ",Desk\n2026-06-30,EUR,swap,4,2,A").notes == ("Columns not read: 'Desk'.",)

@@ -38,6 +38,7 @@ def refusal(text, **options):
         "Half-year,Amount\n2,10\n4,20",
         "Member No,Year,Pension\n1001,1,5\n1002,1,5\n1001,2,20",
         "time,unit,amount\n1,years,10\n2,years,20",
+        "time,amount,Interest rate\n1,10,0.03\n2,20,0.03",
         "Term,Amount\n12M,10\n2Y,20",
         "Valuation date,Payment date,Amount\n2026-06-30,30/06/2027,10\n2026-06-30,30/06/2028,20",
         "Jaar;Verwachte uitkeringen (x 1.000)\n2027;10\n2028;20",
@@ -89,6 +90,7 @@ def test_past_payments_are_left_out_with_a_warning():
     ("text", "cause"),
     [
         ("Year,Benefits,Expenses\n1,100,5", "'Expenses' may be another amount"),
+        ("time,amount,Interest\n1,100,5", "'Interest' may be another amount"),
         ("time,amount,\n1,100,5.5", "'C' may be another amount"),
         ("Year,Cash flow (USD),Cash flow (EUR)\n1,100,5", "could each be amount"),
         ("Scenario,Year,Amount\nA,1,10\nB,1,10", "may not add up"),
