@@ -99,7 +99,8 @@ class RealRateRule(Options):
             annual_pct = [self._real_rate_pct(macro, data_year) for data_year in data_years]
         except MissingInput as error:
             raise MissingInput(
-                f"Supply expected_real_rate_pct for {area} in {year}, or the series to derive it ({error})."
+                f"Supply expected_real_rate_pct for {area} in {year} (the area `all` covers every one), "
+                f"or the series to derive it ({error})."
             ) from None
         if year - DATA_LAG_YEARS < self.data_from_year:
             raise MissingInput(f"Supply expected_real_rate_pct for {area} in {year}.")

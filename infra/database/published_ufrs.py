@@ -79,14 +79,17 @@ def standing_rows(connection: sa.Connection, rules: MonthRules) -> set[MacroValu
                 rows.update(Citation(year, first.revision, first.ufr_pct).rows(curve))
         if standing:
             rows.add(standing_row(curve, year, standing.ufr_pct))
-            if (curve, year - 1) not in by_year and (previous := _previous_pct(connection, standing)):
-                rows.add(previous_row(curve, year, Decimal(previous)))
+            if (curve, year - 1) not in by_year and (
+                previous := _previous_pct(connection, standing)
+            ) is not None:
+                rows.add(previous_row(curve, year, previous))
     return rows
 
 
-def _previous_pct(connection: sa.Connection, published: PublishedUfr) -> str | None:
+def _previous_pct(connection: sa.Connection, published: PublishedUfr) -> Decimal | None:
     own = (ufrs.c.release_id == published.release_id, ufrs.c.curve == published.curve)
-    return connection.scalar(sa.select(ufrs.c.ufr_pct).where(*own, ufrs.c.year == published.period.year - 1))
+    text = connection.scalar(sa.select(ufrs.c.ufr_pct).where(*own, ufrs.c.year == published.period.year - 1))
+    return None if text is None else Decimal(text)
 
 
 def _within_year(

@@ -1,6 +1,7 @@
 """The page of one curve over the months, and its charts."""
 
-from collections.abc import Callable
+import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from math import nan
@@ -49,6 +50,13 @@ class Entry:
     terms: Terms
     changes: list[Change]  # since the month before
 
+    @property
+    def date(self) -> dt.date:
+        return self.release.month.last_day
+
+    def spot_rate_pct(self, years: int) -> Decimal | None:
+        return Decimal(self.spot_rates[years]).scaleb(2) if years in self.spot_rates else None
+
 
 @dataclass(frozen=True)
 class CurveHistory:
@@ -77,9 +85,7 @@ class CurveHistory:
     @property
     def spans(self) -> dict[str, str]:
         """The first month of each usual period that would leave something out."""
-        starts = {
-            f"{years} year{'s' * (years > 1)}": self.months[-1].plus(-12 * years) for years in SPANS_YEARS
-        }
+        starts = {_years(years): self.months[-1].plus(-12 * years) for years in SPANS_YEARS}
         return {name: str(start) for name, start in starts.items() if start > self.months[0]}
 
     @property
@@ -109,13 +115,14 @@ def rates_chart(request: Request, site: ThisSite, series: str, asked: Annotated[
     shown = curve_history(site, series, asked)
     entries = shown.entries
     lines = [
-        _line(f"{years} year{'s' * (years > 1)}", entries, _spot_rate_pct(years))
+        dated_line(_years(years), {entry.date: entry.spot_rate_pct(years) for entry in entries})
         for years in shown.maturities
     ]
     if shown.has_ufr:
-        lines.append(_line("UFR", entries, lambda entry: entry.terms.ufr_pct, "steps"))
+        lines.append(dated_line("UFR", {entry.date: entry.terms.ufr_pct for entry in entries}, "steps"))
     if corrected := [entry for entry in entries if entry.release.supersedes]:
-        lines.append(_line("Corrected", corrected, _spot_rate_pct(shown.maturities[0]), "points"))
+        rates_pct = {entry.date: entry.spot_rate_pct(shown.maturities[0]) for entry in corrected}
+        lines.append(dated_line("Corrected", rates_pct, "points"))
     title = f"{series} {shown.curve}: spot rates"
     return chart_reply(request, Chart(title, "", RATE_AXIS, lines, _marks(entries)))
 
@@ -123,7 +130,7 @@ def rates_chart(request: Request, site: ThisSite, series: str, asked: Annotated[
 @router.get("/charts/history/{series}/va.svg", dependencies=[Depends(turn_to_draw, scope="function")])
 def va_chart(request: Request, site: ThisSite, series: str, asked: Annotated[Choice, Query()]) -> Response:
     shown = curve_history(site, series, asked)
-    line = _line("VA", shown.entries, lambda entry: entry.terms.va_bp)
+    line = dated_line("VA", {entry.date: entry.terms.va_bp for entry in shown.entries})
     title = f"{series} {shown.curve}: volatility adjustment"
     return chart_reply(request, Chart(title, "", "Basis points", [line], _marks(shown.entries)))
 
@@ -174,19 +181,19 @@ def curve_history(site: Site, series: str, asked: Choice) -> CurveHistory:
     return CurveHistory(every[-1][0], curve, variant, sorted(found), entries, asked, *offered)
 
 
-def _spot_rate_pct(years: int) -> Callable[[Entry], Decimal | None]:
-    return lambda entry: Decimal(entry.spot_rates[years]).scaleb(2) if years in entry.spot_rates else None
-
-
-def _line(
+def dated_line(
     label: str,
-    entries: list[Entry],
-    value_of: Callable[[Entry], Decimal | None],
-    style: Literal["solid", "steps", "points"] = "solid",
+    values: Mapping[dt.date, Decimal | None],
+    style: Literal["solid", "steps", "dashed", "points"] = "solid",
 ) -> Line:
-    """With a gap where a month has no value."""
-    values = [nan if (value := value_of(entry)) is None else float(value) for entry in entries]
-    return Line(label, [entry.release.month.last_day for entry in entries], values, style)
+    """With a gap where a day has no value."""
+    return Line(
+        label, list(values), [nan if each is None else float(each) for each in values.values()], style
+    )
+
+
+def _years(count: int) -> str:
+    return f"{count} year{'s' * (count > 1)}"
 
 
 def _marks(entries: list[Entry]) -> list[Mark]:
@@ -194,6 +201,6 @@ def _marks(entries: list[Entry]) -> list[Mark]:
     changed = [entry for entry in entries if any(change.kind == "method" for change in entry.changes)]
     corrected = [entry for entry in entries if entry.release.supersedes and entry not in changed]
     if len(changed) + len(corrected) > MOST_LABELLED_MARKS:
-        return [Mark("", x=entry.release.month.last_day) for entry in changed]
+        return [Mark("", x=entry.date) for entry in changed]
     labelled = (("Method changed", changed), ("Corrected", corrected))
-    return [Mark(label, x=entry.release.month.last_day) for label, own in labelled for entry in own]
+    return [Mark(label, x=entry.date) for label, own in labelled for entry in own]

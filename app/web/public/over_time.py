@@ -116,29 +116,23 @@ def get_parameters(request: Request, site: ThisSite, query: Annotated[Parameters
     return rows_reply(ParameterRow, query.format, rows, _saved_name(query, "parameters"))
 
 
-def months_with(
-    connection: sa.Connection, series: str, curve: str, variant: str, as_of: dt.datetime | None = None
-) -> list[InForce]:
-    """The months that have the curve, which may have ended or begun late. Without any, it is not found."""
-    is_name = f"{series}{curve}{variant}".isprintable()  # the drivers cannot send other text
-    if is_name and (months := public_releases.in_force(connection, series, as_of, (curve, variant))):
-        return months
-    latest = published_release(connection, series, as_of=as_of)
-    curves = public_releases.curves_of(connection, latest)
-    require_among(curve, curves, latest, "curve")
-    require_among(variant, curves[curve], f"{latest} {curve}", "variant")
-    raise NotFound
-
-
 def require_maturities(asked: list[int], found: set[int], curve: str) -> None:
     if absent := [maturity for maturity in asked if maturity not in found]:
         raise NotFound(f"{curve} has no published rate at {absent[0]} years in those months.")
 
 
 def _months(connection: sa.Connection, query: OverTimeQuery) -> list[InForce]:
+    """Those of the period that have the curve. If no month at all has it, it is not found."""
     start, end = period(query.first, query.until)
-    months = months_with(connection, query.series, query.curve, query.variant, query.as_of)
-    return [each for each in months if start <= each.date <= end]
+    series, curve, variant = query.series, query.curve, query.variant
+    is_name = f"{series}{curve}{variant}".isprintable()  # the drivers cannot send other text
+    if is_name and (months := public_releases.in_force(connection, series, query.as_of, (curve, variant))):
+        return [each for each in months if start <= each.date <= end]
+    latest = published_release(connection, series, as_of=query.as_of)
+    curves = public_releases.curves_of(connection, latest)
+    require_among(curve, curves, latest, "curve")
+    require_among(variant, curves[curve], f"{latest} {curve}", "variant")
+    raise NotFound
 
 
 def _saved_name(query: OverTimeQuery, what: str) -> str:

@@ -1,15 +1,14 @@
 """A series' UFR page: the values in force, what is announced, and the history."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
-from math import isnan, nan
-from typing import Literal
+from math import isnan
 
 from fastapi import APIRouter, Depends, Request, Response
 
-from ....core.exhibits import Chart, Line
+from ....core.exhibits import Chart
 from ....core.review.release import PUBLIC, Release
 from ....core.series.yearly import AnnouncedUfr, ufr_name
 from ....core.ufr.rule import Revision
@@ -22,7 +21,7 @@ from ..rendering import chart_reply, page
 from ..site import Site, ThisSite, turn_to_draw
 from . import notices
 from .curve_exhibits import default_curve
-from .history import terms_by_month
+from .history import dated_line, terms_by_month
 
 router = APIRouter(include_in_schema=False)
 
@@ -102,9 +101,9 @@ def ufr_chart(request: Request, site: ThisSite, series: str, curve: str) -> Resp
         year for year in years if year.year > ufrs.latest_year and _is_announced(ufrs, year.year, curve)
     ]
     lines = [
-        _line("UFR", _steps(ufrs, [year for year in years if year not in coming], curve), "steps"),
-        _line("Benchmark", {_january(year.year): year.benchmark_pct for year in years}, "dashed"),
-        _line("Announced", {_january(year.year): year.ufr_pct for year in coming}, "points"),
+        dated_line("UFR", _steps(ufrs, [year for year in years if year not in coming], curve), "steps"),
+        dated_line("Benchmark", {_january(year.year): year.benchmark_pct for year in years}, "dashed"),
+        dated_line("Announced", {_january(year.year): year.ufr_pct for year in coming}, "points"),
     ]
     drawn = [line for line in lines if not all(map(isnan, line.y))]
     return chart_reply(request, Chart(f"{series} {curve}: the UFR", "", "Per cent a year", drawn))
@@ -155,12 +154,6 @@ def _steps(ufrs: SeriesUfrs, years: list[Revision], name: str) -> dict[dt.date, 
             steps[release.month.last_day] = pct
         last = (year, pct)
     return dict(sorted(steps.items()))
-
-
-def _line(
-    label: str, values: Mapping[dt.date, Decimal | None], style: Literal["steps", "dashed", "points"]
-) -> Line:
-    return Line(label, list(values), [nan if pct is None else float(pct) for pct in values.values()], style)
 
 
 def _is_announced(ufrs: SeriesUfrs, year: int, name: str) -> bool:

@@ -157,12 +157,14 @@ class Plot:
             return shapes.boxes(bars, colour)
         if self._is_dotted(index):
             return shapes.dots([point for run in runs for point in run], colour, ringed=bool(self.bars))
+        # A value with no neighbour makes no line.
+        alone = "".join(shapes.dots(run, colour, ringed=False) for run in runs if len(run) == 1)
         if style == "dashed":
-            return shapes.stroke(runs, colour, 0.7 * self.line_width, (4, 2.5))
+            return shapes.stroke(runs, colour, 0.7 * self.line_width, (4, 2.5)) + alone
         if style == "steps":
             runs = [_steps(run) for run in runs]
         dashes = _DASHES[self.shades[index] // len(_COLOURS) % len(_DASHES)]
-        return shapes.stroke(runs, colour, self.line_width, dashes)
+        return shapes.stroke(runs, colour, self.line_width, dashes) + alone
 
     def _level(self, box: Box, value: float) -> list[Point]:
         y = self._at(box, (0, value))[1]

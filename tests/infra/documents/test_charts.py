@@ -108,6 +108,12 @@ def test_any_range_has_a_scale(y):
     assert "nan" not in svg
 
 
+def test_a_value_between_gaps_is_a_dot():
+    svg = chart_svg(chart(Line("VA", [1, 2, 3, 4], [14.0, float("nan"), 8.0, 9.0])))
+    [dot] = ElementTree.fromstring(svg).findall(".//{*}circle")
+    assert float(dot.get("cy")) == pytest.approx(drawn_at(svg)[14], abs=0.1)
+
+
 def test_a_date_is_marked():
     days = [dt.date(2026, 1, 31), dt.date(2026, 6, 30)]
     shown = texts(chart_svg(chart(Line("Line", days, [1, 2]), marks=[Mark("Corrected", x=days[1])])))
