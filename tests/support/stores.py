@@ -75,7 +75,7 @@ def visible_releases(store):
             assert sha256(public[folder + name]).hexdigest() == listed["sha256"]
     for key in public:
         if key.endswith("/latest.csv"):
-            assert public[key] in [public[f"{folder}curves.csv"] for folder in manifests]
+            assert public[key] in [public.get(f"{folder}curves.csv") for folder in manifests]
     index = json.loads(public.get("public/index.json", '{"releases": []}'))["releases"]
     assert {f"public/{entry['path']}/" for entry in index} <= manifests
     return [entry["path"] for entry in index]
