@@ -36,13 +36,13 @@ def check_spread_history(
     if not before:
         return
     last = Month.of(next(iter(before.values())).date)
-    gone = sorted({place[0] for place in before} - {place[0] for place in now})
+    gone = sorted(" ".join(each) for each in {place[:2] for place in before} - {place[:2] for place in now})
     message = f"Every area that had fundamental spreads in {when or last} has their inputs."
     if not now:
         message = f"There were fundamental spreads in {when or last}, and now there are none."
     elif gone:
         message = f"The long-term spreads of {', '.join(gone)} were there in {when or last}, and are gone."
-    yield against_limit(Check.SPREADS_GONE, WARNING, "", message, len(gone), 0, "areas")
+    yield against_limit(Check.SPREADS_GONE, WARNING, "", message, len(gone), 0, "sets")
     if rule is None or last == month or not (shared := sorted(now.keys() & before.keys())):
         return
     moves_bp = {place: (now[place].spread_pct - before[place].spread_pct) * 100 for place in shared}

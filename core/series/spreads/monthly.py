@@ -63,6 +63,21 @@ def month_spreads(
     return spreads
 
 
+def missing_inputs(
+    rule: SpreadRule, month: Month, currencies: Iterable[str], data: MarketData
+) -> list[Refusal]:
+    """Known before any curve is built."""
+    spreads, ltas = month_spreads(rule, month, {}, data), _Averages(data, month, set())
+    problems = [problem for _, problem in spreads.problems]
+    for currency in (name for name in currencies if ltas.rows and name not in rule.left_out):
+        try:
+            for sector in CORPORATE_SECTORS:
+                ltas.corporate(currency, sector, rule)
+        except MissingInput as missing:
+            problems.append(missing)
+    return [problem for problem in problems if isinstance(problem, MissingInput)]
+
+
 class _Averages:
     """The month's long-term average spreads, in per cent. It notes which rows are read."""
 
@@ -73,7 +88,7 @@ class _Averages:
         rows = [row for years in SPREAD_MATURITIES if (row := self.rows.get((area, sector, step, years)))]
         self.used.update(rows)
         if gaps := sorted(set(SPREAD_MATURITIES) - {row.maturity for row in rows}):
-            what = sector if step is None else f"{area} {sector} {step}"
+            what = f"{area} {sector}" + ("" if step is None else f" {step}")
             raise MissingInput(
                 f"The long-term spreads lack {what}" + f" at {gaps[0]} years" * bool(rows) + "."
             )

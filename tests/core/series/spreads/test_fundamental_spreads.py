@@ -124,8 +124,8 @@ def test_one_wrong_probability_blocks(maturity):
 @pytest.mark.parametrize(
     ("kind", "fields", "area", "lack", "areas_left"),
     [
-        (LongTermSpread, {"area": "SEK"}, "SEK", "lack basic-rate.", 42),
-        (LongTermSpread, {"area": "IT", "maturity": 7}, "IT", "lack government at 7 years.", 42),
+        (LongTermSpread, {"area": "SEK"}, "SEK", "lack SEK basic-rate.", 42),
+        (LongTermSpread, {"area": "IT", "maturity": 7}, "IT", "lack IT government at 7 years.", 42),
         (LongTermSpread, {"sector": "government"}, "", "no long-term spreads of governments", 2),
         (DefaultProbability, {"sector": "financial"}, "", "no financial transitions or default", 0),
         (DefaultProbability, {"cqs": 6, "maturity": 30}, "", "lack cqs 6 at 30 years.", 0),
@@ -172,7 +172,7 @@ def test_the_percentages_and_countries_are_the_rule_book_s(tmp_path):
         (
             lambda row: row._replace(spread_pct=row.spread_pct + 0.01),
             lambda row: None if row.area == "US" else row,
-            "The long-term spreads of US were there in 2026-05, and are gone.",
+            "The long-term spreads of US government were there in 2026-05, and are gone.",
         ),
         (
             lambda row: row._replace(spread_pct=row.spread_pct + (row[1:5] == ("IT", "government", None, 7))),

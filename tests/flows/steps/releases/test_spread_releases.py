@@ -8,16 +8,19 @@ from longcurve.core.errors import Refusal
 from longcurve.core.months import Month
 from longcurve.core.review.findings import Check, Severity
 from longcurve.core.series.spreads import arithmetic
+from longcurve.flows.steps.due.completeness import lacks
 from longcurve.flows.steps.inputs.ingest import read_arrivals, withdraw
 from longcurve.flows.steps.inputs.preview import preview_ingest
 from longcurve.flows.steps.releases.build import Outcome, build
 from longcurve.flows.steps.releases.decide import approve
+from longcurve.flows.steps.releases.evaluate import evaluate
 from longcurve.flows.steps.releases.holds import hold_of
 from longcurve.flows.steps.releases.stored import SPREADS, read_dossier, read_file
 from longcurve.flows.steps.verifying.release_files import number_problems
 from longcurve.infra.clock import now
 from longcurve.infra.documents import report
 from longcurve.infra.documents.report_sections.corrections import correction
+from longcurve.infra.rule_books import load_series
 from support import SAMPLE, run
 from support.dossiers import EIOPA
 from support.releases import draft, published, sign_off, supply
@@ -53,8 +56,11 @@ def warnings_of(built):
 
 @pytest.mark.slow
 def test_spreads_that_arrive_change_or_go_each_make_a_correction(store, monkeypatch):
-    set_up(store)
-    assert SPREADS not in published(store, JUNE, "mine").files
+    set_up(store, "rules.spreads = false")  # as the rules were stored before there were spreads
+    first = published(store, JUNE, "mine")
+    write_book(store, "mine", BOOK)
+    assert build(store, "mine", JUNE, "preparer").outcome is Outcome.AS_PUBLISHED
+    assert preview_ingest(store, read_arrivals([("italy.csv", ITALY)], {})).touched == [first]
     surveyed(store)
     supply_spreads(store)
     assert "mine 2026-06" in due(store)
@@ -130,6 +136,9 @@ def test_it_warns_if_last_month_had_them(local_store, is_published):
 def test_a_series_that_requires_them_waits_for_them(local_store):
     set_up(local_store, "rules.spreads.required = true")
     assert "mine 2026-06" not in due(local_store)
+    assert lacks(evaluate(local_store, load_series("mine", local_store.home).rules_for(JUNE))) == [
+        "Fundamental spreads: There are no long-term spreads for 2026-06."
+    ]
     blocked = build(local_store, "mine", JUNE, "preparer")
     assert (blocked.release.status, blocked.findings[0].check) == ("blocked", Check.SPREAD_INPUTS)
     run("curve", *EIOPA, "--series", "mine", "--month", JUNE)
