@@ -78,7 +78,7 @@ def _check_spreads(
 ) -> Iterator[Finding]:
     """Against the later of the two months, if both had spreads."""
     rules = built.rules
-    before: Averages = {}
+    before: Averages = data.long_term_spreads(rules.month.plus(-1)) if rules.spreads else {}
     if published and published.spreads:
         before = published.data.long_term_spreads(published.month)
     if unpublished and rules.spreads:

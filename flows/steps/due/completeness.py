@@ -12,10 +12,11 @@ from ....core.market.data import BONDS, PRICED_FLOWS, MarketData, sources_taken
 from ....core.market.macro import Macro
 from ....core.market.selection import select_prices, usable_days
 from ....core.months import Month, describe_months
-from ....core.review.findings import Check, Finding, Severity, grouped
+from ....core.review.findings import Check, Finding, Severity
 from ....core.series.history import History
 from ....core.series.ingredients import decide_ufr_of
 from ....core.series.rules import CurveRule, MonthRules
+from ....core.series.spreads.monthly import missing_inputs
 from ....core.ufr.moving_average import MovingAverageRule
 from ....infra.database.surveys import ADJUSTMENTS, Market
 from ..releases.evaluate import Evaluation
@@ -39,13 +40,8 @@ def lacks_before_building(rules: MonthRules, data: MarketData, findings: Sequenc
     for each in findings:
         if (each.check, each.severity) == (Check.INPUTS, Severity.BLOCKING) and each.curve in unexplained:
             curves_by_lack[each.message].append(each.curve)
-    spreads = [
-        group for group in grouped(findings, Severity.BLOCKING) if group.first.check is Check.SPREAD_INPUTS
-    ]
-    return [
-        *(f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()),
-        *(str(group) for group in spreads if rules.spreads and rules.spreads.required),
-    ]
+    of_curves = [f"{', '.join(curves)}: {lack}" for lack, curves in curves_by_lack.items()]
+    return of_curves + _lacking_spreads(rules, data)
 
 
 def may_be_complete(rules: MonthRules, last_days: LastDays) -> bool:
@@ -112,6 +108,14 @@ def _lacking_adjustments(rules: MonthRules, rule: CurveRule, data: MarketData) -
         except MissingInput:
             return "The adjustments state no CRA (cra_bp), and the fixings to derive one are not all there."
     return None
+
+
+def _lacking_spreads(rules: MonthRules, data: MarketData) -> list[str]:
+    """A month waits for their inputs only if its rule book requires them."""
+    if not (rules.spreads and rules.spreads.required):
+        return []
+    lacking = missing_inputs(rules.spreads, rules.month, rules.curves, data)
+    return list(dict.fromkeys(f"Fundamental spreads: {lack}" for lack in lacking))
 
 
 def _lacking_macro(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:

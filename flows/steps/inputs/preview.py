@@ -22,6 +22,7 @@ from ....infra.database.releases import Sources, find_releases, sources_of
 from ....infra.database.row_codec import read_snapshot
 from ....infra.database.stored_inputs import StoredFile, current_rows, rows_of_file
 from ....infra.database.tables import input_files
+from ....infra.rule_books import load_series
 from ....infra.store import Store
 from ..releases.evaluate import load_rows
 from ..releases.stored import SPREADS
@@ -53,7 +54,7 @@ def preview_ingest(store: Store, arrivals: Sequence[Arrival]) -> Preview:
                 elif key in incoming:
                     changes.append(RowChange(stored, incoming[key]))
             arriving += incoming.values()
-        touched = _touched(connection, [change.old for change in changes if change.old], arriving)
+        touched = _touched(store, connection, [change.old for change in changes if change.old], arriving)
     return Preview(len(arriving) - len(changes), largest_first(changes), touched)
 
 
@@ -68,7 +69,7 @@ def preview_withdrawal(store: Store, readings: Sequence[StoredFile]) -> Preview:
             now, then = (_stored_around(connection, file.kind, rows, *only) for only in ((), (others,)))
             changes |= {RowChange(row, then.get(key)) for key, row in now.items() if then.get(key) != row}
         leaving, arriving = ([row for change in changes if (row := change[side])] for side in (0, 1))
-        touched = _touched(connection, leaving, arriving, readings[0].sha256)
+        touched = _touched(store, connection, leaving, arriving, readings[0].sha256)
     return Preview(0, largest_first(changes) if is_compared else None, touched)
 
 
@@ -88,7 +89,7 @@ def _stored_around(
 
 
 def _touched(
-    connection: sa.Connection, leaving: Sequence[Row], arriving: Sequence[Row], digest: str = ""
+    store: Store, connection: sa.Connection, leaving: Sequence[Row], arriving: Sequence[Row], digest: str = ""
 ) -> list[Release]:
     """Those that have a row which leaves or a file of this digest, or would take a row which arrives."""
     gone, by_month = set(leaving), _by_first_month_read(arriving)
@@ -105,7 +106,7 @@ def _touched(
             touched.append(release)
         elif rows := [row for row in _within_reach(release, by_month) if row not in own]:
             builds += 1
-            if _would_use(connection, sources, rows, thoroughly=builds <= MOST_BUILDS):
+            if _would_use(connection, _rules_of(store, sources), rows, thoroughly=builds <= MOST_BUILDS):
                 touched.append(release)
     return touched
 
@@ -131,9 +132,20 @@ def _within_reach(release: Release, arriving: dict[Month, list[Row]]) -> Iterato
             yield from (row for row in rows if isinstance(row, Transition | DefaultProbability))
 
 
-def _would_use(connection: sa.Connection, sources: Sources, rows: list[Row], *, thoroughly: bool) -> bool:
+def _rules_of(store: Store, sources: Sources) -> MonthRules:
+    """A release's own. If they are from before its series had fundamental spreads, those are today's."""
     rules = MonthRules.read(json.loads(sources.rules), "The stored rules")
+    if rules.spreads is None:
+        with suppress(Refusal):
+            today = load_series(rules.series.name, store.home).rules_for(rules.month)
+            return rules.model_copy(update={"spreads": today.spreads})
+    return rules
+
+
+def _would_use(connection: sa.Connection, rules: MonthRules, rows: list[Row], *, thoroughly: bool) -> bool:
     read = {None, *rules.currencies_read}
+    if rules.spreads is None:
+        rows = [row for row in rows if not isinstance(row, SpreadInput)]
     if not (rows := [row for row in rows if getattr(row, "currency", None) in read]):
         return False
     data = MarketData((_keyed(load_rows(connection, rules)) | _keyed(rows)).values())

@@ -5,6 +5,7 @@ import pytest
 
 from support import ROOT, SAMPLE, rows_of, run
 from support.releases import supply
+from support.spreads import differing_cells, published_cells
 
 
 def stored(home):
@@ -31,6 +32,8 @@ def test_the_demo_publishes_matches_eiopa_and_leaves_a_draft_to_approve(tmp_path
     assert {row["status"] for row in ltr} == {"published"}
     assert "Matched 5,400 of 5,400" in first.stderr
     assert '"approved_by": "demo-supervisor"' in (home / "public/eiopa/2026-06/r1/manifest.json").read_text()
+    spreads = published_cells((SAMPLE / "eiopa-published-spreads.csv").read_text().splitlines())
+    assert differing_cells(spreads, (home / "public/eiopa/2026-06/r1/spreads.csv").read_text()) == []
     assert (home / "studies/euro-methods.pdf").read_bytes().startswith(b"%PDF")
 
     announced = [(row["year"], row["status"]) for row in rows_of(run("ufr", "announcements").stdout)]
