@@ -9,6 +9,21 @@ from types import ModuleType
 
 # A released path, and where its module is now.
 MOVED = {
+    "app.cli.backfill": "app.cli.publishing.backfill",
+    "app.cli.compare": "app.cli.on_files.compare",
+    "app.cli.cra": "app.cli.on_files.cra",
+    "app.cli.curve": "app.cli.on_files.curve",
+    "app.cli.demo": "app.cli.publishing.demo",
+    "app.cli.inputs": "app.cli.publishing.inputs",
+    "app.cli.key": "app.cli.administering.key",
+    "app.cli.releases": "app.cli.publishing.releases",
+    "app.cli.series": "app.cli.on_files.series",
+    "app.cli.serve": "app.cli.administering.serve",
+    "app.cli.study": "app.cli.on_files.study",
+    "app.cli.ufr": "app.cli.on_files.ufr",
+    "app.cli.user": "app.cli.administering.user",
+    "app.cli.value": "app.cli.on_files.value",
+    "app.cli.verify": "app.cli.administering.verify",
     "app.web.access": "app.web.signed_in.access",
     "app.web.api": "app.web.public.api",
     "app.web.downloads": "app.web.public.downloads",

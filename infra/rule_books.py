@@ -1,15 +1,14 @@
 """Finding and reading rule books: the built-in ones, and the user's in the home's `series` folder."""
 
 import re
-import tomllib
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from ..core import series as series_package
 from ..core.errors import Refusal
 from ..core.series.book import RuleBook
 from ..core.series.rules import SERIES_NAME
+from .toml_files import read_toml
 
 BUILT_IN = Path(series_package.__file__).with_name("books")
 COMMON = "common"  # the limits and shock tables that every book starts from
@@ -18,7 +17,7 @@ COMMON = "common"  # the limits and shock tables that every book starts from
 @cache
 def common_book() -> RuleBook:
     path = BUILT_IN / f"{COMMON}.toml"
-    return RuleBook().extended(_document(path), path.name)
+    return RuleBook().extended(read_toml(path, "The rule book"), path.name)
 
 
 def series_files(home: Path) -> dict[str, Path]:
@@ -57,13 +56,13 @@ def load_file(path: Path, home: Path) -> RuleBook:
 
 @cache
 def _built_in(path: Path) -> RuleBook:
-    return common_book().extended({**_document(path), "name": path.stem}, path.name)
+    return common_book().extended({**read_toml(path, "The rule book"), "name": path.stem}, path.name)
 
 
 def _layered(path: Path, home: Path, extending: tuple[Path, ...]) -> RuleBook:
     if path.resolve() in extending:
         raise Refusal(f"{path.name} extends itself, by way of {extending[-1].name}.")
-    document = _document(path)
+    document = read_toml(path, "The rule book")
     if not re.fullmatch(SERIES_NAME, path.stem):
         raise Refusal(
             f"{path.name}: a series has the name of its file. Rename it to at most 40 lower-case letters, "
@@ -88,14 +87,3 @@ def _layered(path: Path, home: Path, extending: tuple[Path, ...]) -> RuleBook:
             )
         parent = _layered(source, home, (*extending, path.resolve()))
     return parent.extended(document, path.name)
-
-
-def _document(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise Refusal(f"The rule book {path} cannot be read: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise Refusal(f"The rule book {path} must be saved as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise Refusal(f"{path.name} is not valid TOML: {error}.") from None

@@ -3,7 +3,6 @@
 import datetime as dt
 import os
 import re
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from ...core.errors import Refusal
 from ...core.months import Month
 from ...core.options import Options
 from ..readers.options import checked_options
+from ..toml_files import read_toml
 from .built_in import BUILT_IN
 
 FEEDS_FILE = "feeds.toml"
@@ -72,16 +72,7 @@ class Feed(Options):
 def feed_tables(home: Path) -> dict[str, Any]:
     """As they are written, so that a fault in one feed's table is that feed's alone."""
     path = home / FEEDS_FILE
-    try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except FileNotFoundError:
-        return {}
-    except OSError as error:
-        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise Refusal(f"{path} must be saved as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise Refusal(f"{path} is not valid TOML: {error}.") from None
+    return read_toml(path, "The list of feeds") if path.exists() else {}
 
 
 def read_feed(name: str, table: Any) -> Feed:

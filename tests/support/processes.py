@@ -25,7 +25,11 @@ from support.stores import remember_reports
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
-        *(f"longcurve.app.cli.{module}" for module in set(COMMANDS.values()) - {"serve", "backfill", "demo"}),
+        *(
+            f"longcurve.app.cli.{module}"
+            for name, module in COMMANDS.items()
+            if name not in ("serve", "backfill", "demo")
+        ),
         *(
             "longcurve.flows.steps.verifying.whole_store",
             "longcurve.infra.documents.report",

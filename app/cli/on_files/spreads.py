@@ -4,17 +4,17 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.exhibits import Table
-from ...core.market.rows import LongTermSpread
-from ...core.months import Month
-from ...core.review.build import build_month
-from ...core.review.findings import Check, Severity, grouped
-from ...core.series.spreads.file import Spread
-from ...infra.home import configured_home
-from ...infra.rule_books import load_series_or_file
-from .common import AsOption, Figure, Files, FormatOption, MonthOption, parse_month, print_table, warn
-from .files import read_market
+from ....core.errors import Refusal
+from ....core.exhibits import Table
+from ....core.market.rows import LongTermSpread
+from ....core.months import Month
+from ....core.review.build import build_month
+from ....core.review.findings import Check, Severity, grouped
+from ....core.series.spreads.file import Spread
+from ....infra.home import configured_home
+from ....infra.rule_books import load_series_or_file
+from ..common import AsOption, Figure, Files, FormatOption, MonthOption, parse_month, print_table, warn
+from ..files import read_market
 
 
 def spreads(

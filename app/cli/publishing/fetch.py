@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...infra.feeds.built_in import BUILT_IN
-from .common import FormatOption, print_table, say, warn
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....infra.feeds.built_in import BUILT_IN
+from ..common import FormatOption, print_table, say, warn
 
 
 def fetch(
@@ -28,10 +28,10 @@ def fetch(
 
 
 def _fetch(names: list[str], output: FormatOption) -> None:
-    from ...flows.steps.demo_store import DEMO_WARNING
-    from ...flows.steps.inputs.fetch import fetch as fetch_feeds
-    from ...infra.feeds.feed import FEEDS_FILE
-    from ...infra.store import open_store
+    from ....flows.steps.demo_store import DEMO_WARNING
+    from ....flows.steps.inputs.fetch import fetch as fetch_feeds
+    from ....infra.feeds.feed import FEEDS_FILE
+    from ....infra.store import open_store
     from .inputs import warn_of_holds
 
     with open_store() as store:

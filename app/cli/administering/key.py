@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from ...core.review.release import Status
-from ...flows.steps.releases.keys import key_to_hand_out, rotate_key
-from ...infra import signing
-from ...infra.database.audit import ITSELF
-from ...infra.database.releases import find_releases
-from ...infra.store import open_store
-from .common import ByOption, say, warn, who
+from ....core.review.release import Status
+from ....flows.steps.releases.keys import key_to_hand_out, rotate_key
+from ....infra import signing
+from ....infra.database.audit import ITSELF
+from ....infra.database.releases import find_releases
+from ....infra.store import open_store
+from ..common import ByOption, say, warn, who
 
 key = typer.Typer(no_args_is_help=True, help="Show or rotate the key that signs manifests.")
 

@@ -7,26 +7,26 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...core.market.data import MarketData
-from ...core.market.rows import Quote
-from ...core.months import Month, parse_period
-from ...core.review.release import Release, Status
-from ...core.studies.methods import study_methods
-from ...flows.runtime import private_prefect
-from ...flows.steps.demo_store import claim_for_demo
-from ...flows.steps.releases.stored import REPORT, file_key, read_record
-from ...infra.database.releases import find_releases
-from ...infra.database.stored_inputs import stored_files
-from ...infra.digests import sha256
-from ...infra.documents.pdf import require_typesetter
-from ...infra.documents.study_report import study_report
-from ...infra.readers import read_paths
-from ...infra.store import Store, open_store
-from .common import FormatOption, print_table, say
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....core.market.data import MarketData
+from ....core.market.rows import Quote
+from ....core.months import Month, parse_period
+from ....core.review.release import Release, Status
+from ....core.studies.methods import study_methods
+from ....flows.runtime import private_prefect
+from ....flows.steps.demo_store import claim_for_demo
+from ....flows.steps.releases.stored import REPORT, file_key, read_record
+from ....infra.database.releases import find_releases
+from ....infra.database.stored_inputs import stored_files
+from ....infra.digests import sha256
+from ....infra.documents.pdf import require_typesetter
+from ....infra.documents.study_report import study_report
+from ....infra.readers import read_paths
+from ....infra.store import Store, open_store
+from ..common import FormatOption, print_table, say
 
-SAMPLE = Path(__file__).parents[1] / "sample"
+SAMPLE = Path(__file__).parents[2] / "sample"
 # The Dutch quotes differ from EIOPA's for the same days, so they are kept apart by their source.
 FILES = {
     "macro.csv": {},
@@ -120,7 +120,7 @@ def _run_flows(store: Store) -> None:
         return
     say("Starting Prefect")
     with private_prefect(store.home):
-        from ...flows.demo import ingest_samples, release_sample
+        from ....flows.demo import ingest_samples, release_sample
 
         say(f"Ingesting {len(files)} sample files")
         ingest_samples(files)

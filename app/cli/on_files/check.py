@@ -4,15 +4,15 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.market.data import MarketData
-from ...core.months import Month, describe_months
-from ...core.review.findings import Check, Finding, Severity, grouped
-from ...core.review.trial import Trial, findings_table, try_months
-from ...core.series.rules import MonthRules
-from ...infra.home import configured_home
-from ...infra.rule_books import load_series_or_file
-from .common import (
+from ....core.errors import Refusal
+from ....core.market.data import MarketData
+from ....core.months import Month, describe_months
+from ....core.review.findings import Check, Finding, Severity, grouped
+from ....core.review.trial import Trial, findings_table, try_months
+from ....core.series.rules import MonthRules
+from ....infra.home import configured_home
+from ....infra.rule_books import load_series_or_file
+from ..common import (
     AsOption,
     Files,
     FormatOption,
@@ -24,7 +24,7 @@ from .common import (
     say,
     warn,
 )
-from .files import market_of, months_with_prices, read_files
+from ..files import market_of, months_with_prices, read_files
 
 
 def check(

@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
-from ...core.curves.curve import Curve
-from ...core.exhibits import Table
-from ...core.insurer_va import InsurerVa, VaRule, insurer_va
-from ...core.market.rows import Payment
-from ...core.series.choosing import choose_curve
-from ...infra.home import configured_home
-from ...infra.readers.publisher_layouts.spot_rates import read_published
-from ...infra.rule_books import load_series_or_file
-from ..cash_flows import payments_on_curve, read_cash_flows
-from .common import (
+from ....core.curves.curve import Curve
+from ....core.exhibits import Table
+from ....core.insurer_va import InsurerVa, VaRule, insurer_va
+from ....core.market.rows import Payment
+from ....core.series.choosing import choose_curve
+from ....infra.home import configured_home
+from ....infra.readers.publisher_layouts.spot_rates import read_published
+from ....infra.rule_books import load_series_or_file
+from ...cash_flows import payments_on_curve, read_cash_flows
+from ..common import (
     AsOption,
     FormatOption,
     MonthOption,
@@ -25,7 +25,7 @@ from .common import (
     say,
     warn,
 )
-from .files import remark_on
+from ..files import remark_on
 
 
 def va(

@@ -6,17 +6,17 @@ from typing import Annotated
 
 import typer
 
-from ...core.exhibits import Cell, Table
-from ...flows.steps.demo_store import DEMO_WARNING
-from ...flows.steps.inputs import ingest as step
-from ...flows.steps.releases.cautions import too_early_rows
-from ...flows.steps.releases.holds import note_holds
-from ...infra.database.stored_inputs import stored_files
-from ...infra.digests import sha256
-from ...infra.readers import read_bytes
-from ...infra.store import Store, open_store
-from .common import AsOption, ByOption, Files, FormatOption, parse_pairs, print_table, say, warn, who
-from .files import remark_on
+from ....core.exhibits import Cell, Table
+from ....flows.steps.demo_store import DEMO_WARNING
+from ....flows.steps.inputs import ingest as step
+from ....flows.steps.releases.cautions import too_early_rows
+from ....flows.steps.releases.holds import note_holds
+from ....infra.database.stored_inputs import stored_files
+from ....infra.digests import sha256
+from ....infra.readers import read_bytes
+from ....infra.store import Store, open_store
+from ..common import AsOption, ByOption, Files, FormatOption, parse_pairs, print_table, say, warn, who
+from ..files import remark_on
 
 
 def ingest(
@@ -67,8 +67,8 @@ def ingest(
 
 
 def _warn_of_ufrs(store: Store) -> None:
-    from ...flows.steps.due.announcements import ufr_warnings
-    from ...flows.steps.due.deadlines import rule_books
+    from ....flows.steps.due.announcements import ufr_warnings
+    from ....flows.steps.due.deadlines import rule_books
 
     for book in rule_books(store.home)[0].values():
         for line in ufr_warnings(store, book):

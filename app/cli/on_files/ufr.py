@@ -4,15 +4,15 @@ from enum import StrEnum
 
 import typer
 
-from ...core.errors import MissingInput
-from ...core.exhibits import Table
-from ...core.market.macro import Macro
-from ...core.options import refuse_unknown_keys
-from ...core.ufr.annual import AnnualRule
-from ...core.ufr.step import StepRule
-from ...core.ufr.threshold import ThresholdRule
-from .common import AsOption, Files, FormatOption, SetOption, parse_pairs, print_table, say
-from .files import read_market
+from ....core.errors import MissingInput
+from ....core.exhibits import Table
+from ....core.market.macro import Macro
+from ....core.options import refuse_unknown_keys
+from ....core.ufr.annual import AnnualRule
+from ....core.ufr.step import StepRule
+from ....core.ufr.threshold import ThresholdRule
+from ..common import AsOption, Files, FormatOption, SetOption, parse_pairs, print_table, say
+from ..files import read_market
 
 
 class RuleName(StrEnum):

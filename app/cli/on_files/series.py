@@ -7,15 +7,15 @@ from typing import Annotated, Any
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...core.months import Month
-from ...core.series.amendment import amendment
-from ...core.series.book import RuleBook
-from ...core.series.rules import CurveRule, Fit
-from ...infra.home import configured_home
-from ...infra.rule_books import BUILT_IN, load_file, load_series, load_series_or_file, series_files
-from .common import FormatOption, MonthOption, parse_month, print_table, say
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....core.months import Month
+from ....core.series.amendment import amendment
+from ....core.series.book import RuleBook
+from ....core.series.rules import CurveRule, Fit
+from ....infra.home import configured_home
+from ....infra.rule_books import BUILT_IN, load_file, load_series, load_series_or_file, series_files
+from ..common import FormatOption, MonthOption, parse_month, print_table, say
 
 
 def series(

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...flows.steps.access import accounts
-from ...infra.store import open_store
-from .common import ByOption, FormatOption, print_table, say, who
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....flows.steps.access import accounts
+from ....infra.store import open_store
+from ..common import ByOption, FormatOption, print_table, say, who
 
 user = typer.Typer(no_args_is_help=True, help="Manage who may sign in to review.")
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from ...core.exhibits import Cell, Table
-from .common import AsOption, ByOption, Files, FormatOption, SetOption, parse_year, print_table
-from .ufr import RuleName
-from .ufr import ufr as print_path
+from ....core.exhibits import Cell, Table
+from ..common import AsOption, ByOption, Files, FormatOption, SetOption, parse_year, print_table
+from ..on_files.ufr import RuleName
+from ..on_files.ufr import ufr as print_path
 
 
 class _RuleAnywhere(TyperGroup):
@@ -61,8 +61,8 @@ def announce(
 @ufr.command()
 def announcements(output: FormatOption = None) -> None:
     """List every announcement and waiting draft."""
-    from ...infra.database.releases import find_announcements
-    from ...infra.store import open_store
+    from ....infra.database.releases import find_announcements
+    from ....infra.store import open_store
     from .releases import ANNOUNCEMENT_COLUMNS
 
     with open_store() as store, store.database.read() as connection:

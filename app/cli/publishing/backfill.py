@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...core.review.release import checked_name
-from ...flows.runtime import private_prefect
-from ...infra.documents.pdf import require_typesetter
-from ...infra.rule_books import load_series
-from ...infra.store import open_store
-from .common import ByOption, FormatOption, parse_month, print_table, progress, say, who
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....core.review.release import checked_name
+from ....flows.runtime import private_prefect
+from ....infra.documents.pdf import require_typesetter
+from ....infra.rule_books import load_series
+from ....infra.store import open_store
+from ..common import ByOption, FormatOption, parse_month, print_table, progress, say, who
 
 _MOST_PROBLEMS_A_MONTH = 3
 
@@ -44,7 +44,7 @@ def backfill(
 
     say("Starting Prefect")
     with private_prefect(settings.home), progress(f"Building {series}") as report:
-        from ...flows import backfill as flows
+        from ....flows import backfill as flows
 
         processes = min(workers or os.cpu_count() or 1, len(months))
         runner = flows.dask_cluster(scheduler) if scheduler else flows.local_processes(processes)

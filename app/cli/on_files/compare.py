@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from ...core.comparison import CurveKey, Difference, PublishedCurve, compare_curves
-from ...core.errors import Refusal
-from ...core.exhibits import Table
-from ...core.months import Month, describe_months
-from ...infra.readers.publisher_layouts.spot_rates import read_published
-from .common import AsOption, FormatOption, parse_pairs, print_table, say, warn
+from ....core.comparison import CurveKey, Difference, PublishedCurve, compare_curves
+from ....core.errors import Refusal
+from ....core.exhibits import Table
+from ....core.months import Month, describe_months
+from ....infra.readers.publisher_layouts.spot_rates import read_published
+from ..common import AsOption, FormatOption, parse_pairs, print_table, say, warn
 
 NAMED_AT_MOST = 8
 

@@ -5,24 +5,24 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal, Unavailable
-from ...core.exhibits import Cell, Table
-from ...core.months import Month, Year
-from ...core.review.findings import Check, Severity, grouped
-from ...core.review.release import Release, Status, same_person
-from ...flows.steps.due.announcements import look_ahead
-from ...flows.steps.releases import build as build_step
-from ...flows.steps.releases import decide
-from ...flows.steps.releases.cautions import earlier_rejections, too_early
-from ...flows.steps.releases.evaluate import inputs_have_changed
-from ...flows.steps.releases.holds import hold_of, note_holds
-from ...flows.steps.releases.publish import publish
-from ...flows.steps.releases.stored import REPORT, file_key
-from ...infra.clock import now
-from ...infra.database.releases import find_releases
-from ...infra.rule_books import load_series
-from ...infra.store import Store, open_store
-from .common import ByOption, FormatOption, parse_month, parse_period, print_table, say, warn, who
+from ....core.errors import Refusal, Unavailable
+from ....core.exhibits import Cell, Table
+from ....core.months import Month, Year
+from ....core.review.findings import Check, Severity, grouped
+from ....core.review.release import Release, Status, same_person
+from ....flows.steps.due.announcements import look_ahead
+from ....flows.steps.releases import build as build_step
+from ....flows.steps.releases import decide
+from ....flows.steps.releases.cautions import earlier_rejections, too_early
+from ....flows.steps.releases.evaluate import inputs_have_changed
+from ....flows.steps.releases.holds import hold_of, note_holds
+from ....flows.steps.releases.publish import publish
+from ....flows.steps.releases.stored import REPORT, file_key
+from ....infra.clock import now
+from ....infra.database.releases import find_releases
+from ....infra.rule_books import load_series
+from ....infra.store import Store, open_store
+from ..common import ByOption, FormatOption, parse_month, parse_period, print_table, say, warn, who
 
 SeriesArgument = Annotated[str, typer.Argument(metavar="SERIES")]
 MonthArgument = Annotated[str, typer.Argument(metavar="MONTH")]

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import MissingInput, Refusal
-from ...core.exhibits import Cell, Table
-from ...core.market.credit_risk import CraRule, derive_cra
-from ...infra.rule_books import common_book
-from .common import AsOption, Files, FormatOption, parse_month, print_table, warn
-from .files import read_market
+from ....core.errors import MissingInput, Refusal
+from ....core.exhibits import Cell, Table
+from ....core.market.credit_risk import CraRule, derive_cra
+from ....infra.rule_books import common_book
+from ..common import AsOption, Files, FormatOption, parse_month, print_table, warn
+from ..files import read_market
 
 
 def cra(

@@ -13,17 +13,17 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.review.release import Status
-from ...flows.runtime import prefect_server
-from ...flows.steps.access import accounts
-from ...infra.database.releases import find_releases
-from ...infra.inbox import make_inbox
-from ...infra.processes import Child, require_process_groups, stop
-from ...infra.service_settings import ServiceSettings
-from ...infra.store import Store, open_store
-from ..web.settings import WebSettings
-from .common import say, warn
+from ....core.errors import Refusal
+from ....core.review.release import Status
+from ....flows.runtime import prefect_server
+from ....flows.steps.access import accounts
+from ....infra.database.releases import find_releases
+from ....infra.inbox import make_inbox
+from ....infra.processes import Child, require_process_groups, stop
+from ....infra.service_settings import ServiceSettings
+from ....infra.store import Store, open_store
+from ...web.settings import WebSettings
+from ..common import say, warn
 
 RESTART_SECONDS = 10  # the least time between two starts of a process
 

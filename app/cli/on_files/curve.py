@@ -7,22 +7,22 @@ from typing import Annotated, Any
 
 import typer
 
-from ...core.curves.methods import method_named
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...core.market.data import MarketData
-from ...core.market.rows import Adjustment
-from ...core.market.tenors import step_times
-from ...core.months import Month, describe_months
-from ...core.review.build import BuiltCurve, BuiltMonth, build_month
-from ...core.review.findings import Check, Severity, grouped
-from ...core.series.any_maturity import rates_at
-from ...core.series.figures import CurvePoint, Parameter, csv_lines
-from ...core.series.rules import MonthRules
-from ...core.series.standalone import standalone_rules
-from ...infra.home import configured_home
-from ...infra.rule_books import common_book, load_series_or_file
-from .common import (
+from ....core.curves.methods import method_named
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....core.market.data import MarketData
+from ....core.market.rows import Adjustment
+from ....core.market.tenors import step_times
+from ....core.months import Month, describe_months
+from ....core.review.build import BuiltCurve, BuiltMonth, build_month
+from ....core.review.findings import Check, Severity, grouped
+from ....core.series.any_maturity import rates_at
+from ....core.series.figures import CurvePoint, Parameter, csv_lines
+from ....core.series.rules import MonthRules
+from ....core.series.standalone import standalone_rules
+from ....infra.home import configured_home
+from ....infra.rule_books import common_book, load_series_or_file
+from ..common import (
     AsOption,
     Figure,
     Files,
@@ -37,7 +37,7 @@ from .common import (
     say,
     warn,
 )
-from .files import months_with_prices, read_market
+from ..files import months_with_prices, read_market
 
 # Echoed for --method, whether they were set or defaulted.
 _SETTINGS_IN_PARAMETERS = ("cra_bp", "frequency", "ufr_pct")

@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
-from ...core.comparison import PublishedCurve
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...core.liabilities import Valuation, curve_from_spot_rates, value_liabilities
-from ...infra.readers import InputFile
-from ...infra.readers.publisher_layouts.spot_rates import read_published
-from ..cash_flows import curves_for, payments_on_curve, read_cash_flows
-from .common import AsOption, FormatOption, parse_pairs, print_table, say, warn
-from .files import remark_on
+from ....core.comparison import PublishedCurve
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....core.liabilities import Valuation, curve_from_spot_rates, value_liabilities
+from ....infra.readers import InputFile
+from ....infra.readers.publisher_layouts.spot_rates import read_published
+from ...cash_flows import curves_for, payments_on_curve, read_cash_flows
+from ..common import AsOption, FormatOption, parse_pairs, print_table, say, warn
+from ..files import remark_on
 
 
 def value(

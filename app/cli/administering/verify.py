@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.exhibits import Cell, Table
-from ...infra.downloads import CheckedDownload, check_downloads
-from ...infra.signing import read_public_key
-from .common import FormatOption, print_table, progress, say, warn
+from ....core.errors import Refusal
+from ....core.exhibits import Cell, Table
+from ....infra.downloads import CheckedDownload, check_downloads
+from ....infra.signing import read_public_key
+from ..common import FormatOption, print_table, progress, say, warn
 
 MOST_NAMED = 10  # a folder of downloads may hold anything
 
@@ -60,8 +60,8 @@ def _identity(checked: CheckedDownload) -> list[Cell]:
 
 
 def _verify_store() -> Table:
-    from ...flows.steps.verifying.whole_store import verify as verify_store
-    from ...infra.store import open_store
+    from ....flows.steps.verifying.whole_store import verify as verify_store
+    from ....infra.store import open_store
 
     with open_store() as store, progress("Verifying") as report:
         result = verify_store(store, report)

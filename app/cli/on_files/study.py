@@ -6,19 +6,19 @@ from typing import Annotated
 
 import typer
 
-from ...core.errors import Refusal
-from ...core.market.data import MarketData
-from ...core.studies.bond_fit import study_bond_fit
-from ...core.studies.canadian_ufr import study_canadian_ufr
-from ...core.studies.endogenous_ufr import study_endogenous_ufr
-from ...core.studies.fong_vasicek import study_fong_vasicek
-from ...core.studies.methods import study_methods
-from ...core.studies.study import Progress, Study
-from ...core.studies.threshold import study_threshold
-from ...core.studies.vasicek import study_vasicek
-from ...infra.home import configured_home
-from ...infra.rule_books import load_series, load_series_or_file
-from .common import (
+from ....core.errors import Refusal
+from ....core.market.data import MarketData
+from ....core.studies.bond_fit import study_bond_fit
+from ....core.studies.canadian_ufr import study_canadian_ufr
+from ....core.studies.endogenous_ufr import study_endogenous_ufr
+from ....core.studies.fong_vasicek import study_fong_vasicek
+from ....core.studies.methods import study_methods
+from ....core.studies.study import Progress, Study
+from ....core.studies.threshold import study_threshold
+from ....core.studies.vasicek import study_vasicek
+from ....infra.home import configured_home
+from ....infra.rule_books import load_series, load_series_or_file
+from ..common import (
     AsOption,
     Files,
     Format,
@@ -31,7 +31,7 @@ from .common import (
     say,
     warn,
 )
-from .files import read_market
+from ..files import read_market
 
 StudyFunction = Callable[[MarketData, Mapping[str, str], Progress], Study]
 ReportOption = Annotated[
@@ -109,8 +109,8 @@ def _run(
         warn(warning)
     if report:
         # WeasyPrint is slow to load.
-        from ...infra.documents.study_report import study_report
-        from ...infra.settings import Settings
+        from ....infra.documents.study_report import study_report
+        from ....infra.settings import Settings
 
         report.write_bytes(study_report(result, Settings().publisher))
         say(f"Wrote {report}")
@@ -122,6 +122,6 @@ def _check_report(report: Path) -> None:
         raise Refusal(f"The report is a PDF: give --report a file name that ends in .pdf, not {report}.")
     if not report.parent.is_dir():
         raise Refusal(f"The report cannot be written: there is no folder {report.parent}.")
-    from ...infra.documents.pdf import require_typesetter
+    from ....infra.documents.pdf import require_typesetter
 
     require_typesetter()
