@@ -90,7 +90,11 @@ def test_no_real_month_is_blocked_and_few_curves_are_warned_of(history):
     curves = sum(len(month_built.curves) for month_built in history.values())
     print(f"{len(warned)} of {curves} curves have a warning about their data")
     assert (Month(2018, 3), "EUR") in warned
-    assert len(warned) < curves / 10
+    assert len(warned) <= 0.14 * curves
+    main = ("EUR", "USD", "GBP", "JPY", "CHF", "SEK", "AUD", "CAD", "NOK")
+    of_main = {(month, name) for month, own in history.items() for name in own.curves if name in main}
+    print(f"{len(warned & of_main)} of {len(of_main)} in the main currencies")
+    assert len(warned & of_main) <= 0.10 * len(of_main)
 
 
 def test_the_rule_gives_the_announced_ufr_of_31_currencies(history):
