@@ -62,6 +62,7 @@ def templates() -> jinja2.Environment:
     environment.globals.update(
         formula=typeset.formula,
         inline=typeset.inline,
+        in_columns=typeset.in_columns,
         number=typeset.number,
         printed_table=typeset.printed_table,
         chart_svg=charts.chart_svg,

@@ -24,7 +24,9 @@ _FIGURE = re.compile(r"[-+−]?[0-9][0-9,.+]*(e[-+−]?[0-9]+)?( ?(%|bp))?|–|"
 _CHARACTERS_PER_LINE = 105
 # As in report.css, in points.
 _TEXT_WIDTH, _TABLE_SIZE, _FIGURE_PADDING, _TEXT_PADDING = 481.9, 7.9, 8, 18
+_DENSE_SIZE, _DENSE_MARGIN, _MARGIN = 7.2, 2.5, 4  # the margins are to the right of a figure
 _BOLD_WIDER = 1.1
+_FILLERS = "\N{EM SPACE} \N{HAIR SPACE}"  # the widest first
 _FORMULA_PX = 13.6  # the size of the body text
 _TALLEST_FORMULA_PX = 400
 # Not the locale's names: the report is in English wherever it is built.
@@ -148,6 +150,23 @@ def _widths_pct(table: Table, rows: list[list[str]], numeric: list[bool]) -> lis
     share = min(1, (_TEXT_WIDTH - sum(least)) / (sum(most) - sum(least) or 1))
     chosen = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
     return [round(100 * width / sum(chosen), 2) for width in chosen]
+
+
+def in_columns(figures: Sequence[str], dense: bool) -> str:
+    """All of an even table's row but its name, as one line that is spaced to end each figure on its column.
+
+    Typesetting goes by the cell: a cell for each figure would take a third of a release's time.
+    """
+    size, margin = (_DENSE_SIZE, _DENSE_MARGIN) if dense else (_TABLE_SIZE, _MARGIN)
+    line, column_width = "", _TEXT_WIDTH / (len(figures) + 1)
+    for column, figure in enumerate(figures, 1):
+        line += " "
+        gap = column * column_width - margin - text_width(line + figure, size)
+        for filler in _FILLERS:
+            count, gap = divmod(max(gap, 0), text_width(filler, size))
+            line += filler * int(count)
+        line += figure
+    return line
 
 
 def table_csv(table: Table) -> bytes:
