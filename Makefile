@@ -15,7 +15,7 @@ demo: $(INSTALLED)
 serve: $(INSTALLED)
 	@exec $(BIN)/longcurve serve
 
-test: .venv/development
+test: .venv/development .venv/seaweedfs
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/development
@@ -45,6 +45,11 @@ $(INSTALLED): pyproject.toml requirements.lock | $(BIN)/uv
 	@.ci/apt-install $(SYSTEM_PACKAGES) 2>/dev/null || $(BIN)/python -c 'import weasyprint' >/dev/null 2>&1 || \
 		echo "PDF reports need Pango. Run: sudo apt-get install $(SYSTEM_PACKAGES)   (on macOS: brew install pango)"
 	@rm -f .venv/installed-* && touch $@
+
+# The tests' S3 server, which Debian does not have. One that is on the PATH serves as well.
+.venv/seaweedfs: | $(BIN)/uv
+	@micromamba create --quiet --yes --prefix "$(CURDIR)/$@" --override-channels --channel conda-forge seaweedfs=4.18 || \
+		command -v weed >/dev/null || echo "The S3 tests need SeaweedFS: install micromamba, or put weed on the PATH."
 
 .venv/development: $(INSTALLED)
 	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --requirements requirements.lock

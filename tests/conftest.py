@@ -25,13 +25,22 @@ os.environ.update(
 
 # They start Prefect, the web service or a browser, or kill and race real processes.
 SLOW_PATHS = ("app/web/", "flows/faults/", "flows/test_backfill", "test_serve", "test_deployed", "test_demo")
+# They build and typeset whole releases, or work through years of data.
+HEAVY_PATHS = (
+    "tests/flows/",
+    "documents/test_report",
+    "test_least_squares_reports",
+    "test_study_command",
+    "test_twelve_years_to_the_digit",
+    "test_fong_vasicek.py::test_known_parameters",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         needs_server = "postgresql+s3" in item.name or {"postgres", "s3"} & set(item.fixturenames)
-        if needs_server or any(path in item.nodeid for path in SLOW_PATHS):
+        if needs_server or any(path in item.nodeid for path in SLOW_PATHS + HEAVY_PATHS):
             item.add_marker("slow")
     # The slow files first, so that no worker is left alone with one at the end.
     items.sort(key=lambda item: not any(path in item.nodeid for path in SLOW_PATHS))

@@ -39,16 +39,19 @@ def test_the_image_gets_every_module():
 def test_a_release_goes_out_under_the_services_policy_on_a_disk_that_is_not_filled_ahead(
     tmp_path, monkeypatch
 ):
-    policy = (DEPLOY / "service-policy.json").read_text().replace(":::longcurve", f":::{S3.BUCKET}")
+    text = (DEPLOY / "service-policy.json").read_text()
+    policy = json.loads(text.replace(":::longcurve", f":::{S3.BUCKET}"))
+    # Unlike AWS, SeaweedFS 4.18 holds a listing against bucket/prefix (its issue 9788).
+    [listing] = [rule for rule in policy["Statement"] if rule["Action"] == "s3:ListBucket"]
+    listing["Resource"] = [listing["Resource"], f"{listing['Resource']}/*"]
     keys = {"name": "service", "credentials": [{"accessKey": "service", "secretKey": "test"}]}
-    users = {
-        "identities": [{**keys, "policyNames": ["own"]}],
-        "policies": [{"name": "own", "content": policy}],
-    }
-    (tmp_path / "users.json").write_text(json.dumps(users))
+    (tmp_path / "users.json").write_text(json.dumps({"identities": [keys]}))
     ours = [word for word in COMPOSE["services"]["s3"]["command"].split() if word.startswith(BY_THE_IMAGE)]
     server = S3(BY_THE_IMAGE, *ours, f"-s3.config={tmp_path / 'users.json'}")
     try:
+        # On the bucket, since that version reads no user's policy from a file. The user has no other rights.
+        policy["Statement"] = [{**rule, "Principal": "*"} for rule in policy["Statement"]]
+        server.client.put_bucket_policy(Bucket=S3.BUCKET, Policy=json.dumps(policy))
         monkeypatch.setenv("AWS_ACCESS_KEY_ID", "service")
         monkeypatch.setenv("AWS_ENDPOINT_URL", server.endpoint)
         monkeypatch.setenv("LONGCURVE_STORAGE_URL", f"s3://{S3.BUCKET}")
