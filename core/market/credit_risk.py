@@ -68,6 +68,8 @@ def _fixings(
     data: MarketData, currency: str, instrument: str, window: list[Month], source: str
 ) -> dict[int, Quote]:
     """By day. Longer swaps from `source` do not hide a month's unlabelled fixings."""
+    if not data.months(currency, instrument, source):
+        return {}
 
     def of(month: Month, label: str) -> dict[int, Quote]:
         return {

@@ -174,10 +174,9 @@ def _rows_in_use(
 def _typed(
     connection: sa.Connection, kind: str, query: sa.Select[*tuple[Any, ...]]
 ) -> Iterator[tuple[Row, int]]:
-    row_type = KINDS[kind]
+    make = KINDS[kind]._make
     with connection.execute(query.execution_options(yield_per=BATCH_ROWS)) as result:
         for batch in result.partitions():
-            for file_id, _, *values in batch:
-                if kind == "macro":
-                    values[-1] = Decimal(values[-1])
-                yield row_type._make(values), file_id
+            for stored in batch:  # the file's id, the row's position in it, and the values
+                values = (*stored[2:-1], Decimal(stored[-1])) if kind == "macro" else stored[2:]
+                yield make(values), stored[0]

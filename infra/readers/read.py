@@ -164,7 +164,9 @@ def _read_file(content: bytes, name: str, options: Mapping[str, str]) -> list[In
     account = Account(name)
     grid = opened(content, options, account)
     if not is_pd_cod(grid.sheets):
-        return [_read_table(_find_table(grid, options, account), options, account)]
+        table = _find_table(grid, options, account)
+        del grid  # frees 80 MB a million rows before the rows are made
+        return [_read_table(table, options, account)]
     return [
         _read_table(table, options, Account(name, [*account.understood, f"Publisher: {PUBLISHER}"]))
         for table in pd_cod_tables(grid.sheets, name, options)

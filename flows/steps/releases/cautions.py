@@ -57,8 +57,8 @@ def too_early(store: Store, release: Release, today: dt.date | None = None) -> l
 def too_early_rows(rows: Iterable[Row], today: dt.date | None = None) -> list[str]:
     """The same, of a file's rows."""
     today = today or now().date()
-    recent = [row for row in rows if not isinstance(row, MacroValue) and row.date >= today.replace(day=1)]
-    month = Month.of(today)
+    month, first_day = Month.of(today), today.replace(day=1)
+    recent = [row for row in rows if not isinstance(row, MacroValue) and row.date >= first_day]
     is_of_this_month = any(row.date <= month.last_day for row in recent)
     unfinished = [f"It has data of {month}, which has not ended."] if is_of_this_month else []
     return [*unfinished, *dated_in_the_future(recent, today)]
