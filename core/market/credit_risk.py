@@ -68,7 +68,7 @@ def _fixings(
     data: MarketData, currency: str, instrument: str, window: list[Month], source: str
 ) -> dict[int, Quote]:
     """By day. Longer swaps from `source` do not hide a month's unlabelled fixings."""
-    if not data.months(currency, instrument, source):
+    if not any(data.months(currency, instrument, label) for label in (source, "")):
         return {}
 
     def of(month: Month, label: str) -> dict[int, Quote]:

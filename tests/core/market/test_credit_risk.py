@@ -3,6 +3,8 @@ import datetime as dt
 import pytest
 
 from longcurve.core.market.calendars import business_days, deadline
+from longcurve.core.market.credit_risk import CraRule, derive_cra
+from longcurve.core.market.data import MarketData
 from longcurve.core.market.rows import Adjustment, Quote
 from longcurve.core.months import Month
 from longcurve.core.review.findings import Check, Severity
@@ -65,3 +67,13 @@ def test_each_calendar_has_its_own_holidays():
     assert deadline(Month(2026, 3), 5, "TARGET") == dt.date(2026, 4, 9)  # Good Friday and Easter Monday
     assert business_days(Month(2021, 5), "US")[-1] == dt.date(2021, 5, 28)  # Memorial Day
     assert business_days(Month(2024, 9), "CA")[-1] == dt.date(2024, 9, 27)  # Truth and Reconciliation
+
+
+def test_a_rule_on_one_publishers_curve_finds_the_fixings_that_came_with_another():
+    rows = [
+        Quote(day, "EUR", instrument, 3, "ecb-all", rate_pct)
+        for day in YEAR
+        for instrument, rate_pct in (("ibor", 2.4), ("ois", 2.0))
+    ]
+    rule = CraRule(share_pct=50, lowest_bp=10, highest_bp=35, least_days_pct=80)
+    assert derive_cra(rule, MarketData(rows), "EUR", Month(2026, 6), "TARGET", "ecb-aaa").cra_bp == 20
