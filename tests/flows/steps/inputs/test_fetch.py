@@ -15,6 +15,7 @@ from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.inputs.fetch import fetch
 from longcurve.flows.steps.inputs.ingest import withdraw
 from longcurve.infra import web_requests
+from longcurve.infra.collector import collector_paused
 from longcurve.infra.database import audit
 from longcurve.infra.database.stored_inputs import current_rows, stored_files
 from longcurve.infra.feeds import replies
@@ -154,7 +155,8 @@ def test_a_feed_that_fails_holds_up_no_other(local_store, server, monkeypatch):
     server.replies["/good"] = [500, DNB_QUOTES]
     with (local_store.home / "feeds.toml").open("a") as file:
         file.write(f'[good]\nurl = "{server.url}/good"\n')
-    assert results(local_store) == {**dict.fromkeys(failures, "failed"), "good": "stored"}
+    with collector_paused():  # a full collection could use up the time-out before a request is sent
+        assert results(local_store) == {**dict.fromkeys(failures, "failed"), "good": "stored"}
     shown, asked = (
         {feed.name: feed for feed in agenda(local_store).feeds},
         [path for path, _ in server.requests],
