@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 SYSTEM_PACKAGES := libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
 # The editable install links each file, so it is made again when a folder gains or loses one.
-SOURCE_FILES = $(shell find *.py app core flows infra templates -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
+SOURCE_FILES = $(shell find *.py _released app core flows infra templates -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := .venv/installed-$(SOURCE_FILES)
 
 .PHONY: install demo serve test quick lint bench lock

@@ -1,10 +1,14 @@
-"""Modules that have moved. An old path still gives the very same module, with a DeprecationWarning."""
+"""Released paths and names that have moved. They still import, with a DeprecationWarning.
+
+A module that has moved is in the table below. A name that the layers no longer have is in `_released`.
+"""
 
 import importlib
+import os
 import sys
 import warnings
-from collections.abc import Callable
-from importlib.machinery import ModuleSpec
+from collections.abc import Callable, Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
 # A released path, and where its module is now.
@@ -125,23 +129,53 @@ MOVED = {
     "infra.readers.workbook_process": "infra.readers.bytes_to_cells.workbooks.child_process",
 }
 _ROOT = "longcurve."
+_WRAPPERS = "longcurve._released."
 
 
 class OldPaths:
     """A finder and loader for `sys.meta_path`."""
 
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if _has_moved(name) else None  # type: ignore[arg-type]
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        if not _has_moved(name):
+            return None
+        spec = None if name.removeprefix(_ROOT) in MOVED else PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        spec.loader = _WithWrappers(name, spec.origin)
+        return spec
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
         old = module.__name__
-        new = _ROOT + MOVED[old.removeprefix(_ROOT)]
+        new = _ROOT + MOVED[short] if (short := old.removeprefix(_ROOT)) in MOVED else _WRAPPERS + short
         warnings.warn(f"{old} has moved to {new}.", DeprecationWarning, stacklevel=_level_of_importer())
         # An import gives whatever stands in sys.modules once the module has run.
         sys.modules[old] = importlib.import_module(new)
+
+
+class _WithWrappers(SourceFileLoader):
+    """Loads a module that has lost some released names, which then come from `_released` on first use."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        wrappers = _WRAPPERS + self.name.removeprefix(_ROOT)
+
+        def attribute(name: str) -> object:
+            if name == "__all__" or not name.startswith("_"):
+                kept = vars(importlib.import_module(wrappers))
+                if name == "__all__":  # for `import *`
+                    return [each for each in {**vars(module), **kept} if not each.startswith("_")]
+                if name in kept:
+                    message = f"{self.name}.{name} has moved to {wrappers}."
+                    warnings.warn(message, DeprecationWarning, stacklevel=_level_of_importer())
+                    return kept[name]
+            raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
+
+        vars(module)["__getattr__"] = attribute
 
 
 def old_attributes(package: str) -> Callable[[str], ModuleType]:
@@ -165,4 +199,7 @@ def _level_of_importer() -> int:
 
 
 def _has_moved(name: str) -> bool:
-    return name.startswith(_ROOT) and name.removeprefix(_ROOT) in MOVED
+    """The module, or some of its names."""
+    short = name.removeprefix(_ROOT)
+    wrappers = os.sep.join([os.path.dirname(__file__), "_released", *short.split(".")]) + ".py"  # noqa: PTH118, PTH120
+    return name.startswith(_ROOT) and (short in MOVED or os.path.exists(wrappers))  # noqa: PTH110

@@ -47,6 +47,7 @@ def still_there(module, entry):
     return list(now)[: len(positional)] == positional and required <= {*positional, *by_name} <= set(now)
 
 
+@pytest.mark.filterwarnings("ignore:longcurve.* has moved")
 def test_every_released_name_is_still_there():
     assert len(RELEASED) > 200
     modules = [(path, imported(path), entries) for path, *entries in RELEASED]
@@ -68,7 +69,7 @@ def test_a_lost_name_or_argument_would_be_seen(entry):
 def test_an_old_path_gives_the_module_itself():
     for old, new in MOVED.items():
         assert imported(old) is imported(new)
-        assert imported(new).__spec__.name == f"longcurve.{new}"
+        assert imported(new).__spec__.name in (f"longcurve.{new}", f"longcurve._released.{new}")
 
 
 @pytest.mark.parametrize(

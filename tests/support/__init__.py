@@ -15,15 +15,15 @@ LONGCURVE = str(Path(sys.executable).with_name("longcurve"))
 
 
 def reference(name):
-    """A file of the reference data, which is not ours to ship. The test skips without it."""
+    """A file of the reference data, which is not ours to ship. Without it the test skips, or in CI fails."""
     path = ROOT.parent / "shared" / "reference" / name
     if not path.exists():
-        pytest.skip(f"the reference data is not beside the checkout: ../shared/reference/{name}")
+        unavailable(f"../shared/reference/{name}")
     return path
 
 
 def unavailable(what):
-    """Skip for want of a server or a browser; in CI that is a failure."""
+    """Skip for want of a server, a browser or the reference data; in CI that is a failure."""
     if os.environ.get("CI"):
         pytest.fail(f"{what} is required in CI")
     pytest.skip(f"{what} is not available")
