@@ -4,7 +4,6 @@ A module that has moved is in the table below. A name that the layers no longer 
 """
 
 import importlib
-import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -200,6 +199,9 @@ def _level_of_importer() -> int:
 
 def _has_moved(name: str) -> bool:
     """The module, or some of its names."""
+    if not name.startswith(_ROOT):
+        return False
     short = name.removeprefix(_ROOT)
-    wrappers = os.sep.join([os.path.dirname(__file__), "_released", *short.split(".")]) + ".py"  # noqa: PTH118, PTH120
-    return name.startswith(_ROOT) and (short in MOVED or os.path.exists(wrappers))  # noqa: PTH110
+    folder = "/".join([__file__.removesuffix("_moved.py") + "_released", *short.split(".")[:-1]])
+    wrappers = PathFinder.find_spec(name, [folder])
+    return short in MOVED or (wrappers is not None and wrappers.submodule_search_locations is None)
