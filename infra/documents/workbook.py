@@ -10,6 +10,7 @@ import xlsxwriter
 
 from ...core.errors import Refusal
 from ...core.exhibits import Cell
+from ...core.review.dossier import Dossier
 from ...core.series.figures import CurvePoint, Parameter
 from . import workbook_layout as layout
 from .workbook_layout import Area
@@ -30,6 +31,11 @@ _STYLES: dict[str, dict[str, Any]] = {
     "parameter": {"bg_color": "#eef2f7", "align": "right"},
     "rate": {"num_format": "0.000%"},
 }
+
+
+def release_workbook(dossier: Dossier) -> bytes:
+    built = dossier.built
+    return term_structures_workbook(built.points, built.parameters, dossier.provenance.publisher)
 
 
 def term_structures_workbook(
