@@ -3,6 +3,24 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Self
+
+
+class Doubt(str):
+    """A reader's warning about a file. The string may give quotes and prices; `public` gives none."""
+
+    public: str
+
+    def __new__(cls, text: str, public: str | None = None) -> Self:
+        """Without `public`, the text itself may be published."""
+        doubt = super().__new__(cls, text)
+        doubt.public = text if public is None else public
+        return doubt
+
+
+def public_text(warning: str) -> str:
+    """A plain string, as earlier versions stored, may hold anything, so none of it is published."""
+    return warning.public if isinstance(warning, Doubt) else "Reading this file raised a doubt."
 
 
 class Severity(StrEnum):
@@ -21,6 +39,12 @@ class Check(StrEnum):
     OUTLIER = "outlying quote"
     SUSPECT_QUOTE = "suspect quote"
     SECOND_SOURCE = "second source"
+    SHIFTED_CURVE = "move against other currencies"
+    SHIFTED_ROWS = "rates off their tenors"
+    EXCHANGED = "exchanged figures"
+    QUOTE_LEVEL = "level of the quotes"
+    UNUSED_CORRECTION = "unused correction"
+    EARLY = "month not ended"
     FIT = "fit"
     REPRICING = "repricing"
     DISCOUNT_FACTORS = "positive discount factors"
@@ -34,11 +58,14 @@ class Check(StrEnum):
     QUOTE_DAY = "quote day"
     TRADING_DAYS = "trading days averaged"
     UNCHANGED_QUOTES = "unchanged quotes"
+    REPEATED_QUOTES = "an earlier month's quotes"
+    UNCHANGED_ADJUSTMENTS = "unchanged adjustments"
     COPIED_QUOTES = "another currency's quotes"
     FLAT_QUOTES = "flat quotes"
     KINK = "kink"
     MONTHLY_MOVE = "monthly move"
     VA_MOVE = "move of the VA"
+    VA_DIGITS = "digits of the VA"
     VA_RANGE = "size of the VA"
     VA_CURVES = "VA curves new or gone"
     BONDS_GONE = "bonds no longer priced"
@@ -48,6 +75,8 @@ class Check(StrEnum):
     CRA_MOVE = "move of the CRA"
     UFR_CHANGE = "changed UFR"
     RULE_CHANGE = "changed rule"
+    SHORT_NOTICE = "notice of a rule change"
+    PUBLISHED_MONTHS = "rule change in published months"
     PROVISIONAL = "provisional rule"
     INPUT_FILE = "input file"
     SPREAD_INPUTS = "inputs of the fundamental spreads"
@@ -66,11 +95,17 @@ class Finding:
     check: Check
     severity: Severity
     curve: str  # empty where it concerns the whole release
-    message: str
+    message: str  # is published, so it gives no quote or price
     measured: float
     limit: float
     unit: str = ""
     tenor: str = ""  # of the suspect quote, such as 20Y; empty if it passed, or suspects no single quote
+    private_message: str = ""  # the message with its licensed figures; empty if there are none
+
+    @property
+    def full_message(self) -> str:
+        """For the review pages, and for users who check their own files. Never for a published file."""
+        return self.private_message or self.message
 
     def __str__(self) -> str:
         return f"{self.curve}: {self.message}" if self.curve else self.message
