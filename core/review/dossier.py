@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ..market.data import MarketData
 from ..months import Month, Year
+from ..publisher import PublisherProfile
 from ..series.rules import MonthRules, Series
 from .attribution import Move, explain_moves
 from .build import BuiltMonth, build_month
@@ -36,6 +37,7 @@ class Provenance:
     rules_sha256: str
     inputs_sha256: str
     files: Sequence[SourceFile]
+    profile: PublisherProfile | None = None  # the logo, contact and disclaimer that the report shows
 
 
 @dataclass(frozen=True)

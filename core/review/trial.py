@@ -78,6 +78,15 @@ def last_months(
     return found
 
 
+def unquoted_curves(rules: MonthRules, data: MarketData) -> list[str]:
+    """The curves whose currency has no prices in the month, of any instrument or source."""
+    return [
+        name
+        for name, rule in rules.curves.items()
+        if not data.markets_in(rule.selection.currency, rules.month)
+    ]
+
+
 def _last_month(currency: str, built: BuiltMonth, data: MarketData) -> LastMonth:
     month = built.rules.month
     averages = data.long_term_spreads(month) if built.rules.spreads else {}
@@ -96,7 +105,7 @@ def findings_table(dated: Iterable[tuple[Month, Finding]]) -> Table:
             str(month.last_day),
             *(each.curve, each.check.short_name, each.severity.value, each.tenor),
             *(float(f"{value:.6g}") for value in (each.measured, each.limit)),
-            each.message,
+            each.full_message,
         ]
         for month, each in dated
     ]
