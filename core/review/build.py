@@ -73,6 +73,8 @@ class BuiltCurve:
             inputs["currency_adjustment_bp"] = rule.currency_adjustment_bp
         if inputs:
             inputs["frequency"] = 0 if rule.instrument == "zero" else rule.selection.frequency
+        if rule.fit_for_use_years:
+            inputs["fit_for_use_years"] = rule.fit_for_use_years
         for name, variant in self.variants.items():
             if variant.curve:
                 va = {"va_bp": self.va_bp} if self.va_bp is not None and name.startswith("va") else {}
@@ -130,7 +132,7 @@ def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
 
 
 def _add_curve(built: BuiltMonth, name: str, rule: CurveRule, data: MarketData) -> None:
-    month, calendar, ingredients = built.rules.month, built.rules.series.calendar, None
+    month, calendar, ingredients = built.rules.month, built.rules.series.business_calendar, None
     try:
         ingredients = gather(rule, month, data, built.rules.fixings_calendar)
         built.findings.extend(check_inputs(name, ingredients, calendar))

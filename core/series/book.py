@@ -22,6 +22,7 @@ _AMENDED = ", as amended by this series' own rules"
 # A book that only sets these keeps its series going, with the method as it is.
 _UPKEEP_KEYS = {
     "announced_pct",
+    "fit_for_use_years",
     "from",
     "until",
     "limits",
@@ -87,6 +88,8 @@ class RuleBook:
                     del about["follows"]
             if document.keys() & {"rules", "curves", "shocks"}:
                 inherited["follows"] = inherited["follows"].removesuffix(_AMENDED) + _AMENDED
+        if inherited.get("lead") not in layers:  # `only` has left it out
+            inherited.pop("lead", None)
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
         va = {**self.insurer_va, **_table(document, "insurer_va", file_name)}
         return RuleBook({**inherited, **about}, shocks, (*self.rules, rules), layers, spans, file_name, va)
@@ -158,6 +161,8 @@ class RuleBook:
         coming = self.series.preview_of
         if not self.layers:
             raise Refusal(f"{self.file_name} has no curve. Add a table such as [curves.EUR].")
+        if self.series.lead:
+            refuse_unknown_keys([self.series.lead], self.layers, f"{self.file_name}, lead")
         for name, tables in self.layers.items():
             first, last = self.span(name)
             starts = {first, *(start for table in tables for start, _ in table.changes)}

@@ -11,6 +11,7 @@ RULE_OVERRIDES = (
     "cra_bp",
     "currency_adjustment_bp",
     "decimals",
+    "fit_for_use_years",
     "frequency",
     "instrument",
     "maturities",
@@ -39,7 +40,10 @@ def override(settings: Settings, overrides: Mapping[str, str], shock_tables: Set
             layer["ufr"] = {"rule": "fixed", "ufr_pct": value}
             if settings.get("blend"):
                 layer["blend"] = {"ufr": layer["ufr"]}
-        elif key in ("shocks", "va_bp", "tenors", "second_source") and value.lower() in _OFF:
+        elif (
+            key in ("shocks", "va_bp", "tenors", "second_source", "fit_for_use_years")
+            and value.lower() in _OFF
+        ):
             layer[key] = False
         elif key == "shocks" and value.lower() in ("true", "yes"):
             own = "method" not in overrides and settings.get("shocks")

@@ -1,6 +1,7 @@
 """The rules in force for one month: what a rule book resolves to, and what a release keeps."""
 
 import re
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -9,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..curves.methods import method_named
 from ..curves.shared.declaration import Method
 from ..curves.shared.shocks import MarketRateShocks, Shocks
-from ..market.calendars import FORMER, Calendar
+from ..market.calendars import FORMER, BusinessCalendar, Calendar, ClosingDays
 from ..market.credit_risk import CraRule
 from ..market.data import BONDS, PRICED_FLOWS
 from ..market.instruments import LONGEST_TENOR_YEARS
@@ -23,6 +24,11 @@ CURRENCY = r"^[A-Z]{3}$"
 
 Limit = Annotated[float, Field(ge=0)]
 AdjustmentBp = Annotated[float, Field(ge=-1000, le=1000)]
+
+
+def _is_unset(value: object) -> bool:
+    """A key is stored only when it is set, so that rules which were stored without it keep their digests."""
+    return value in (None, ())
 
 
 def tenor_months(text: str) -> tuple[int, ...]:
@@ -127,6 +133,8 @@ class CurveRule(Fit):
     limits: Limits
     provisional: str | None = None  # why the rule is not final
     reference: str = ""
+    # The maturity beyond which the published rates should not be used. It moves no rate.
+    fit_for_use_years: int | None = Field(None, ge=1, le=LONGEST_TENOR_YEARS, exclude_if=_is_unset)
 
     @property
     def fits(self) -> list[Fit]:
@@ -176,8 +184,22 @@ class Series(Options):
     calendar: Calendar
     deadline_business_day: int = Field(ge=1, le=35)
     show_quotes: bool  # market data is often licensed
-    workbook: bool  # whether a release has term-structures.xlsx
+    workbook: bool  # whether term-structures.xlsx has EIOPA's layout, or else the plain one
     preview_of: MonthField | None = None  # until then, reports show the curves under that month's method
+    lead: str | None = Field(None, pattern=CURRENCY, exclude_if=_is_unset)  # first in reports and pages
+    closing_days: ClosingDays = Field((), exclude_if=_is_unset)
+
+    @property
+    def business_calendar(self) -> BusinessCalendar:
+        """For quote days and deadlines. A CRA's trading days take no account of the closing days."""
+        return BusinessCalendar(self.calendar, self.closing_days)
+
+    def lead_first(self, curves: Iterable[str]) -> list[str]:
+        """The order of reports and pages: the `lead` currency, then the rest as given.
+
+        A country's curve, such as EUR-GR, goes with its currency.
+        """
+        return sorted(curves, key=lambda name: name[:3] != self.lead)
 
 
 class MonthRules(Options):
@@ -185,8 +207,8 @@ class MonthRules(Options):
     month: PeriodField  # a Year for an announcement, whose rules are those of its January
     curves: dict[str, CurveRule]
     # Stated only where the calendar has changed and can move a figure, so that no other digest changes.
-    cra_calendar: Calendar | None = Field(default=None, exclude_if=lambda calendar: calendar is None)
-    spreads: SpreadRule | None = Field(default=None, exclude_if=lambda rule: rule is None)
+    cra_calendar: Calendar | None = Field(default=None, exclude_if=_is_unset)
+    spreads: SpreadRule | None = Field(default=None, exclude_if=_is_unset)
 
     @property
     def currencies_read(self) -> set[str]:

@@ -95,6 +95,7 @@ def _describe(rule: CurveRule, month: Month) -> dict[str, Cell]:
         "maturities": rule.maturities,
         "decimals": rule.decimals,
         "provisional": rule.provisional,
+        "fit_for_use_years": rule.fit_for_use_years,
     }
 
 
