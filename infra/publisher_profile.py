@@ -1,4 +1,4 @@
-"""The publisher's name, contact, logo and disclaimer: today's from publisher.toml, and a release's own copy."""
+"""The publisher's name, contact, logo and disclaimer, from publisher.toml or from a release's copy."""
 
 import json
 from dataclasses import asdict, fields

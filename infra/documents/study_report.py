@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from ...core.publisher import PublisherProfile
 from ...core.studies.study import Study
 from .pdf import Attachment, render_pdf
 from .typeset import sentence_case, table_csv
@@ -11,7 +12,7 @@ from .typeset import sentence_case, table_csv
 PRINTED_ROWS = 40
 
 
-def study_report(study: Study, publisher: str) -> bytes:
+def study_report(study: Study, publisher: str | PublisherProfile) -> bytes:
     table = study.table
     columns = [_heading(column) for column in table.columns]
     results = replace(table, columns=columns, rows=table.rows[:PRINTED_ROWS], title=table.title or "Results")
@@ -20,7 +21,7 @@ def study_report(study: Study, publisher: str) -> bytes:
     context = {
         "study": replace(study, summary=summary),
         "titles": titles,
-        "publisher": publisher,
+        "publisher": publisher if isinstance(publisher, str) else publisher.name,
         "results": results,
     }
     return render_pdf(
