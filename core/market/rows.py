@@ -1,7 +1,8 @@
-"""One type per kind of input row. The first `KEY_LENGTH` fields identify a row; the rest are its value."""
+"""One type per kind of input row. The fields of `key_fields` identify a row; the rest are its value."""
 
 import datetime as dt
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 # A government's par yields, with their coupons a year. A rule book states those of a swap.
@@ -133,6 +134,7 @@ KINDS: dict[str, type[Row]] = {
     "transitions": Transition,
     "default_probabilities": DefaultProbability,
 }
+# How many leading fields are part of the key. A row's `source` is part of it wherever it stands.
 KEY_LENGTH: dict[type[Row], int] = {
     Quote: 5,
     Adjustment: 3,
@@ -145,8 +147,16 @@ KEY_LENGTH: dict[type[Row], int] = {
 }
 
 
+def key_fields(kind: type[Row]) -> tuple[str, ...]:
+    return tuple(name for at, name in enumerate(kind._fields) if at < KEY_LENGTH[kind] or name == "source")
+
+
+_KEYS = {kind: itemgetter(*map(kind._fields.index, key_fields(kind))) for kind in KEY_LENGTH}
+
+
 def key_of(row: Row) -> tuple[Any, ...]:
-    return row[: KEY_LENGTH[type(row)]]
+    key: tuple[Any, ...] = _KEYS[type(row)](row)
+    return key
 
 
 def tenor_label(tenor_months: int) -> str:

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from ...core.market.rows import KEY_LENGTH, KINDS, Row, key_of
+from ...core.market.rows import KINDS, Row, key_of
 from ...core.months import Month
+from ...core.review.findings import Doubt
 from .facts import Fact, get_fact, set_fact
 from .row_codec import BATCH_ROWS, Columns
 from .tables import INPUT_ROWS, input_files
@@ -43,7 +44,14 @@ def input_key(sha256: str) -> str:
 
 def stored_files(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> list[StoredFile]:
     query = sa.select(input_files).where(*conditions).order_by(input_files.c.id)
-    return [StoredFile(*row) for row in connection.execute(query)]
+    files = []
+    for *values, public_warnings in connection.execute(query):
+        file = StoredFile(*values)
+        if public_warnings is not None:
+            pairs = zip(file.warnings, public_warnings, strict=True)
+            file = file._replace(warnings=[Doubt(text, public) for text, public in pairs])
+        files.append(file)
+    return files
 
 
 def inputs_version(connection: sa.Connection) -> int:
@@ -97,10 +105,9 @@ def current_rows(
     A later file's row supersedes only if its value differs, so a repeated row remembers its first file.
     """
     current: dict[tuple[Any, ...], tuple[Row, int]] = {}
-    key_length = KEY_LENGTH[KINDS[kind]]
     query = _rows_in_use(kind, currencies, first, last).where(*conditions)
     for row, file_id in _typed(connection, kind, query):
-        key = row[:key_length]
+        key = key_of(row)
         if key not in current or current[key][0] != row:
             current[key] = (row, file_id)
     return dict(current.values())

@@ -59,6 +59,7 @@ input_files = sa.Table(
     required("sequence", sa.Integer),  # where files disagree, the higher one's rows are current
     required("ingested_at", UtcTime),
     sa.Column("withdrawn_at", UtcTime),
+    sa.Column("public_warnings", sa.JSON),  # each of `warnings`, without any quote
     sa.UniqueConstraint("sha256", "rows_sha256", name="one_row_per_reading"),
 )
 

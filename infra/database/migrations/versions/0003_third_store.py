@@ -1,0 +1,17 @@
+"""Format 3 of the store. Every row and digest of format 2 stays as it is."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    op.add_column("adjustments", sa.Column("source", sa.Text, nullable=False, server_default=""))
+    op.add_column("adjustments", sa.Column("risk_corrected_spread_bp", sa.Double))
+    op.add_column("adjustments", sa.Column("debt_share_pct", sa.Double))
+    op.add_column("input_files", sa.Column("public_warnings", sa.JSON))
+    op.add_column("findings", sa.Column("private_message", sa.Text))
+    op.add_column("feeds", sa.Column("failures", sa.Integer, nullable=False, server_default="0"))
+    op.add_column("users", sa.Column("sso_subject", sa.Text))
