@@ -23,7 +23,7 @@ Source = FilePath | pd.DataFrame
 MonthLike = str | dt.date | pd.Period | Month
 ReadAs = Mapping[str, object] | None  # what `--as` is to a command
 
-_READ_AS = 'In Python, --as KEY=VALUE is read_as={"KEY": "VALUE"}.'
+_AS_FLAG = re.compile(r"--as (')?(\w+)=(.*?)(?(1)'|(?=[.,:]?(?:\s|$)))")
 
 
 def as_month(month: MonthLike) -> Month:
@@ -81,7 +81,7 @@ def tell(remark: str) -> None:
     """What a command says on standard error, as a warning on the caller's own line."""
     modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe()))
     ours = list(takewhile(lambda name: name.startswith(("longcurve.", "contextlib")), modules))
-    warnings.warn(f"{remark} {_READ_AS}" if "--as " in remark else remark, stacklevel=len(ours) + 1)
+    warnings.warn(_in_python(remark), stacklevel=len(ours) + 1)
 
 
 @contextmanager
@@ -90,8 +90,12 @@ def explaining_read_as() -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        problems = [*refusal.problems, *[_READ_AS] * ("--as " in str(refusal))]
-        raise type(refusal)(refusal.message, problems) from None
+        raise type(refusal)(_in_python(refusal.message), map(_in_python, refusal.problems)) from None
+
+
+def _in_python(text: str) -> str:
+    """With each `--as KEY=VALUE` as the argument that stands for it."""
+    return _AS_FLAG.sub(r'read_as={"\2": "\3"}', text).replace("} read_as={", ", ")
 
 
 def _with_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:

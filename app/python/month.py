@@ -1,6 +1,6 @@
 """`build_curves`: a month of a series from your own inputs, storing nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,8 @@ from ...core.market.rows import KINDS
 from ...core.review.build import BuiltCurve, BuiltMonth
 from ...core.review.findings import Check, Finding, Severity, grouped
 from ...core.review.sensitivities import sensitivities
-from ...core.review.trial import findings_table, try_months
+from ...core.review.trial import findings_table, try_months, unquoted_curves
+from ...core.review.usable import usable_curves
 from ...core.series.any_maturity import published_curve
 from ...core.series.choosing import no_such_curve
 from ...core.series.figures import CurvePoint, Parameter
@@ -46,9 +47,9 @@ def build_curves(
 ) -> "CurveMonth":
     """As `longcurve curve --series`: `inputs` are files or DataFrames, and keywords are as `--set`.
 
-    Inputs may also be named by their kind, as in `quotes=`. `series` is a name or a rule book's file. A curve
-    that lacks inputs or fails a blocking check is left out, and `findings` says why; if none is left, that is
-    a refusal.
+    Inputs may also be named by their kind, as in `quotes=`. `series` is a name or a rule book's file. The
+    result has the curves that the command prints, and `findings` says why any other is left out. If no curve
+    is left, that is a refusal.
     """
     book = load_series_or_file(str(series), configured_home())
     inputs = (*inputs, *(settings.pop(kind, None) for kind in KINDS))
@@ -65,24 +66,35 @@ def build_curves(
     currency = curve and curve.upper().partition("-")[0]
     [trial] = try_months(book, [as_month(month)], data, currency, as_text(settings))
     doubts = [doubt for file in files for doubt in trial.doubts(file.name, file.rows, file.warnings)]
-    return CurveMonth(trial.built, doubts + trial.findings)
+    unquoted = unquoted_curves(trial.built.rules, data)
+    return CurveMonth(trial.built, doubts + trial.findings, unquoted, curve and curve.upper())
 
 
 class CurveMonth:
     """A month's curves, with what the checks found."""
 
-    def __init__(self, built: BuiltMonth, findings: list[Finding]) -> None:
-        self._built = built
+    def __init__(
+        self,
+        built: BuiltMonth,
+        findings: list[Finding],
+        unquoted: Container[str] = (),
+        only: str | None = None,
+    ) -> None:
+        """`only` keeps the tables to one curve, as `--curve` does."""
+        usable = usable_curves(built)
+        self._built, self._curves, self._blocking = built, usable.curves, usable.failures + usable.lacking
         self._findings = [finding for finding in findings if finding.severity is not Severity.PASSED]
-        self._curves = {name: own for name, own in built.curves.items() if not self._blocking(name)}
-        blocking = grouped(self._findings, Severity.BLOCKING)
+        self._shown = [own for own in usable.curves.values() if only in (None, own.name)]
         # That a currency has no quotes at all is seldom news, and would bury what is.
-        news = [group for group in blocking if not group.first.message.startswith("There are no ")]
-        if not self._curves:
-            raise Refusal("No curve could be built:", map(str, news or blocking))
+        news = grouped(each for each in self._blocking if each.curve not in unquoted)
+        if not self._shown:
+            reasons = [str(group) for group in news or grouped(self._blocking)]
+            raise Refusal(
+                "No curve could be built:", reasons or [f"The adjustments give {only} no VA of its own."]
+            )
         for group in news:
             tell(f"Left out {group}")
-        for group in grouped(self._findings, Severity.WARNING):
+        for group in grouped(each for each in self._findings if each not in self._blocking):
             if group.first.check is not Check.INPUT_FILE:  # told as the file was read
                 tell(str(group))
 
@@ -95,13 +107,13 @@ class CurveMonth:
     @cached_property
     def rates(self) -> pd.DataFrame:
         """The rows of curves.csv."""
-        points = [point for own in self._curves.values() for point in own.points()]
+        points = [point for own in self._shown for point in own.points()]
         return _frame(points, CurvePoint._fields, numbers=CurvePoint._fields[4:])
 
     @cached_property
     def parameters(self) -> pd.DataFrame:
         """The rows of parameters.csv."""
-        rows = [row for own in self._curves.values() for row in own.parameters()]
+        rows = [row for own in self._shown for row in own.parameters()]
         return _frame(rows, Parameter._fields, numbers=["value"])
 
     @cached_property
@@ -137,16 +149,10 @@ class CurveMonth:
         name = curve.upper()
         if name in self._curves and variant in self._curves[name].variants:
             return self._curves[name]
-        if blocking := self._blocking(name):
+        if blocking := [each for each in self._blocking if each.curve in (name, name.partition("-")[0])]:
             raise Refusal(f"{name} could not be built:", [finding.message for finding in blocking])
         held = ((own.name, each) for own in self._curves.values() for each in own.variants)
         raise no_such_curve(str(self._built.rules.month), name, variant, held)
-
-    def _blocking(self, name: str) -> list[Finding]:
-        """A country's curve falls with its currency's."""
-        concerned = (name, name.partition("-")[0], "")
-        of_curves = (each for each in self._findings if each.check is not Check.SPREAD_INPUTS)
-        return [each for each in of_curves if each.severity is Severity.BLOCKING and each.curve in concerned]
 
 
 def _frame(rows: Iterable[Sequence[object]], columns: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """From a file to its cells, the table among them, the values in that, and the rows that they make."""
 
 import datetime as dt
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -11,19 +10,20 @@ from typing import Any, TypeVar
 
 from ...core.errors import Refusal
 from ...core.market.rows import Payment
-from ..collector import collector_paused
+from ...core.review.findings import Doubt, public_text
 from .bytes_to_cells.archive import is_archive, read_members
-from .bytes_to_cells.grid import read_grid
-from .cell_types import Grid, Sheet, counted
-from .kinds import LAYOUTS, LIABILITIES, MACRO, PAYMENTS, Layout, stem_of
-from .limits import MAX_FILE_BYTES, MAX_ROWS, check_limit
-from .options import checked_options, chosen_columns
+from .bytes_to_cells.grid import read_bytes
+from .cell_types import Grid, counted
+from .kinds import LAYOUTS, LIABILITIES, MACRO, PAYMENTS, Layout
+from .limits import MAX_ROWS, check_limit
+from .options import checked_options
 from .publisher_layouts.market_downloads import US_GDP, publishers_table, yearly_gdp
 from .publisher_layouts.pd_cod import PUBLISHER, is_pd_cod, pd_cod_tables
 from .tables_to_rows.body import read_table
 from .tables_to_rows.headers import find_header
 from .tables_to_rows.keyed_rows import read_rows
 from .tables_to_rows.liabilities import read_payments
+from .tables_to_rows.sheets import chosen_sheets, note_choices, opened
 from .tables_to_rows.table import Account, Table
 from .tables_to_rows.unit_doubts import unit_warnings
 
@@ -41,21 +41,6 @@ class InputFile:
     warnings: tuple[str, ...] = ()  # doubts that must reach the release
     currency: str | None = None  # of liabilities, if the file says: a code or a sign
     valued_on: dt.date | None = None  # the day that their times count from, likewise
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        check_limit(str(path), path.stat().st_size, MAX_FILE_BYTES, "bytes")
-        with path.open("rb") as stream:
-            content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
-    except FileNotFoundError:
-        raise Refusal(f"{path} does not exist. Check the name and the folder.") from None
-    except OSError as error:
-        if isinstance(error, IsADirectoryError) or (os.name == "nt" and path.is_dir()):
-            raise Refusal(f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.") from None
-        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
-    check_limit(str(path), len(content), MAX_FILE_BYTES, "bytes")
-    return content
 
 
 def read_paths(paths: Iterable[Path], options: Mapping[str, str]) -> list[InputFile]:
@@ -89,7 +74,6 @@ def read_input(content: bytes, name: str, options: Mapping[str, str]) -> InputFi
     return first
 
 
-@collector_paused()  # rows form no cycles, and searching a million for one takes a third of the time
 def read_inputs(content: bytes, name: str, options: Mapping[str, str]) -> list[InputFile]:
     """As `read_input`, but a ZIP or EIOPA's PD_Cod workbook gives one for each kind in it."""
     options = checked_options(options)
@@ -133,10 +117,14 @@ def _merged(name: str, files: Sequence[InputFile], left_out: Sequence[str]) -> I
 
     rows = [row for row, _ in first_of.values()]
     understood, notes = (*said("understood"), *left_out), (*said("notes"), *left_out)
-    return InputFile(name, kind, rows, understood, notes, said("warnings"))
+    doubts = (
+        Doubt(f"{file.name}: {own}", f"{file.name}: {public_text(own)}")
+        for file in files
+        for own in file.warnings
+    )
+    return InputFile(name, kind, rows, understood, notes, tuple(doubts))
 
 
-@collector_paused()
 def read_liabilities(content: bytes, name: str, options: Mapping[str, str]) -> InputFile:
     """As liabilities, and as no other kind."""
     options = checked_options(options)
@@ -210,32 +198,3 @@ def _as_read(kind: str, rows: list[Any], account: Account) -> InputFile:
         f"Read: {counted(len(rows), 'row')} of {kind.replace('_', ' ')}, {span}",
     )
     return InputFile(account.name, kind, rows, understood, tuple(account.notes), tuple(account.warnings))
-
-
-def opened(content: bytes, options: Mapping[str, str], account: Account) -> Grid:
-    grid = read_grid(content, account.name, options)
-    account.understood += grid.understood
-    for note in grid.notes:
-        account.note(note)
-    return grid
-
-
-def note_choices(table: Table, grid: Grid, options: Mapping[str, str], account: Account) -> None:
-    """The sheets that were not read, and the columns of `--as` that were not found."""
-    if others := [repr(sheet.name) for sheet in grid.sheets if sheet.name != table.sheet and sheet.rows]:
-        account.note(f"Read the sheet {table.sheet!r}, and not {', '.join(others)}.")
-    read = {stem_of(name): column.heading for name, column in table.columns.items() if not column.headings}
-    for heading, name in chosen_columns(options.get("columns", "")).items():
-        if stem_of(used := read.get(stem_of(name), heading)) != stem_of(heading):
-            account.note(f"--as columns={name}:{heading} is not applied: the column read is {used}.")
-
-
-def chosen_sheets(grid: Grid, options: Mapping[str, str], name: str) -> Sequence[Sheet]:
-    sheets, wanted = grid.sheets, options.get("sheet")
-    if not wanted or any(sheet.delimiter for sheet in sheets):
-        return [sheet for sheet in sheets if not sheet.hidden]
-    if chosen := [sheet for sheet in sheets if sheet.name.strip().lower() == wanted.lower()]:
-        return chosen
-    raise Refusal(
-        f"{name} has no sheet {wanted!r}. Its sheets: {', '.join(repr(sheet.name) for sheet in sheets)}."
-    )

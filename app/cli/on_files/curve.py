@@ -16,6 +16,8 @@ from ....core.market.tenors import step_times
 from ....core.months import Month, describe_months
 from ....core.review.build import BuiltCurve, BuiltMonth, build_month
 from ....core.review.findings import Check, Severity, grouped
+from ....core.review.trial import unquoted_curves
+from ....core.review.usable import usable_curves
 from ....core.series.any_maturity import rates_at
 from ....core.series.figures import CurvePoint, Parameter, csv_lines
 from ....core.series.rules import MonthRules
@@ -101,6 +103,7 @@ class _Run:
         self.data, self.name, self.echo_settings, self.fit_only = data, name, echo_settings, fit_only
         self.printed = 0
         self.lacking: dict[str, list[tuple[Month, str]]] = {}
+        self.is_unquoted: dict[str, bool] = {}
         self.failures: list[str] = []
         self.said: set[str] = set()
 
@@ -110,22 +113,16 @@ class _Run:
             if time.monotonic() - last_word > _PROGRESS_SECONDS:
                 say(f"Building {rules.month}")
                 last_word = time.monotonic()
-            built, failures, warnings = self._build(rules), [], []
-            for finding in built.findings:
-                if finding.severity is Severity.PASSED:
-                    continue
-                if finding.check is Check.INPUTS and finding.curve not in built.curves:
-                    self.lacking.setdefault(finding.curve, []).append((rules.month, finding.message))
-                elif finding.severity is Severity.BLOCKING and finding.check is not Check.INPUTS:
-                    failures.append(finding)
-                else:
-                    warnings.append(finding)
-            for group in grouped(warnings):
+            usable = usable_curves(self._build(rules))
+            unquoted = unquoted_curves(rules, self.data)
+            for finding in usable.lacking:
+                self.lacking.setdefault(finding.curve, []).append((rules.month, finding.message))
+                self.is_unquoted[finding.curve] = finding.curve in unquoted
+            for group in grouped(usable.warnings):
                 warn(f"{rules.month} {group}")
-            self.failures += [f"{rules.month} {group}" for group in grouped(failures)]
-            failed = {finding.curve for finding in failures}
-            for each in built.curves.values():
-                if self.name in (None, each.name) and not {each.name, each.rule.currency} & failed:
+            self.failures += [f"{rules.month} {group}" for group in grouped(usable.failures)]
+            for each in usable.curves.values():
+                if self.name in (None, each.name):
                     self._remark(each)
                     self.printed += 1
                     yield each
@@ -147,13 +144,13 @@ class _Run:
         """Missing inputs only warn, while anything was built; a failed check is always a refusal."""
         reasons = [
             f"{name} {describe_months([month for month, _ in gaps])}: {gaps[-1][1]}"
-            for name, gaps in self.lacking.items()
+            # What lacks more than its quotes is most likely what the user meant to build.
+            for name, gaps in sorted(self.lacking.items(), key=lambda item: self.is_unquoted[item[0]])
         ]
         if self.failures or not self.printed:
             if self.name and not (reasons or self.failures):
                 reasons = [f"The adjustments give {self.name} no VA of its own."]
-            # What lacks more than its quotes is most likely what the user meant to build.
-            problems = [*self.failures, *sorted(reasons, key=lambda reason: ": There are no " in reason)]
+            problems = [*self.failures, *reasons]
             more = [f"and {len(problems) - _MOST_REASONS} more"] * (len(problems) > _MOST_REASONS)
             headline = "Some curves could not be built:" if self.printed else "No curve could be built:"
             raise Refusal(headline, problems[:_MOST_REASONS] + more)

@@ -4,14 +4,12 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 
 from ....core.errors import Refusal
 from ..cell_types import Cells, Grid, Sheet, tidy
-from ..cells_to_values.tenors_and_codes import looks_like_tenor
-from ..kinds import is_heading
 from ..limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
 from .encoding import find_encoding
 
@@ -19,6 +17,7 @@ from .encoding import find_encoding
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 _SAMPLE_CHARACTERS = 65_536
 _SAMPLE_ROWS = 200
+HeadingCount = Callable[[Sequence[str]], int]  # how many of a row's cells are known headings
 
 
 class _Tidied(dict[str, str]):
@@ -29,13 +28,14 @@ class _Tidied(dict[str, str]):
         return tidied
 
 
-def read_delimited(content: bytes, name: str, options: Mapping[str, str]) -> Grid:
+def delimited_grid(content: bytes, name: str, options: Mapping[str, str], known: HeadingCount) -> Grid:
     encoding, guessed = find_encoding(content, name, options.get("encoding"))
     text = content.decode(encoding)
     start = text[:_SAMPLE_CHARACTERS]
     _refuse_other_text(start, name)
     declared = re.match(r'"?sep=([\t;,|])', start, re.IGNORECASE)
-    delimiter = declared[1] if declared else DELIMITERS.get(options.get("delimiter", "")) or _detect(start)
+    given = declared[1] if declared else DELIMITERS.get(options.get("delimiter", ""))
+    delimiter = given or _detect(start, known)
 
     lines = text.count("\n") + text.count("\r") - text.count("\r\n")
     check_limit(name, lines - 1, MAX_ROWS, "rows")
@@ -68,7 +68,7 @@ def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _detect(start: str) -> str:
+def _detect(start: str, known_headings: HeadingCount) -> str:
     """The delimiter that brings out the most known headings, or else the most rows of one width."""
 
     def merit(delimiter: str) -> tuple[int, int]:
@@ -76,10 +76,7 @@ def _detect(start: str) -> str:
         with suppress(csv.Error):
             rows.extend(islice(_reader(io.StringIO(start, newline=""), delimiter), _SAMPLE_ROWS))
         rows = [row for row in rows if len(row) > 1]
-        headers = [row for row in rows if any(map(is_heading, row))]
-        headings = max(
-            (sum(is_heading(cell) or looks_like_tenor(cell) for cell in row) for row in headers), default=0
-        )
+        headings = max(map(known_headings, rows), default=0)
         return headings if headings > 1 else 0, max(Counter(map(len, rows)).values(), default=0)
 
     return max(DELIMITERS.values(), key=merit)

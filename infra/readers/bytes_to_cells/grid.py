@@ -2,13 +2,15 @@
 
 import gzip
 import io
+import os
 import zlib
 from collections.abc import Mapping
+from pathlib import Path
 
 from ....core.errors import Refusal
 from ..cell_types import Grid
 from ..limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
-from .delimited import read_delimited
+from .delimited import HeadingCount, delimited_grid
 
 _GZIP = b"\x1f\x8b"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -25,7 +27,22 @@ _OTHER_FORMATS = {
 }
 
 
-def read_grid(content: bytes, name: str, options: Mapping[str, str]) -> Grid:
+def read_bytes(path: Path) -> bytes:
+    try:
+        check_limit(str(path), path.stat().st_size, MAX_FILE_BYTES, "bytes")
+        with path.open("rb") as stream:
+            content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
+    except FileNotFoundError:
+        raise Refusal(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        if isinstance(error, IsADirectoryError) or (os.name == "nt" and path.is_dir()):
+            raise Refusal(f"{path} is a folder. Name the files in it, as in {path / '*.csv'}.") from None
+        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
+    check_limit(str(path), len(content), MAX_FILE_BYTES, "bytes")
+    return content
+
+
+def grid_of(content: bytes, name: str, options: Mapping[str, str], known_headings: HeadingCount) -> Grid:
     """Every sheet of a workbook, or the one of a text file. Heeds the options `encoding` and `delimiter`."""
     check_limit(name, len(content), MAX_FILE_BYTES, "bytes")
     packed = content.startswith(_GZIP)
@@ -39,7 +56,7 @@ def read_grid(content: bytes, name: str, options: Mapping[str, str]) -> Grid:
 
         grid = read_workbook(content, name)
     else:
-        grid = read_delimited(content, name, options)
+        grid = delimited_grid(content, name, options, known_headings)
     return Grid(grid.sheets, ("Packed with gzip",) * packed + grid.understood, grid.notes)
 
 

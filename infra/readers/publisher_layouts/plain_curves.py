@@ -11,10 +11,10 @@ from ..cell_types import Grid, OtherContent, Sheet, text_of
 from ..cells_to_values import dates, numerals
 from ..cells_to_values.heading_words import CURRENCIES, currencies_named, names_amount, names_period, words_of
 from ..kinds import QUOTES, stem_of
-from ..read import chosen_sheets, note_choices
 from ..tables_to_rows.body import read_table
 from ..tables_to_rows.headers import find_header, searched_rows
 from ..tables_to_rows.keyed_rows import read_rows
+from ..tables_to_rows.sheets import chosen_sheets, note_choices
 from ..tables_to_rows.table import Account, Column, Table
 from .market_downloads import publishers_table
 

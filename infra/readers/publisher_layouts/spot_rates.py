@@ -11,6 +11,7 @@ from ....core.errors import Refusal
 from ....core.market.instruments import LONGEST_TENOR_YEARS
 from ...documents import workbook_layout as eiopa
 from ..bytes_to_cells.archive import is_archive, read_members
+from ..bytes_to_cells.grid import read_bytes
 from ..cell_types import (
     Cell,
     Grid,
@@ -25,12 +26,12 @@ from ..cell_types import (
     text_of,
 )
 from ..cells_to_values import dates, numerals
-from ..cells_to_values.columns import read_values
 from ..cells_to_values.tenors_and_codes import parse_name
 from ..kinds import DATE, Field, Layout, Number
 from ..options import checked_options, supplied_value
-from ..read import opened, read_bytes
+from ..tables_to_rows.columns import read_values
 from ..tables_to_rows.headers import searched_rows
+from ..tables_to_rows.sheets import opened
 from ..tables_to_rows.table import Account, Column, Table
 from .plain_curves import plain_curves
 

@@ -15,9 +15,9 @@ from ....core.market.price_and_yield import Gaps, price_gaps
 from ....core.market.rows import Bond
 from ..cell_types import Cell, counted, is_missing, is_vendors_gap, shown
 from ..cells_to_values.bond_types import NO_COUPON, marked_cells
-from ..cells_to_values.columns import Values
 from ..cells_to_values.heading_words import word_set, words_of
 from ..options import is_ignored
+from .columns import Values
 from .table import Account, Column, Table
 
 PRICES = ("clean_price", "dirty_price")
@@ -167,9 +167,9 @@ def settle_prices(
                 f"but {bonds[at].yield_pct:g}% gives {price:.3f}"
                 for at, price in islice(off.items(), _NAMED_AT_MOST)
             ]
-            account.warnings.append(
-                f"Price and yield disagree for {len(off):,} of {counted(len(places), 'bond')}, in {heading}: "
-                f"{'; '.join(worst)}. The price is used. Check both, and the date and the coupons a year."
+            account.doubt(
+                f"Price and yield disagree for {len(off):,} of {counted(len(places), 'bond')}, in {heading}",
+                f": {'; '.join(worst)}. The price is used. Check both, and the date and the coupons a year.",
             )
         confirmed = {*places} - off.keys()
     return bonds
@@ -206,9 +206,9 @@ def _read_as_yields_say(
     if changed := [price for price in given if prices[price] != price]:
         account.note(f"Prices in {heading} are in 32nds: {changed[-1]:.10g} is {prices[changed[-1]]:.10g}.")
     elif not checked and "prices" not in options and _look_like_32nds(as_32nds):
-        account.warnings.append(
-            f"No price in {heading} has decimals above .31, as if they were 32nds. "
-            "Say which they are, with --as prices=32nds or --as prices=decimal."
+        account.doubt(
+            f"No price in {heading} has decimals above .31, as if they were 32nds",
+            ". Say which they are, with --as prices=32nds or --as prices=decimal.",
         )
     if changed or field != name:
         bonds[:] = [bond._replace(**_moved(name, field, prices.get(getattr(bond, name)))) for bond in bonds]

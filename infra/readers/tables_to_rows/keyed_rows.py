@@ -15,13 +15,13 @@ from ....core.errors import Refusal
 from ....core.market.due_payments import added_up
 from ....core.market.rows import PAR_YIELDS, PricedFlow, tenor_label
 from ..cell_types import BadCell, Cell, counted, shown
-from ..cells_to_values.columns import Values, read_values
 from ..cells_to_values.heading_words import words_of
 from ..cells_to_values.numerals import Figure
 from ..cells_to_values.tenors_and_codes import PAR, parse_frequency
 from ..kinds import BONDS, MACRO, PRICED_FLOWS, QUOTES, SPREAD_LAYOUTS, Layout, Number
 from ..limits import MAX_TENORS
 from .bond_lists import prepare_bonds, settle_bills, settle_prices
+from .columns import Values, read_values
 from .spread_inputs import assume_units, check_rows
 from .table import Account, Table
 from .unit_doubts import tenor_warnings
@@ -41,6 +41,8 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
         kept = [entry not in dropped for entry in range(len(numbers))]
         numbers = list(compress(numbers, kept))
         columns = [list(compress(column, kept)) for column in columns]
+    for name in layout.row_type._fields[len(columns) :]:
+        columns.append([layout.row_type._field_defaults[name]] * len(numbers))
     # Comparing hashes first spares the usual file, which repeats no key, a dictionary of all its keys.
     may_repeat = len(set(map(hash, zip(*columns[: layout.key_length], strict=True)))) < len(numbers)
     rows = list(map(partial(tuple.__new__, layout.row_type), zip(*columns, strict=True)))
@@ -95,9 +97,9 @@ def _added_up(flows: Sequence[PricedFlow], account: Account) -> list[PricedFlow]
     sums = [PricedFlow(*flow) for flow in added_up(flows)]
     account.note(f"Added up, since they fall at one time: {len(flows):,} payments into {len(sums):,}.")
     if twice := [flow for flow, count in Counter(flows).items() if count > 1]:
-        account.warnings.append(
-            f"Equal payments are added up, the first for {twice[0].id} at {twice[0].time:g} years. "
-            "If a row was given twice, remove one."
+        account.doubt(
+            f"Equal payments are added up, the first for {twice[0].id} at {twice[0].time:g} years",
+            ". If a row was given twice, remove one.",
         )
     return sums
 

@@ -12,11 +12,11 @@ from ....core.market.due_payments import CURRENCY_SIGNS, DAY_COUNT, DuePayment, 
 from ....core.market.rows import Payment
 from ..cell_types import BadCell, Cell, is_missing, plain, shown, text_of
 from ..cells_to_values import dates
-from ..cells_to_values.columns import read_values, time_unit
 from ..cells_to_values.heading_words import currencies_named, names_scale, period_named
 from ..cells_to_values.tenors_and_codes import PERIODS_A_YEAR
 from ..kinds import DATE, LIABILITIES, PAYMENTS, Field, stem_of
 from ..options import chosen_columns, is_ignored
+from .columns import read_values, time_unit
 from .table import Account, Column, Table
 from .unread_columns import is_time, settle_unread
 

@@ -9,9 +9,9 @@ from typing import Any
 from ....core.errors import MissingInput, Refusal
 from ....core.market.rows import CORPORATE_SECTORS, GOVERNMENT, DefaultProbability, LongTermSpread, Transition
 from ....core.market.transitions import ROW_SUM_TOLERANCE, matrix_of
-from ..cells_to_values.conventions import unit_in_titles
 from ..cells_to_values.numerals import UNIT_NAMES
 from ..kinds import Number
+from .conventions import unit_in_titles
 from .table import Account, Table
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import compress
 
 from ....core.errors import Refusal
+from ....core.review.findings import Doubt
 from ..cell_types import Cell, counted
 from ..kinds import Layout
 from ..limits import MAX_PROBLEMS
@@ -22,6 +23,10 @@ class Account:
     def note(self, text: str) -> None:
         self.understood.append(text)
         self.notes.append(text)
+
+    def doubt(self, public: str, private: str) -> None:
+        """A report may print the first text. The second has any quotes, prices and advice."""
+        self.warnings.append(Doubt(f"{public}{private}", f"{public}."))
 
     def overruled(self, key: str, options: Mapping[str, str]) -> None:
         """One `--as` covers several files, so it yields to a file that speaks for itself."""

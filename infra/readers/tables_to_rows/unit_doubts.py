@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence, Set
 from operator import attrgetter
 from typing import Any
 
+from ....core.review.findings import Doubt
 from ..kinds import ADJUSTMENTS, BONDS, LONG_TERM_SPREADS, MACRO, QUOTES, Layout
 
 # As decimals, rates of -3% to 15% fall in this span. No real swap curve does: the flattest
@@ -22,7 +23,7 @@ def unit_warnings(layout: Layout, rows: Sequence[Any]) -> Iterator[str]:
         small = [row for row in rows if row.currency not in credible]
         if any(figures := [row.rate_pct for row in small]):
             currencies = ", ".join(dict.fromkeys(row.currency for row in small))
-            yield _warning(f"rates for {currencies}", figures, "%") + " Decimals go under rate_decimal."
+            yield _warning(f"rates for {currencies}", figures, "%", " Decimals go under rate_decimal.")
     elif layout is MACRO:
         figures = [float(row.value) for row in rows if row.indicator.endswith("_pct")]
         if _all_within(figures, _SMALL_PCT):
@@ -38,7 +39,8 @@ def unit_warnings(layout: Layout, rows: Sequence[Any]) -> Iterator[str]:
 def tenor_warnings(tenor_months: Set[int]) -> Iterator[str]:
     """No market quotes 12, 24 and 36 years but not 10 or 20."""
     if {12 * 12, 24 * 12, 36 * 12} <= tenor_months and tenor_months.isdisjoint({6, 10 * 12, 20 * 12}):
-        yield "The tenors are read as years, but look like months. If they are, use --as time_unit=months."
+        public = "The tenors are read as years, but look like months."
+        yield Doubt(f"{public} If they are, use --as time_unit=months.", public)
 
 
 def _column_warnings(
@@ -54,6 +56,7 @@ def _all_within(figures: Sequence[float], span: tuple[float, float]) -> bool:
     return any(figures) and span[0] < min(figures) and max(figures) < span[1]
 
 
-def _warning(what: str, figures: Sequence[float], sign: str) -> str:
+def _warning(what: str, figures: Sequence[float], sign: str, advice: str = "") -> Doubt:
     span = f"{min(figures):g}{sign} to {max(figures):g}{sign}"
-    return f"The {what} all look a hundred times too small ({span}). Check their unit."
+    public = f"The {what} all look a hundred times too small"
+    return Doubt(f"{public} ({span}). Check their unit.{advice}", f"{public}.")

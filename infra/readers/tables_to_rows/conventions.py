@@ -10,10 +10,10 @@ from itertools import filterfalse
 
 from ....core.errors import Refusal
 from ..cell_types import BadCell, Cell, is_vendors_gap, shown
+from ..cells_to_values import dates, numerals
+from ..cells_to_values.numerals import MARKS, UNIT_NAMES
 from ..kinds import Number
-from ..tables_to_rows.table import Account, Column, Table
-from . import dates, numerals
-from .numerals import MARKS, UNIT_NAMES
+from .table import Account, Column, Table
 
 _ENOUGH_EVIDENCE = 200
 _UNIT_IN_TITLE = re.compile(r"(?:\(|\bin |\bunits?:? )(%|per ?cent|bps?\b|basis points|decimals?\b)")
@@ -44,9 +44,9 @@ def date_order(table: Table, options: Mapping[str, str], account: Account) -> st
             "and no date in the file tells which. Say so with --as dates=day-first or --as dates=month-first."
         )
     if votes and not doubt and any(map(_seems_half_converted, columns)):
-        account.warnings.append(
-            "Only the dates up to the 12th of a month are real dates, and the rest are text. A spreadsheet "
-            "leaves them so when it swaps day and month: check them against the original."
+        account.doubt(
+            "Only the dates up to the 12th of a month are real dates, and the rest are text",
+            ". A spreadsheet leaves them so when it swaps day and month: check them against the original.",
         )
     order = given or votes.most_common(1)[0][0]
     account.understood.append(f"Order of dates: {order}")

@@ -20,13 +20,9 @@ from ..cell_types import (
     shown,
     text_of,
 )
-from ..kinds import BONDS, MACRO_VALUE, Field, Number
-from ..limits import MAX_PROBLEMS, MAX_TENORS
-from ..options import supplied_value
-from ..tables_to_rows.table import Account, Column, Table
-from . import conventions, dates
-from .numerals import CLEAN, UNIT_NAMES, Figure, parse_figure
-from .tenors_and_codes import (
+from ..cells_to_values import dates
+from ..cells_to_values.numerals import CLEAN, UNIT_NAMES, Figure, parse_figure
+from ..cells_to_values.tenors_and_codes import (
     PERIODS_A_YEAR,
     is_a_bills_term,
     is_under_a_month,
@@ -34,7 +30,12 @@ from .tenors_and_codes import (
     parse_tenor,
     tenor_in_months,
 )
-from .tickers import find_family
+from ..cells_to_values.tickers import find_family
+from ..kinds import BONDS, MACRO_VALUE, Field, Number
+from ..limits import MAX_PROBLEMS, MAX_TENORS
+from ..options import supplied_value
+from . import conventions
+from .table import Account, Column, Table
 
 Parser = Callable[[Cell], Any]
 
