@@ -83,11 +83,27 @@ async def _in_turn(
 SignedIn = Annotated[Session, Depends(_in_turn)]
 
 
+class OutOfDateForm(HTTPException):
+    def __init__(self, form: FormData) -> None:
+        super().__init__(403, "That form is out of date, or not ours. Go back, reload, and try again.")
+        self.form = form
+
+
 @asynccontextmanager
 async def checked_form(
     request: Request, secret: str, most_bytes: int = MOST_FORM_BYTES
 ) -> AsyncIterator[FormData]:
     """Routes read their form through this, since FastAPI would read it all before asking who sent it."""
+    async with limited_form(request, most_bytes) as form:
+        given = field(form, "csrf").encode(errors="replace")
+        is_ours = secret and hmac.compare_digest(given, csrf_token(secret).encode())
+        if not is_ours or request.headers.get("sec-fetch-site") == "cross-site":
+            raise OutOfDateForm(form)
+        yield form
+
+
+@asynccontextmanager
+async def limited_form(request: Request, most_bytes: int) -> AsyncIterator[FormData]:
     too_large = HTTPException(
         413, f"That is over the limit of {most_bytes:,} bytes. A larger input file can go through the inbox."
     )
@@ -105,13 +121,6 @@ async def checked_form(
 
     try:
         async with Request(request.scope, receive).form(max_files=MOST_FILES, max_fields=20) as form:
-            is_ours = hmac.compare_digest(
-                field(form, "csrf").encode(errors="replace"), csrf_token(secret).encode()
-            )
-            if not (secret and is_ours) or request.headers.get("sec-fetch-site") == "cross-site":
-                raise HTTPException(
-                    403, "That form is out of date, or not ours. Go back, reload, and try again."
-                )
             yield form
     except ClientDisconnect:
         raise HTTPException(400, "The form did not arrive whole.") from None

@@ -12,11 +12,13 @@ from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData
 
 from ....core.errors import Refusal
+from ....core.review.release import LONGEST_NAME
 from ....flows.steps.access import accounts, sessions
 from ..errors import status_of
 from ..rendering import page
 from ..site import Site, ThisSite
 from .access import SESSION_COOKIE, Cookie, Posted, SignedIn, checked_form, csrf_token, field
+from .carried import Carried, carried, redirect_carrying, shown
 
 # Before there is a session, the sign-in form is tied to this.
 _VISITOR_COOKIE = Cookie("visitor")
@@ -35,20 +37,33 @@ async def _visitors_form(request: Request, site: ThisSite) -> AsyncIterator[Form
 def sign_in_page(
     request: Request, site: ThisSite, target: Annotated[str, Query(alias="next")] = ""
 ) -> Response:
-    return _sign_in_form(request, site, target)
+    left, visitor = carried(request, site), _VISITOR_COOKIE.get(request, site) or secrets.token_urlsafe(32)
+    reply = page(
+        request,
+        "login.html",
+        left.status,
+        csrf=csrf_token(visitor),
+        target=target,
+        name=left.typed.get("username", ""),
+        refusal=left.refusal,
+        keeps_a_note=bool(carried(request, site, _ours(target)).typed),
+        has_users=bool(accounts.list_users(site.store)),
+    )
+    _VISITOR_COOKIE.set(request, site, reply, visitor)
+    return shown(request, site, reply)
 
 
 @router.post("/login")
 def sign_in(request: Request, site: ThisSite, form: Annotated[FormData, Depends(_visitors_form)]) -> Response:
-    name, target = field(form, "username"), field(form, "next")
+    name, target = field(form, "username"), _ours(field(form, "next"))
     try:
         token = _sign_in(request, site, name, field(form, "password"))
     except Refusal as refusal:
-        return _sign_in_form(request, site, target, name, refusal)
+        left = Carried(refusal, {"username": name[:LONGEST_NAME]}, status=status_of(refusal))
+        return redirect_carrying(request, site, f"/login?next={target}", left)
     if earlier := SESSION_COOKIE.get(request, site):
         sessions.sign_out(site.store, earlier)
-    is_ours = re.fullmatch(r"/review(/[A-Za-z0-9_-]+(\.[a-z]+)?)*", target)
-    return _with_session(request, site, token, target if is_ours else "/review")
+    return _with_session(request, site, token, target)
 
 
 @router.post("/logout")
@@ -59,7 +74,10 @@ def sign_out(request: Request, site: ThisSite, session: SignedIn, _form: Posted)
 
 @router.get("/review/password")
 def password_page(request: Request, _session: SignedIn, changed: bool = False) -> Response:
-    return page(request, "review/password.html", refusal=None, changed=changed)
+    site: Site = request.app.state.site
+    left = carried(request, site)
+    reply = page(request, "review/password.html", left.status, refusal=left.refusal, changed=changed)
+    return shown(request, site, reply)
 
 
 @router.post("/review/password")
@@ -72,7 +90,8 @@ def change_password(request: Request, site: ThisSite, session: SignedIn, form: P
         _sign_in(request, site, name, field(form, "password"))
         accounts.set_password(site.store, name, password, by=name)
     except Refusal as refusal:
-        return page(request, "review/password.html", status_of(refusal), refusal=refusal, changed=False)
+        left = Carried(refusal, status=status_of(refusal))
+        return redirect_carrying(request, site, "/review/password", left)
     token = _sign_in(request, site, name, password)
     return _with_session(request, site, token, "/review/password?changed=true")
 
@@ -81,15 +100,9 @@ def _sign_in(request: Request, site: Site, name: str, password: str) -> str:
     return sessions.sign_in(site.store, name, password, _address(request), _BROWSER_COOKIE.get(request, site))
 
 
-def _sign_in_form(
-    request: Request, site: Site, target: str, name: str = "", refusal: Refusal | None = None
-) -> Response:
-    visitor = _VISITOR_COOKIE.get(request, site) or secrets.token_urlsafe(32)
-    context = {"csrf": csrf_token(visitor), "target": target, "name": name, "refusal": refusal}
-    status = status_of(refusal) if refusal else 200
-    reply = page(request, "login.html", status, **context, has_users=bool(accounts.list_users(site.store)))
-    _VISITOR_COOKIE.set(request, site, reply, visitor)
-    return reply
+def _ours(target: str) -> str:
+    """The page to go to after signing in, which is never another site's."""
+    return target if re.fullmatch(r"/review(/[A-Za-z0-9_-]+(\.[a-z]+)?)*", target) else "/review"
 
 
 def _with_session(request: Request, site: Site, token: str, target: str) -> Response:

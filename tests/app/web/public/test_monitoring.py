@@ -91,4 +91,4 @@ def test_nothing_public_waits_for_a_writer(store, monkeypatch):
                 for path in ("/files/dnb/latest.csv?", "/api/v1/curves?series=dnb&", "/?", "/metrics?"):
                     assert public.get(path + "&" * number).status_code == 200  # not from the cache
             assert (len(waiting), any(each.done() for each in forms)) == (12, False)
-        assert {each.result().status_code for each in forms} == {303, 401}
+        assert {each.result().status_code for each in forms} == {303}

@@ -1,4 +1,7 @@
+import base64
 import datetime as dt
+import html
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -11,7 +14,7 @@ from longcurve.infra.database.account_tables import sessions as session_rows
 from longcurve.infra.database.account_tables import users
 from support import rows_of, run
 from support.stores import actions
-from support.web import PASSWORD, add_team, serving, text_of
+from support.web import MARKUP, PASSWORD, add_team, serving, text_of
 
 
 @pytest.fixture
@@ -26,13 +29,24 @@ def is_signed_in(visitor):
     return visitor.get("/review/inputs").status_code == 200
 
 
+def ending(visitor, reply):
+    """The status of the page that a refused form leads to, or 303 for a form that was taken."""
+    assert reply.status_code == 303
+    status = visitor.get(reply.headers["location"]).status_code
+    return 303 if status == 200 else status
+
+
+def outcome(visitor, *name_and_password):
+    return ending(visitor, visitor.sign_in(*name_and_password))
+
+
 def test_an_empty_store_has_pages_and_no_user(local_store):
     with serving() as service:
         visitor = service.visitor()
         for address in ("/", "/compare", "/data", "/feed.xml", "/healthz", "/metrics", "/files/index.json"):
             assert visitor.get(address).status_code == 200
         assert "longcurve user add" in text_of(visitor.get("/login"))
-        assert visitor.sign_in("admin", "").status_code == 401
+        assert outcome(visitor, "admin", "") == 401
 
 
 def test_strangers_are_sent_to_sign_in_and_then_back(service):
@@ -101,14 +115,13 @@ def test_forms_from_elsewhere_are_refused(service):
 @pytest.mark.parametrize("name", ["supervisor", "nobody"])
 def test_attempts_are_limited_even_when_sent_at_once(service, wait, name):
     visitor = service.visitor()
-    form = visitor.get("/login")
     with ThreadPoolExecutor(8) as pool:
-        replies = pool.map(lambda n: visitor.submit(form, "/login", username=name, password=str(n)), range(8))
-    assert sorted(reply.status_code for reply in replies) == [401] * 5 + [429] * 3
-    assert visitor.sign_in(name.upper()).status_code == 429
-    assert visitor.sign_in("preparer").status_code == 303
+        statuses = pool.map(lambda n: outcome(service.visitor(), name, str(n)), range(8))
+    assert sorted(statuses) == [401] * 5 + [429] * 3
+    assert outcome(visitor, name.upper()) == 429
+    assert outcome(visitor, "preparer") == 303
     wait(minutes=16)
-    assert visitor.sign_in(name).status_code == (303 if name == "supervisor" else 401)
+    assert outcome(visitor, name) == (303 if name == "supervisor" else 401)
 
 
 def test_attempts_are_limited_across_addresses_and_across_names(store, monkeypatch):
@@ -143,14 +156,14 @@ def test_a_user_changes_their_own_password(service):
 
     def change(old, new, again):
         page = "/review/password"
-        return visitor.submit(page, page, password=old, new_password=new, repeated=again).status_code
+        return ending(visitor, visitor.submit(page, page, password=old, new_password=new, repeated=again))
 
     assert change("wrong", "another one", "another one") == 401
     assert change(PASSWORD, "another one", "another 1") == change(PASSWORD, "short", "short") == 400
     assert change(PASSWORD, "another one", "another one") == 303
     assert is_signed_in(visitor)
     assert not is_signed_in(elsewhere)
-    assert elsewhere.sign_in("preparer", "another one").status_code == 303
+    assert outcome(elsewhere, "preparer", "another one") == 303
 
 
 def test_the_user_command(local_store):
@@ -168,8 +181,8 @@ def test_the_user_command(local_store):
         visitor = service.visitor("supervisor")
         run("user", "password", "supervisor", "--password-stdin", input="café au lait")
         assert not is_signed_in(visitor)
-        assert visitor.sign_in("supervisor").status_code == 401
-        assert visitor.sign_in("supervisor", "cafe\u0301 au lait").status_code == 303
+        assert outcome(visitor, "supervisor") == 401
+        assert outcome(visitor, "supervisor", "cafe\u0301 au lait") == 303
         run("user", "remove", "supervisor")
         assert not is_signed_in(visitor)
     assert actions(local_store) == ["added user", "changed password", "removed user"]
@@ -181,11 +194,11 @@ def test_others_failures_do_not_lock_out_a_browser_that_has_signed_in_before(ser
     own, colleagues = service.visitor("supervisor"), service.visitor("preparer")
     own.submit("/review/inputs", "/logout")
     stranger = service.visitor()
-    assert [stranger.sign_in("supervisor", "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
-    assert colleagues.sign_in("supervisor").status_code == 429
-    assert service.visitor(cookies={"longcurve_browser": "made.up"}).sign_in("supervisor").status_code == 429
-    assert own.sign_in("supervisor").status_code == 303
-    assert [own.sign_in("supervisor", "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
+    assert [outcome(stranger, "supervisor", "wrong") for _ in range(6)] == [401] * 5 + [429]
+    assert outcome(colleagues, "supervisor") == 429
+    assert outcome(service.visitor(cookies={"longcurve_browser": "made.up"}), "supervisor") == 429
+    assert outcome(own, "supervisor") == 303
+    assert [outcome(own, "supervisor", "wrong") for _ in range(6)] == [401] * 5 + [429]
 
 
 @pytest.mark.parametrize("is_trusted", [True, False])
@@ -195,6 +208,19 @@ def test_visitors_behind_a_trusted_proxy_are_told_apart(local_store, monkeypatch
     add_team(local_store)
     with serving() as service:
         first, second = (service.visitor(headers={"x-forwarded-for": f"198.51.100.{n}"}) for n in (1, 2))
-        assert [first.sign_in("supervisor", "wrong").status_code for _ in range(2)] == [401, 429]
-        assert second.sign_in("supervisor").status_code == (303 if is_trusted else 429)
+        assert [outcome(first, "supervisor", "wrong") for _ in range(2)] == [401, 429]
+        assert outcome(second, "supervisor") == (303 if is_trusted else 429)
     assert caplog.text.count("add it to FORWARDED_ALLOW_IPS") == (not is_trusted)
+
+
+def test_reloading_a_refused_sign_in_sends_nothing_again(service):
+    visitor = service.visitor()
+    back = visitor.sign_in(MARKUP, "wrong", next="/review/audit").headers["location"]
+    first, reloaded = visitor.get(back), visitor.get(back)
+    assert (first.status_code, reloaded.status_code) == (401, 200)
+    assert ("is wrong" in first.text, "is wrong" in reloaded.text) == (True, False)
+    assert (MARKUP in first.text, MARKUP in html.unescape(first.text)) == (False, True)
+    signed_in = visitor.submit(first, "/login", username="preparer", password=PASSWORD)
+    assert signed_in.headers["location"] == "/review/audit"
+    for made_up in ("e30", "%%%", base64.urlsafe_b64encode(zlib.compress(b'["/login",1,2,3,200]')).decode()):
+        assert service.visitor(cookies={"longcurve_sign_in": made_up}).get("/login").status_code == 200
