@@ -34,10 +34,9 @@ def _closing_days(given: Any) -> tuple[str, ...]:
     days = sorted(set(map(str, given)))
     for day in days:
         try:
-            is_yearly = re.fullmatch("[0-9]{2}-[0-9]{2}", day)
-            dt.datetime.strptime(f"2000-{day}" if is_yearly else day, "%Y-%m-%d")  # 2000 has a 29 February
-            if not (is_yearly or len(day) == 10):
+            if not re.fullmatch("([0-9]{4}-)?[0-9]{2}-[0-9]{2}", day):
                 raise ValueError
+            dt.date.fromisoformat(f"2000-{day}"[-10:])  # 2000 has a 29 February
         except ValueError:
             raise ValueError(f"{day} is no date, such as 2026-12-31, or 12-31 for every year") from None
         if sum(each[:-3] in (day[:-3], day[-5:-3]) for each in days) > _MOST_CLOSING_DAYS:

@@ -109,10 +109,17 @@ class MarketData:
         labels = self.sources(currency, instrument, month, source)
         return self._prices[currency, instrument, labels[0]][month] if len(labels) == 1 else {}
 
-    def adjustments(self, currency: str, month: Month) -> dict[str, Adjustment]:
-        """The month's latest row for each country; the currency's own is under the empty name."""
+    def adjustments(self, currency: str, month: Month, source: str = "") -> dict[str, Adjustment]:
+        """The month's latest row for each country; the currency's own is under the empty name.
+
+        They are the source's rows, or else the unlabelled ones; never another source's.
+        """
         rows = sorted(self._adjustments.get((currency, month), []), key=lambda row: row.date)
-        return {row.country: row for row in rows}
+        label = source if any(row.source == source for row in rows) else ""
+        return {row.country: row for row in rows if row.source == label}
+
+    def adjustment_sources(self, currency: str, month: Month) -> list[str]:
+        return sorted({row.source for row in self._adjustments.get((currency, month), [])})
 
     def long_term_spreads(self, month: Month) -> dict[SpreadPlace, LongTermSpread]:
         """The month's latest row for each area, sector, step and maturity."""

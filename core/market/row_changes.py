@@ -13,6 +13,7 @@ from .rows import (
     PricedFlow,
     Quote,
     Row,
+    key_fields,
     key_of,
     tenor_label,
 )
@@ -25,6 +26,7 @@ _LABELS = {
     "date": "of",
     "cra_bp": "CRA",
     "va_bp": "VA",
+    "risk_corrected_spread_bp": "risk-corrected spread",
 }
 _UNITS = {"pct": "%", "bp": "\xa0bp"}
 
@@ -61,15 +63,14 @@ class RowChange(NamedTuple):
                 name for name, was, now in zip(row._fields, self.old, self.new, strict=True) if was != now
             ]
         else:
-            names = [name for name in row._fields[len(key_of(row)) :] if getattr(row, name) is not None]
+            values = (name for name in row._fields if name not in key_fields(type(row)))
+            names = [name for name in values if getattr(row, name) is not None]
         return _values_text(self.old, names), _values_text(self.new, names)
 
     def undone(self) -> Row | None:
         """The old value, in the place of the new one."""
         if self.old and self.new:
-            key = key_of(self.new)
-            values: list[Any] = [*key, *self.old[len(key) :]]
-            return type(self.new)(*values)
+            return self.old._replace(**_key(self.new))
         return self.old
 
 
@@ -117,9 +118,13 @@ def row_name(row: Row) -> str:
     return f"transitions of {bonds} of {row.date}"
 
 
+def _key(row: Row) -> dict[str, Any]:
+    return dict(zip(key_fields(type(row)), key_of(row), strict=True))
+
+
 def _place(row: Row) -> tuple[Any, ...]:
     """Its key, but for the day and the source."""
-    key = dict(zip(row._fields, key_of(row), strict=False))
+    key = _key(row)
     month = Month.of(key["date"]) if "date" in key else None
     return type(row), month, *(value for name, value in key.items() if name not in ("date", "source"))
 

@@ -40,6 +40,9 @@ class Adjustment(NamedTuple):
     country: str  # empty unless the country has a VA of its own
     cra_bp: float | None  # None: not stated, so derive it
     va_bp: float | None  # None: no VA curve
+    source: str = ""  # empty when unlabelled. It is part of the key
+    risk_corrected_spread_bp: float | None = None  # from which an insurer works out its own VA
+    debt_share_pct: float | None = None  # of a country: bonds, as a share of its insurers' assets
 
 
 class Bond(NamedTuple):

@@ -27,6 +27,8 @@ class Selection:
     reach_months: int = 0  # also take the quotes beyond the last of those tenors, up to this one
     most_missing_pct: float = 0
     country: str | None = None  # leave out bonds whose ISIN is another country's
+    weighted_months: tuple[int, ...] = ()  # liquid as well: the tenors that a forward rate is read from
+    required_months: tuple[int, ...] | None = None  # the tenors that a day must have. None: the last
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "frequency", PAR_YIELDS.get(self.instrument, self.frequency))
@@ -86,11 +88,12 @@ def select_prices(selection: Selection, data: MarketData, month: Month) -> Price
         if is_sufficient(days[index]):
             return replace(days[index], passed_over=tuple(later.day for later in days[index + 1 :]))
     latest = days[-1]
-    last = max(*latest.missing_months, *(quote.tenor_months for quote in latest.quotes))
+    what = "the last liquid point" if selection.required_months is None else "the first smoothing point"
+    needs = "".join(f"needs {what}, {tenor_label(tenor)}, and " for tenor in _required(latest))
     raise MissingInput(
         f"No day of {month} has enough {selection.describe()}: {latest.day} lacks "
-        f"{', '.join(map(tenor_label, latest.missing_months))}. A day needs the last liquid point, "
-        f"{tenor_label(last)}, and may lack at most {selection.most_missing_pct:g}% of the tenors."
+        f"{', '.join(map(tenor_label, latest.missing_months))}. A day {needs}"
+        f"may lack at most {selection.most_missing_pct:g}% of the tenors."
     )
 
 
@@ -107,7 +110,13 @@ def is_sufficient(prices: Prices) -> bool:
     if not missing:
         return True
     few = len(missing) * 100 <= prices.selection.most_missing_pct * (len(missing) + len(prices.rows))
-    return few and missing[-1] < prices.quotes[-1].tenor_months
+    return few and set(missing).isdisjoint(_required(prices))
+
+
+def _required(prices: Prices) -> tuple[int, ...]:
+    if prices.selection.required_months is not None:
+        return prices.selection.required_months
+    return (max(*prices.missing_months, *(quote.tenor_months for quote in prices.quotes)),)
 
 
 def _near_misses(selection: Selection, data: MarketData, month: Month) -> str:
@@ -132,6 +141,8 @@ def _of_day(selection: Selection, day: dt.date, rows: list[Priced]) -> Prices:
     else:
         last = selection.tenor_months[-1]
         liquid = [*selection.tenor_months, *sorted(t for t in quoted if last < t <= selection.reach_months)]
+    if selection.weighted_months:
+        liquid = sorted({*liquid, *selection.weighted_months})
     missing = tuple(tenor for tenor in liquid if tenor not in quoted)
     return Prices(selection, day, tuple(quoted[tenor] for tenor in liquid if tenor in quoted), missing)
 

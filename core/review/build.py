@@ -12,6 +12,7 @@ from ..market.rows import Row
 from ..months import Year
 from ..series.figures import (
     UNROUNDED_DECIMALS,
+    VA_INPUTS,
     CurvePoint,
     Parameter,
     curve_lines,
@@ -80,6 +81,19 @@ class BuiltCurve:
                 va = {"va_bp": self.va_bp} if self.va_bp is not None and name.startswith("va") else {}
                 for parameter, value in {**inputs, **va, **variant.curve.parameters}.items():
                     yield Parameter(self.date, self.name, name, parameter, printed_parameter(value))
+            if name == "base":
+                yield from self._va_inputs(self.name[4:])
+        if self.name == rule.currency:  # it also carries the rows of the countries that have no curve
+            adjustments = self.ingredients.adjustments
+            for country in sorted(adjustments.stated.keys() - adjustments.country_va_bp.keys() - {""}):
+                yield from self._va_inputs(country)
+
+    def _va_inputs(self, country: str) -> Iterator[Parameter]:
+        row = self.ingredients.adjustments.stated.get(country)
+        name = "-".join(filter(None, (self.rule.currency, country)))
+        for parameter in VA_INPUTS:
+            if (value := getattr(row, parameter, None)) is not None:
+                yield Parameter(self.date, name, "base", parameter, printed_parameter(value))
 
 
 @dataclass(frozen=True)

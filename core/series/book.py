@@ -10,6 +10,7 @@ from ..errors import Refusal
 from ..market.calendars import FORMER
 from ..months import Month, Year
 from ..options import refuse_unknown_keys
+from .cra_markets import with_cra_markets
 from .overrides import override
 from .periods import Periods, Settings, merge
 from .rules import CURRENCY, CurveRule, MonthRules, Series
@@ -35,7 +36,18 @@ _UPKEEP_KEYS = {
 # What an authority settles anew as markets change. A book that repeats `follows` may enter these as well.
 _LIQUIDITY_KEYS = {"tenors", "first_smoothing_point", "llfr_weights"}
 # What stays the month's own when its curves are built under another month's method.
-_MARKET_KEYS = ("quotes_of", "source", "instrument", "frequency", "tenors", "currency_adjustment_bp", "ufr")
+_MARKET_KEYS = (
+    "quotes_of",
+    "source",
+    "instrument",
+    "frequency",
+    "tenors",
+    "currency_adjustment_bp",
+    "ufr",
+    "cra_of",
+    "cra_scaling",
+    "cra_markets",
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,8 @@ class RuleBook:
     spans: dict[str, tuple[Month | None, Month | None]] = field(default_factory=dict)  # "" is the series
     file_name: str = ""
     insurer_va: Settings = field(default_factory=dict)  # no part of a release
+    # As `layers`, for the curves that `only` has left out: a derived CRA may still read their quotes.
+    left_out: dict[str, tuple[Periods, ...]] = field(default_factory=dict)
 
     def extended(self, document: Mapping[str, Any], file_name: str) -> "RuleBook":
         refuse_unknown_keys(document, _STRUCTURE_KEYS | set(Series.known_keys()), file_name)
@@ -58,6 +72,7 @@ class RuleBook:
             name: (*self.layers.get(name, self.rules), rules, *own.get(name, []))
             for name in {**self.layers, **own}
         }
+        every = {name: (*tables, rules) for name, tables in self.left_out.items()} | layers
         spans = dict(self.spans)
         for name, periods in {"": rules, **{name: tables[-1] for name, tables in own.items()}}.items():
             first, last = spans.get(name, (None, None))
@@ -91,8 +106,10 @@ class RuleBook:
         if inherited.get("lead") not in layers:  # `only` has left it out
             inherited.pop("lead", None)
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
-        va = {**self.insurer_va, **_table(document, "insurer_va", file_name)}
-        return RuleBook({**inherited, **about}, shocks, (*self.rules, rules), layers, spans, file_name, va)
+        va = merge([self.insurer_va, _table(document, "insurer_va", file_name)])
+        left_out = {name: tables for name, tables in every.items() if name not in layers}
+        about = {**inherited, **about}
+        return RuleBook(about, shocks, (*self.rules, rules), layers, spans, file_name, va, left_out)
 
     @property
     def series(self) -> Series:
@@ -199,7 +216,7 @@ class RuleBook:
 
     def settings_in(self, month: Month, curve: str | None = None) -> Settings:
         """A curve's merged settings, or those that all curves start from."""
-        tables = self.layers[curve] if curve else self.rules
+        tables = (self.layers.get(curve) or self.left_out[curve]) if curve else self.rules
         return merge([values for table in tables for values in table.in_force(month)])
 
     def curve_rule(
@@ -214,7 +231,14 @@ class RuleBook:
             values["shocks"] = self.shocks[shocks]
         if isinstance(blend := values.get("blend"), dict):
             values["blend"] = _fit_values(blend, month, f"{where}, blend")
-        return CurveRule.read({**values, "currency": currency}, where)
+        rule = CurveRule.read({**values, "currency": currency}, where)
+        return with_cra_markets(rule, lambda other: self._settings_of(other, month, overrides), where)
+
+    def _settings_of(self, curve: str, month: Month, overrides: Mapping[str, str]) -> Settings | None:
+        """Of a curve that another's CRA reads. Of the overrides, only the source holds for it too."""
+        if curve not in self.layers and curve not in self.left_out:
+            return None
+        return self.settings_in(month, curve) | {key: overrides[key] for key in overrides.keys() & {"source"}}
 
 
 def _changes_method(settings: Any, upkeep: set[str]) -> bool:

@@ -13,6 +13,8 @@ VARIANTS = ("base", "va", "shock_up", "shock_down", "va_shock_up", "va_shock_dow
 FORWARD_DECIMALS = 8
 DISCOUNT_DECIMALS = 12
 UNROUNDED_DECIMALS = 14
+# The columns of the adjustments that parameters.csv passes on, for an insurer's own VA.
+VA_INPUTS = ("risk_corrected_spread_bp", "debt_share_pct")
 
 
 class CurvePoint(NamedTuple):
@@ -116,9 +118,17 @@ def curve_differences(old: Sequence[CurvePoint], new: Sequence[CurvePoint]) -> l
 
 
 def parameter_differences(old: Sequence[Parameter], new: Sequence[Parameter]) -> list[str]:
-    """Parameters that both sets have, and that differ by more than the noise of a linear solver."""
-    after = {row[:4]: row.value for row in new}
-    return [
+    """Parameters that differ by more than the noise of a linear solver, and VA inputs that came or went.
+
+    Any other row that only one set has is no difference, since a later version may print more of them.
+    """
+    before, after = ({row[:4]: row.value for row in rows} for rows in (old, new))
+    came_or_went = [
+        f"{key[1]} {key[2]}: {key[3]} {before.get(key, 'none')}, now {after.get(key, 'none')}"
+        for key in {**before, **after}
+        if key[3] in VA_INPUTS and (key in before) != (key in after)
+    ]
+    return came_or_went + [
         f"{row.curve} {row.variant}: {row.parameter} {row.value}, now {after[row[:4]]}"
         for row in old
         if row[:4] in after

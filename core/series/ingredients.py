@@ -1,31 +1,21 @@
 """All that goes into one curve: its rule, and the inputs that the rule picks out for a month."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..errors import MissingInput, Refusal
 from ..market.calendars import Calendar
-from ..market.credit_risk import DerivedCra, derive_cra
 from ..market.data import MarketData
 from ..market.macro import Macro
-from ..market.rows import Adjustment, Quote, Row
+from ..market.rows import Quote, Row
 from ..market.selection import Prices
 from ..months import Month
 from ..ufr.annual import AnnualRule
 from ..ufr.decide import decide_ufr
 from ..ufr.rule import UfrDecision
+from .adjustments import Adjustments, adjustments_for
 from .history import History
 from .rules import CurveRule, Fit
 from .yearly import ufr_name
-
-
-@dataclass(frozen=True)
-class Adjustments:
-    cra_bp: float
-    va_bp: float | None = None
-    country_va_bp: dict[str, float] = field(default_factory=dict)
-    derived_cra: DerivedCra | None = None  # where the fixings allow it, even if a stated CRA wins
-    va_is_missing: bool = False  # the rule wants one, and no row says whether there is one
-    rows: tuple[Row, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -64,7 +54,7 @@ def gather(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) 
     prices = history.prices(rule.selection, month)
     lacking, ufrs = [], []
     try:
-        adjustments = _adjustments(rule, month, data, calendar)
+        adjustments = adjustments_for(rule, month, data, calendar)
     except MissingInput as missing:
         lacking.append(str(missing))
     for fit in rule.fits:
@@ -105,38 +95,3 @@ def decide_ufr_of(
         return history.month_end_forwards(rule.selection, months, start_year)
 
     return decide_ufr(fit.ufr, month, area, macro, forwards, ufr_name(rule, fit))
-
-
-def _adjustments(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar) -> Adjustments:
-    is_read = rule.cra_bp == "input" or isinstance(rule.va_bp, str)
-    stated = data.adjustments(rule.currency, month) if is_read else {}
-    own = stated.get("")
-    cra_bp, derived = (
-        (rule.cra_bp, None) if rule.cra_bp != "input" else _cra(rule, month, data, calendar, own)
-    )
-    rows: tuple[Row, ...] = (*stated.values(), *(derived.fixings if derived else ()))
-    if not isinstance(rule.va_bp, str):
-        return Adjustments(cra_bp, rule.va_bp, {}, derived, rows=rows)
-    countries = {name: row.va_bp for name, row in sorted(stated.items()) if name and row.va_bp is not None}
-    is_missing = own is None and rule.va_bp == "input"
-    return Adjustments(cra_bp, own.va_bp if own else None, countries, derived, is_missing, rows)
-
-
-def _cra(
-    rule: CurveRule, month: Month, data: MarketData, calendar: Calendar, stated: Adjustment | None
-) -> tuple[float, DerivedCra | None]:
-    """A stated CRA wins. Failing that, overnight-index swaps get none and the rest a derived one."""
-    stated_bp = stated.cra_bp if stated else None
-    columns = "cra_bp; va_bp may be empty" if rule.va_bp == "optional" else "cra_bp and va_bp"
-    ask = f"Supply the adjustments ({columns}) for {rule.currency} in {month}."
-    if rule.instrument == "ois":
-        if stated is None and rule.va_bp == "input":
-            raise MissingInput(ask)
-        return stated_bp or 0.0, None
-    try:
-        derived = derive_cra(rule.cra, data, rule.selection.currency, month, calendar, rule.source)
-    except MissingInput as missing:
-        if stated_bp is None:
-            raise MissingInput(f"{ask} No CRA is stated, and none can be derived: {missing}") from None
-        return stated_bp, None
-    return derived.cra_bp if stated_bp is None else stated_bp, derived

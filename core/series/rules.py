@@ -7,11 +7,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ..curves.bootstrapped.first_smoothing_point import FirstSmoothingPointOptions
 from ..curves.methods import method_named
 from ..curves.shared.declaration import Method
 from ..curves.shared.shocks import MarketRateShocks, Shocks
 from ..market.calendars import FORMER, BusinessCalendar, Calendar, ClosingDays
-from ..market.credit_risk import CraRule
+from ..market.credit_risk import CraRule, CraScaling
 from ..market.data import BONDS, PRICED_FLOWS
 from ..market.instruments import LONGEST_TENOR_YEARS
 from ..market.selection import Selection
@@ -28,7 +29,7 @@ AdjustmentBp = Annotated[float, Field(ge=-1000, le=1000)]
 
 def _is_unset(value: object) -> bool:
     """A key is stored only when it is set, so that rules which were stored without it keep their digests."""
-    return value in (None, ())
+    return value in (None, (), {})
 
 
 def tenor_months(text: str) -> tuple[int, ...]:
@@ -55,6 +56,12 @@ def _tenors_text(value: Any) -> str:
     text = " ".join(map(str, value)) if isinstance(value, list) else str(value)
     tenor_months(text)
     return text
+
+
+_Tenors = Annotated[str, BeforeValidator(_tenors_text)]
+_Instrument = Literal[
+    "swap", "ois", "zero", "bond", "cash-flows", "par-annual", "par-semi-annual", "par-quarterly"
+]
 
 
 class Limits(Options):
@@ -115,16 +122,40 @@ class Blend(Fit):
     weight: float = Field(gt=0, lt=1)
 
 
+class CraMarket(Options):
+    """What a borrowed or scaled CRA needs of another curve's rule, whether or not that curve is built."""
+
+    quotes_of: str = Field(pattern=CURRENCY)
+    source: str = Field("", pattern=r"^[a-z0-9_-]*$")
+    instrument: _Instrument
+    frequency: int | None = Field(None, ge=1, le=13)
+    tenors: _Tenors | None = None
+    missing_tenors_pct: Limit
+    cra_bp: AdjustmentBp | Literal["input"]
+    cra: CraRule
+
+    @property
+    def selection(self) -> Selection:
+        """A scale reads the short tenors alone, so it can do without the last liquid point."""
+        return Selection(
+            currency=self.quotes_of,
+            instrument=self.instrument,
+            source=self.source,
+            frequency=self.frequency or 1,
+            tenor_months=tenor_months(self.tenors) if self.tenors else None,
+            most_missing_pct=self.missing_tenors_pct,
+            required_months=(),
+        )
+
+
 class CurveRule(Fit):
     currency: str = Field(pattern=CURRENCY)
     quotes_of: str | None = Field(None, pattern=CURRENCY)
     source: str = Field("", pattern=r"^[a-z0-9_-]*$")
     second_source: str | None = Field(None, pattern=r"^[a-z0-9_-]+$")  # to hold the quotes against
-    instrument: Literal[
-        "swap", "ois", "zero", "bond", "cash-flows", "par-annual", "par-semi-annual", "par-quarterly"
-    ]
+    instrument: _Instrument
     frequency: int | None = Field(None, ge=1, le=13)
-    tenors: Annotated[str, BeforeValidator(_tenors_text)] | None = None
+    tenors: _Tenors | None = None
     country: str | None = Field(None, pattern=r"^[A-Z]{2}$")
     cra_bp: AdjustmentBp | Literal["input"]
     cra: CraRule
@@ -139,6 +170,16 @@ class CurveRule(Fit):
     reference: str = ""
     # The maturity beyond which the published rates should not be used. It moves no rate.
     fit_for_use_years: int | None = Field(None, ge=1, le=LONGEST_TENOR_YEARS, exclude_if=_is_unset)
+    # For a CRA that is neither stated nor given by fixings: whose it borrows, or else how it is scaled.
+    cra_of: str | None = Field(None, pattern=CURRENCY, exclude_if=_is_unset)
+    cra_scaling: CraScaling | None = Field(None, exclude_if=_is_unset)
+    cra_markets: dict[str, CraMarket] = Field(default_factory=dict, exclude_if=_is_unset)  # by curve
+
+    @property
+    def currencies_read(self) -> set[str]:
+        """Its own, the one whose quotes it takes, and those behind a derived CRA."""
+        behind_cra = (market.quotes_of for market in self.cra_markets.values())
+        return {self.currency, self.selection.currency, *self.cra_markets, *behind_cra}
 
     @property
     def fits(self) -> list[Fit]:
@@ -153,6 +194,10 @@ class CurveRule(Fit):
             tenors = tuple(tenor for tenor in tenors if tenor <= reach) or (reach,)
         # So do the tenors that a last liquid forward rate is read from.
         reach = max(reach, *(round(getattr(fit.options, "reach", 0) * 12) for fit in self.fits))
+        weighted: tuple[int, ...] = ()
+        options = self.options
+        if isinstance(options, FirstSmoothingPointOptions) and (point := options.droppable_beyond):
+            weighted = tuple(round(tenor * 12) for tenor in (point, *(options.llfr_weights or ())))
         return Selection(
             currency=self.quotes_of or self.currency,
             instrument=self.instrument,
@@ -162,6 +207,8 @@ class CurveRule(Fit):
             reach_months=reach,
             most_missing_pct=self.limits.missing_tenors_pct,
             country=self.country,
+            weighted_months=weighted,
+            required_months=weighted[:1] or None,
         )
 
     @model_validator(mode="after")
@@ -216,8 +263,7 @@ class MonthRules(Options):
 
     @property
     def currencies_read(self) -> set[str]:
-        """The curves' own, and those whose quotes they take."""
-        return {each for rule in self.curves.values() for each in (rule.currency, rule.selection.currency)}
+        return {each for rule in self.curves.values() for each in rule.currencies_read}
 
     @property
     def fixings_calendar(self) -> Calendar:

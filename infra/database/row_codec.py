@@ -18,6 +18,10 @@ Columns = list[Sequence[Any]]
 # Part of the store's format, since `rows_digest` depends on it.
 BATCH_ROWS = 500
 
+# The fields that a kind of row has gained since its first format, with their defaults. Digests and snapshots
+# leave them out where they are unused, so that the rows of an earlier format keep their digests.
+_GAINED: dict[str, tuple[Any, ...]] = {"adjustments": ("", None, None)}
+
 # By a field's type: to the plain value, and back. Adding 0.0 does away with -0.0, as SQLite would.
 _CONVERSIONS: dict[type, tuple[Callable[[Any], Any], Callable[[Any], Any] | None]] = {
     dt.date: (cache(dt.date.isoformat), cache(dt.date.fromisoformat)),
@@ -36,7 +40,9 @@ def plain_batches(kind: str, rows: Iterable[Sequence[Any]]) -> Iterator[Columns]
 def rows_digest(kind: str, batches: Iterable[Columns]) -> str:
     digest = hashlib.sha256()
     for columns in batches:
-        for hint, column in zip(_field_types(kind), columns, strict=True):
+        if (gained := _GAINED.get(kind)) and set(zip(*columns[-len(gained) :], strict=True)) == {gained}:
+            columns = columns[: -len(gained)]
+        for hint, column in zip(_field_types(kind), columns, strict=False):
             # Printing floats would take longer than all the rest.
             digest.update(
                 struct.pack(f"<{len(column)}d", *column) if hint is float else canonical_json(column).encode()
@@ -50,17 +56,27 @@ def snapshot(rows: Iterable[Row]) -> str:
     by_kind = {
         kind: sorted((row for row in rows if type(row) is own), key=key_of) for kind, own in KINDS.items()
     }
-    return canonical_json(
-        {kind: list(zip(*_converted(kind, own, 0), strict=True)) for kind, own in by_kind.items() if own}
-    )
+    return canonical_json({kind: _plain_rows(kind, own) for kind, own in by_kind.items() if own})
 
 
 def read_snapshot(text: str) -> list[Row]:
     return [
         KINDS[kind](*values)
         for kind, plain in json.loads(text).items()
-        for values in zip(*_converted(kind, plain, 1), strict=True)
+        for values in zip(*_converted(kind, _whole_rows(kind, plain), 1), strict=True)
     ]
+
+
+def _plain_rows(kind: str, rows: Sequence[Row]) -> list[tuple[Any, ...]]:
+    plain = list(zip(*_converted(kind, rows, 0), strict=True))
+    if gained := _GAINED.get(kind):
+        return [row[: -len(gained)] if row[-len(gained) :] == gained else row for row in plain]
+    return plain
+
+
+def _whole_rows(kind: str, plain: list[list[Any]]) -> list[list[Any]]:
+    width = len(KINDS[kind]._fields)
+    return [row if len(row) == width else [*row, *_GAINED[kind]] for row in plain]
 
 
 @cache

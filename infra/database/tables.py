@@ -97,6 +97,9 @@ INPUT_ROWS = {
         required("country", sa.Text),
         sa.Column("cra_bp", sa.Double),
         sa.Column("va_bp", sa.Double),
+        required("source", sa.Text, server_default=""),
+        sa.Column("risk_corrected_spread_bp", sa.Double),
+        sa.Column("debt_share_pct", sa.Double),
     ),
     "bonds": _dated_rows(
         "bonds",

@@ -96,6 +96,8 @@ def _describe(rule: CurveRule, month: Month) -> dict[str, Cell]:
         "decimals": rule.decimals,
         "provisional": rule.provisional,
         "fit_for_use_years": rule.fit_for_use_years,
+        "cra_of": rule.cra_of,
+        "cra_scaled_among": " ".join(rule.cra_scaling.currencies) if rule.cra_scaling else None,
     }
 
 

@@ -1,16 +1,21 @@
 """`longcurve va`: an insurer's own volatility adjustment."""
 
+import re
+from math import isfinite
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ....core.curves.curve import Curve
+from ....core.errors import MissingInput, Refusal
 from ....core.exhibits import Table
-from ....core.insurer_va import InsurerVa, VaRule, insurer_va
+from ....core.insurer_va import VaRule, insurer_va, published_va_inputs
 from ....core.market.rows import Payment
 from ....core.series.choosing import choose_curve
+from ....core.series.figures import Parameter, read_parameters_csv
 from ....infra.home import configured_home
+from ....infra.readers.bytes_to_cells.grid import read_bytes
 from ....infra.readers.publisher_layouts.spot_rates import read_published
 from ....infra.rule_books import load_series_or_file
 from ...cash_flows import payments_on_curve, read_cash_flows
@@ -33,10 +38,17 @@ def va(
     liabilities: Annotated[
         str, typer.Argument(metavar="LIABILITIES", help="The best estimate's cash flows.")
     ],
-    curves: Annotated[Path, typer.Option(metavar="FILE", help="Spot rates, as `value` takes them.")],
-    spread_bp: Annotated[float, typer.Option(metavar="100", help="EIOPA's risk-corrected spread.")],
+    curves: Annotated[
+        Path,
+        typer.Option(metavar="FILE|FOLDER", help="Spot rates, as `value` takes them, or a release's folder."),
+    ],
+    spread_bp: Annotated[
+        float | None,
+        typer.Option(metavar="100", help="The risk-corrected spread, unless the release has it."),
+    ] = None,
     name: Annotated[
-        str | None, typer.Option("--curve", metavar="EUR", help="If the file has several.")
+        str | None,
+        typer.Option("--curve", metavar="EUR", help="If there are several. EUR-IT adds Italy's macro VA."),
     ] = None,
     month: MonthOption = None,
     series: Annotated[
@@ -48,17 +60,45 @@ def va(
 ) -> None:
     """Work out an insurer's own VA, as from 2027. Give an approved factor as --set factor_pct=80."""
     asked, given = None if month is None else parse_month(month), parse_pairs(as_pairs, "--as")
-    rule = VaRule.of(load_series_or_file(series, configured_home()), parse_pairs(settings, "--set"))
-    published = read_published(curves, {"curve": name.upper(), **given} if name else given, say)
-    curve = choose_curve(published, str(curves), name, "base", asked)
+    overrides = parse_pairs(settings, "--set")
+    if name and re.fullmatch("[A-Z]{3}-[A-Z]{2}", name.upper()):  # a country's base curve is its currency's
+        name, overrides = name[:3], {"country": name[4:].upper(), **overrides}
+    path = curves / "curves.csv" if curves.is_dir() else curves
+    published = read_published(path, {"curve": name.upper(), **given} if name else given, say)
+    curve = choose_curve(published, str(path), name, "base", asked)
+    parameters = _parameters(curves) if curves.is_dir() else []
+    inputs = published_va_inputs(parameters, curve.name[:3], overrides.get("country"))
+    published_bp = inputs.pop("spread_bp", None)
+    if (spread_bp := published_bp if spread_bp is None else spread_bp) is None:
+        raise MissingInput(
+            f"{curves} has no risk-corrected spread for {curve.name[:3]}. Give it with --spread-bp, or give "
+            "as --curves the folder of a release that has it."
+        )
+    rule = VaRule.of(load_series_or_file(series, configured_home()), {**inputs, **overrides})
     result = insurer_va(
         _payments(assets, given, curve), _payments(liabilities, given, curve), curve, spread_bp, rule
     )
+    used = rule.model_dump(include={"share_pct", "factor_pct", "country_spread_bp", "debt_share_pct"})
+    pairs = (f"{key}={value:g}" for key, value in used.items() if value is not None)
     say(
-        f"Added the notional VA to {curve.name} of {curve.date} at every maturity. Used "
-        f"share_pct={rule.share_pct:g}, factor_pct={rule.factor_pct:g}."
+        f"Added the notional VA to {curve.name} of {curve.date} at every maturity. Used a spread of "
+        f"{spread_bp:g} bp, {', '.join(pairs)}."
     )
-    print_table(Table(InsurerVa._fields, [result]), output)
+    if "macro_va_bp" in result._fields and rule.why_no_macro_va:
+        say(rule.why_no_macro_va)
+    print_table(Table(result._fields, [result]), output)
+
+
+def _parameters(folder: Path) -> list[Parameter]:
+    path = folder / "parameters.csv"
+    content = read_bytes(path) if path.exists() else b""
+    try:
+        rows = read_parameters_csv(content)
+        if all(isfinite(float(row.value)) for row in rows):
+            return rows
+    except (ValueError, TypeError):
+        pass
+    raise Refusal(f"{path} is not as it was published. Download it again.")
 
 
 def _payments(name: str, given: dict[str, str], curve: Curve) -> list[Payment]:

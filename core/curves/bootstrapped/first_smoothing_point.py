@@ -43,22 +43,29 @@ def fit_first_smoothing_point(
     earlier_days: Sequence[Instruments] = (),
     va: float = 0.0,
     shock: MarketShock | None = None,
+    drop_unquoted: bool = False,
 ) -> Curve:
     """The LLFR is the mean over the quote day and `earlier_days`.
 
     Unless given, the weights are the Committee's at its smoothing point, and otherwise all on the point.
+    With `drop_unquoted`, a tenor beyond the point that a day lacks drops out, and the rest are scaled up.
     """
     point = float(first_smoothing_point)
     if llfr_weights is None:
         llfr_weights = COMMITTEE_WEIGHTS if point == COMMITTEE_POINT else {point: 1.0}
     days = [*earlier_days, instruments]
-    _check(days, point, alpha, llfr_weights)
+    _check(point, alpha, llfr_weights)
+    weights_by_day = [_weights_of(day, point, llfr_weights, drop_unquoted) for day in days]
+    llfr_weights = weights_by_day[-1]
     if shock:
         ufr = shock.ufr(ufr)
     ufr_rows, intensity = ufr_parameters(ufr), log1p(ufr)
 
     markets = [_shocked(bootstrap(day), shock) if shock else bootstrap(day) for day in days]
-    llfrs = [_llfr(knots, day, point, llfr_weights) for knots, day in zip(markets, days, strict=True)]
+    llfrs = [
+        _llfr(knots, day, point, weights)
+        for knots, day, weights in zip(markets, days, weights_by_day, strict=True)
+    ]
     llfr = sum(llfrs) / len(llfrs) + llfr_weights.get(point, 0) * log1p(va)
     market = Knots(markets[-1].times, markets[-1].x + markets[-1].times * log1p(va))
     floor_pct = shock.floor_pct if shock else None
@@ -114,7 +121,7 @@ def _shocked(market: Knots, shock: MarketShock) -> Knots:
     return Knots(np.append(0.0, years), np.append(0.0, years * np.log1p(rates)))
 
 
-def _check(days: list[Instruments], point: float, alpha: float, weights: Mapping[float, float]) -> None:
+def _check(point: float, alpha: float, weights: Mapping[float, float]) -> None:
     if not (point > 0 and LOWEST_ALPHA <= alpha <= HIGHEST_ALPHA):
         raise Refusal(
             f"The first smoothing point and alpha must be above 0, and alpha at most {HIGHEST_ALPHA}."
@@ -122,11 +129,24 @@ def _check(days: list[Instruments], point: float, alpha: float, weights: Mapping
     _summing_to_one(weights)
     if min(weights) < point:
         raise Refusal(f"llfr_weights has {min(weights):g}, before the first smoothing point of {point:g}.")
-    if (longest := min(day.last_maturity for day in days)) < max(weights):
+
+
+def _weights_of(
+    day: Instruments, point: float, weights: Mapping[float, float], drop_unquoted: bool
+) -> Mapping[float, float]:
+    quoted = {point, *day.maturities.tolist()}
+    if drop_unquoted and not quoted >= weights.keys():
+        kept = {tenor: weight for tenor, weight in weights.items() if tenor in quoted}
+        if not (total := sum(kept.values())):
+            tenors = ", ".join(f"{tenor:g}" for tenor, weight in weights.items() if weight)
+            raise MissingInput(f"The LLFR needs a quote at one of its tenors at least: {tenors} years.")
+        weights = {tenor: weight / total for tenor, weight in kept.items()}
+    if day.last_maturity < max(weights):
         raise MissingInput(
-            f"The LLFR needs quotes to {max(weights):g} years, and they end at {longest:g}. Supply them, "
-            "or set first_smoothing_point and llfr_weights."
+            f"The LLFR needs quotes to {max(weights):g} years, and they end at {day.last_maturity:g}. Supply "
+            "them, or set first_smoothing_point and llfr_weights."
         )
+    return weights
 
 
 def _summing_to_one(weights: Mapping[float, float]) -> Mapping[float, float]:
@@ -154,6 +174,13 @@ class FirstSmoothingPointOptions(Options):
     llfr_days: int = Field(1, ge=1, le=23)
     phase_in: bool = False
     phase_in_alpha: Alpha | None = None
+    drop_unquoted: bool = False  # EIOPA's rule for a tenor beyond the smoothing point that has no quote
+
+    @property
+    def droppable_beyond(self) -> float | None:
+        """The point, where it is the one tenor that a day must have."""
+        point = self.first_smoothing_point
+        return point if self.drop_unquoted and point != "last-liquid-point" else None
 
     @property
     def reach(self) -> float:
@@ -189,7 +216,15 @@ def _vary(
     alpha = options.phase_in_alpha if options.phase_in and options.phase_in_alpha else options.alpha
     earlier_days = market.earlier_days(options.llfr_days - 1)
     return fit_first_smoothing_point(
-        market.instruments, ufr, point, alpha, weights, earlier_days=earlier_days, va=va, shock=shock
+        market.instruments,
+        ufr,
+        point,
+        alpha,
+        weights,
+        earlier_days=earlier_days,
+        va=va,
+        shock=shock,
+        drop_unquoted=options.drop_unquoted,
     )
 
 

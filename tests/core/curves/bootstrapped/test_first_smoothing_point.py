@@ -1,3 +1,4 @@
+import datetime as dt
 from math import exp, log1p
 
 import numpy as np
@@ -6,7 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from longcurve.core import Refusal, fit_constant_forward, fit_first_smoothing_point, par_swaps, zero_rates
-from support import reference, rows_of, run
+from longcurve.core.market.rows import Quote
+from longcurve.core.review.findings import Check
+from support import SAMPLE, reference, rows_of, run
+from support.dossiers import built, read_rows
 
 TENORS = [1, 2, 3, 5, 10, 12, 15, 20, 25, 30, 40, 50]
 EXAMPLE = ["ufr_pct=3.3", "cra_bp=10", "first_smoothing_point=20", "alpha=0.11", "shocks=true", "va_bp=34"]
@@ -76,3 +80,51 @@ def test_eiopas_worked_example_of_the_2027_method(tmp_path, instrument, llfr_pct
         for row in rows_of(run(*command, "--parameters").stdout)
     }
     assert float(parameters["base", "llfr_continuous_pct"]) == pytest.approx(llfr_pct, abs=1e-10)
+
+
+FINAL_2027 = """extends = "eiopa"
+only = ["EUR"]
+[[curves.EUR.changes]]
+from = "2027-01"
+cra_bp = 10
+ufr.announced_pct = { 2027 = 3.30 }
+first-smoothing-point.first_smoothing_point = 20
+first-smoothing-point.llfr_weights = { 20 = 0.33, 25 = 0.12, 30 = 0.48, 40 = 0.04, 50 = 0.03 }
+"""
+
+
+@pytest.fixture
+def january(tmp_path):
+    """Builds the euro under EIOPA's example weights, from quotes that lack some tenors."""
+
+    def build(quotes, *lacking, **overrides):
+        tenors = " ".join(str(quote.tenor_months // 12) for quote in quotes if quote.tenor_months <= 240)
+        (tmp_path / "final.toml").write_text(f'{FINAL_2027}tenors = "{tenors}"')
+        kept = [quote for quote in quotes if quote.tenor_months / 12 not in lacking]
+        rows = [quote._replace(date=dt.date(2027, 1, 29)) for quote in kept]
+        return built(tmp_path / "final.toml", "2027-01", rows, **overrides)
+
+    return build
+
+
+def test_eiopas_worked_example_without_its_last_quote(january):
+    curve = january(read_rows(reference("eiopa/example-2027-quotes.csv")), 50).curves["EUR"].base
+    assert curve.parameters["llfr_continuous_pct"] == pytest.approx(3.23894517473, abs=1e-10)
+    assert curve.spot(60) == pytest.approx(0.03268, abs=5e-6)
+
+
+def test_a_tenor_beyond_the_point_drops_out_but_the_point_must_be_there(january):
+    quotes = [Quote(None, "EUR", "swap", 12 * years, "", 2 + years**0.5 / 8) for years in TENORS]
+    month = january(quotes, 30, va_bp="20")
+    assert [each.measured for each in month.findings if each.check is Check.MISSING_TENORS] == [1]
+    scaled = "20:33/52,25:12/52,40:4/52,50:3/52"
+    assert month.points == january(quotes, 30, va_bp="20", llfr_weights=scaled, drop_unquoted="false").points
+    assert month.points != january(quotes, 30, va_bp="20", drop_unquoted="false").points
+    for lacking in ([20], [25, 40, 50]):  # three are more than a fifth of the tenors
+        assert "needs the first smoothing point, 20Y" in january(quotes, *lacking).findings[0].message
+    assert "at least: 50 years" in january(quotes, 50, llfr_weights="50:1").findings[-1].message
+
+
+def test_the_dutch_series_still_need_their_last_tenor():
+    rows = [row for row in read_rows(SAMPLE / "committee-quotes.csv") if row.tenor_months != 600]
+    assert "needs the last liquid point, 50Y" in built("committee", "2022-03", rows).findings[0].message
