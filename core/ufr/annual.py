@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, NamedTuple
 from ..errors import MissingInput
 from ..market.macro import Macro
 from .rule import Held, Percent, Reason, Revision, UfrDecision, UfrInputs, UfrRule, Year, percent
-from .standing import Standing, agrees
+from .standing import PublishedUfrs, agrees
 
 _ORIGIN = {"rule", "area", "start_year", "start_pct"}
 _NOT_OF_THE_CALCULATION = {"announced_pct", "announced_in_inputs", "reference"}
@@ -126,7 +126,7 @@ class AnnualRule(UfrRule):
         area: str,
         last_year: int,
         announced_pct: Callable[[int], Decimal | None],
-        standing: Standing | None = None,
+        standing: PublishedUfrs | None = None,
     ) -> tuple[list[Revision], tuple[Held, ...], MissingInput | None]:
         """The years that have a value, and what is missing if the last has none. None is carried forward."""
         first_year = self.start_year

@@ -12,7 +12,7 @@ from ..market.macro import Macro
 from ..months import Month
 from .moving_average import MovingAverageRule
 from .rule import Reason, UfrDecision, UfrInputs, UfrRule, percent
-from .standing import Standing
+from .standing import PublishedUfrs
 from .stated import AnnouncedRule, ComponentsRule, FixedRule
 from .step import StepRule
 from .threshold import ThresholdRule
@@ -35,7 +35,7 @@ def decide_ufr(
 
     `curve` names the UFR among those that the series has published.
     """
-    standing = Standing(macro, curve) if curve else None
+    standing = PublishedUfrs(macro, curve) if curve else None
 
     def supplied_pct(year: int) -> Decimal | None:
         return macro.value(area, "announced_ufr_pct", year) if rule.announced_in_inputs else None

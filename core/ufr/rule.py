@@ -11,7 +11,7 @@ from pydantic import Field
 from ..market.macro import Macro
 from ..months import Month
 from ..options import Options
-from .standing import Citation, Standing
+from .standing import Citation, PublishedUfrs
 
 Percent = Annotated[Decimal, Field(ge=-10, lt=100)]
 StepBp = Annotated[Decimal, Field(ge=Decimal("0.001"), le=10_000)]
@@ -81,7 +81,7 @@ class UfrInputs:
     announced_pct: Callable[[int], Decimal | None]  # by the year in which it applies
     # (months, start year) -> the market's one-year forward rate at each month-end
     month_end_forwards: Callable[[list[Month], int], list[float]]
-    standing: Standing | None = None
+    standing: PublishedUfrs | None = None
 
 
 class UfrRule(Options):

@@ -1,8 +1,8 @@
 """Under a yearly rule, a published UFR holds for its year, and the next revision starts from it.
 
-What a series has published reaches a build as macro rows, whose area is the curve. No file can supply them.
-A release keeps the rows that it used, and uses a published UFR only where that changes the outcome. So
-publishing one month leaves the inputs of the others as they were.
+A build reads published UFRs as macro rows whose area is the curve. No file can supply such rows. The build
+records a published UFR only if the curve would differ without it, so publishing one month leaves the inputs
+of the other months as they were.
 """
 
 from decimal import ROUND_HALF_UP, Decimal
@@ -50,7 +50,7 @@ def is_publication(row: Row) -> bool:
     )
 
 
-class Standing(NamedTuple):
+class PublishedUfrs(NamedTuple):
     """What has been published of one curve's UFR."""
 
     macro: Macro

@@ -110,9 +110,10 @@ def _run(
     if report:
         # WeasyPrint is slow to load.
         from ....infra.documents.study_report import study_report
+        from ....infra.publisher_profile import load_profile
         from ....infra.settings import Settings
 
-        report.write_bytes(study_report(result, Settings().publisher))
+        report.write_bytes(study_report(result, load_profile(Settings())))
         say(f"Wrote {report}")
 
 

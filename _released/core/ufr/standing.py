@@ -1,0 +1,3 @@
+from ....core.ufr.standing import PublishedUfrs
+
+Standing = PublishedUfrs
