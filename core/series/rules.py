@@ -86,10 +86,11 @@ class Limits(Options):
     largest_va_bp: Limit = 200
     long_end_bp: Limit = 250
     lowest_long_rate_pct: float = -1
-    shift_score: Limit = 2.25
+    shift_score: Limit = 2
     va_slip_bp: Limit = 7
     highest_quote_pct: float = 10
     lowest_quote_pct: float = -2
+    long_end_drift_bp: Limit = 0
 
 
 class Fit(Options):
