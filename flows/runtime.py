@@ -7,8 +7,11 @@ import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
-from ..core.errors import Unavailable
+from ..core.errors import Refusal, Unavailable
+from ..infra.feeds.feed import feed_tables, read_feed
+from ..infra.notices import recipients
 from ..infra.processes import Child, stop
 
 START_SECONDS = 300
@@ -57,8 +60,7 @@ def prefect_server(home: Path) -> Iterator[Child | None]:
     with socket.create_server(("127.0.0.1", 0)) as unused:
         port = unused.getsockname()[1]
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
-    for name in ("NO_PROXY", "no_proxy"):
-        os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
+    os.environ.update(_proxy_settings(home))
     # Its API has no login, so it never listens beyond this machine.
     command = ["uvicorn", "--factory", "prefect.server.api.server:create_app", "--host", "127.0.0.1"]
     options = ["--port", str(port), "--workers", "1", "--no-access-log", "--timeout-graceful-shutdown", "1"]
@@ -68,6 +70,35 @@ def prefect_server(home: Path) -> Iterator[Child | None]:
     finally:
         del os.environ["PREFECT_API_URL"]
         stop([server])
+
+
+def _proxy_settings(home: Path) -> dict[str, str]:
+    """The user's proxy settings, with 127.0.0.1 as one more exception. Prefect has no setting for that."""
+    proxies = urllib.request.getproxies()
+    exceptions = proxies.pop("no", "")
+    if not proxies or exceptions == "*":
+        return {}
+    settings = {}
+    if not any(name.lower().endswith("_proxy") and value for name, value in os.environ.items()):
+        # These are the system's, on macOS or Windows. Any such variable hides them, so they are copied.
+        settings = {f"{scheme}_proxy": url for scheme, url in proxies.items() if scheme in ("http", "https")}
+        exceptions = ",".join(filter(urllib.request.proxy_bypass, _configured_hosts(home)))
+    # Some libraries read one spelling first, and some the other.
+    return settings | dict.fromkeys(("no_proxy", "NO_PROXY"), f"{exceptions},127.0.0.1".lstrip(","))
+
+
+def _configured_hosts(home: Path) -> list[str]:
+    """Python can tell whether a host is among the system's exceptions, but cannot list those."""
+    urls = [os.environ.get("AWS_ENDPOINT_URL", ""), *(each.url for each in recipients().values())]
+    with suppress(Refusal):  # `fetch` names the fault
+        for name, table in feed_tables(home).items():
+            with suppress(Refusal):
+                urls.append(read_feed(name, table).url)
+    hosts = ["localhost"]
+    for url in urls:
+        with suppress(ValueError):
+            hosts.append(urlsplit(url).hostname or "")
+    return [host for host in dict.fromkeys(hosts) if host]
 
 
 def _is_up() -> bool:

@@ -12,6 +12,7 @@ users = sa.Table(
     required("role", sa.Text),
     required("password_hash", sa.Text),
     required("added_at", UtcTime),
+    sa.Column("sso_subject", sa.Text),  # who they are to the identity provider, from their first sign-in
 )
 
 sessions = sa.Table(

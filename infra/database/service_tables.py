@@ -37,6 +37,7 @@ feeds = sa.Table(
     required("result", sa.Text),
     sa.Column("newest", sa.Date),
     sa.Column("problem", sa.Text),
+    required("failures", sa.Integer, server_default="0"),  # in a row
 )
 
 # Why a piece of work is still not done, or was given up.

@@ -29,6 +29,10 @@ groups:
       - alert: LongcurveFileSetAside
         expr: longcurve_set_aside_files > 0
         annotations: { summary: A file from the inbox was not ingested. The review queue says why. }
+      - alert: LongcurveFeedIsFailing
+        expr: longcurve_failing_feeds > 0
+        for: 15m
+        annotations: { summary: A feed failed or was stale when last fetched. The review queue says why. }
       - alert: LongcurveNoticeLost
         expr: longcurve_lost_notices > 0
         annotations: { summary: A notice was given up. Check LONGCURVE_NOTICE_URLS. }

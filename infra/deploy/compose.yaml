@@ -71,6 +71,7 @@ services:
     command: [prefect, server, start, --host, 0.0.0.0]
     environment:
       PREFECT_HOME: /data
+      PREFECT_UI_STATIC_DIRECTORY: /data/ui  # it copies its pages there, by default into its own package
       PREFECT_SERVER_UI_API_URL: http://127.0.0.1:4200/api
       PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED: events,flow_runs
       PREFECT_SERVER_ANALYTICS_ENABLED: "false"

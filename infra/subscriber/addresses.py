@@ -5,12 +5,13 @@ from typing import Protocol
 from urllib.parse import quote, urlsplit
 
 from ...core.errors import Refusal, Unavailable
-from ..storage import open_storage
-from ..web_requests import FAILURES, get
+from ..http_client.download import Patience, get
+from ..http_client.failures import Failure
+from ..storage import Forbidden, open_storage
 
 # Of the time-out, for a whole reply: a server that sends a byte now and then is never silent for long.
 WHOLE_REPLY_TIMEOUTS = 3
-_NOT_THERE = (403, 404, 410)  # a CDN over S3 answers 403 for a file that it does not have
+_ATTEMPTS, _FIRST_PAUSE_SECONDS = 3, 0.5
 
 
 class Address(Protocol):
@@ -51,14 +52,29 @@ class WebAddress:
         return self.root + key
 
     def read(self, key: str) -> bytes | None:
-        url = self.location(key)
-        try:
-            reply = get(url, {}, self.timeout_seconds, self.timeout_seconds * WHOLE_REPLY_TIMEOUTS)
-        except FAILURES as error:
-            raise Unavailable(
-                f"{url} cannot be read: {str(getattr(error, 'reason', error)).rstrip('.')}. "
-                f"Check the address and the connection; the time-out is {self.timeout_seconds:g} s."
-            ) from None
-        if reply.status not in (200, *_NOT_THERE):
-            raise Unavailable(f"{url} answered {reply.status_line}. Try again later.")
-        return reply.body if reply.status == 200 else None
+        return read_url(self.location(key), self.timeout_seconds)
+
+
+def read_url(url: str, timeout_seconds: float = 20) -> bytes | None:
+    """None if there is no such file. Someone is waiting, so a time-out is not tried again."""
+    whole_seconds = timeout_seconds * WHOLE_REPLY_TIMEOUTS
+    patience = Patience(
+        timeout_seconds,
+        whole_seconds,
+        _ATTEMPTS,
+        _FIRST_PAUSE_SECONDS,
+        longest_pause_seconds=whole_seconds,
+        repeats_time_outs=False,
+    )
+    try:
+        answer = get(url, {}, patience)
+    except Failure as failure:
+        raise Unavailable(f"{url} cannot be read. {failure}") from None
+    if answer.status == 403:
+        raise Forbidden(
+            f"{url} cannot be read. {answer.problem} A firewall or a proxy may be blocking it. If not, check "
+            "the address: a CDN over S3 gives this answer for a file that it does not have."
+        )
+    if answer.status not in (200, 404, 410):
+        raise Unavailable(f"{url} cannot be read. {answer.problem}")
+    return answer.body if answer.status == 200 else None

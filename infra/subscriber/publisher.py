@@ -43,10 +43,20 @@ class Listed(NamedTuple):
 class Publisher:
     def __init__(self, address: Address, trusted: Sequence[Ed25519PublicKey]) -> None:
         """Without a trusted key, this shows that files are whole, but not who signed them."""
-        self.address, self.trusted = address, trusted
-        self.folder = _find_index(address)
+        self._open(address, trusted, _find_index(address))
+
+    def _open(self, address: Address, trusted: Sequence[Ed25519PublicKey], folder: str) -> None:
+        self.address, self.trusted, self.folder = address, trusted, folder
         self.index_location = address.location(self.folder + "index.json")
         self.file = lru_cache(maxsize=16)(self._checked_file)  # a release's files never change
+
+    def __getstate__(self) -> tuple[Address, list[bytes], str]:
+        """So that a model can hand it to other processes. Neither a key nor the cache pickles."""
+        return self.address, [key.public_bytes_raw() for key in self.trusted], self.folder
+
+    def __setstate__(self, state: tuple[Address, list[bytes], str]) -> None:
+        address, keys, folder = state
+        self._open(address, [Ed25519PublicKey.from_public_bytes(key) for key in keys], folder)
 
     def releases(self) -> list[Listed]:
         """Read afresh each time, so that a notebook left open sees a correction."""

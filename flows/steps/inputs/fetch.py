@@ -17,6 +17,7 @@ from ....infra.digests import sha256
 from ....infra.feeds.built_in import BUILT_IN
 from ....infra.feeds.feed import FEEDS_FILE, Feed, feed_tables, read_feed
 from ....infra.feeds.replies import download
+from ....infra.publisher_profile import load_profile
 from ....infra.store import Store
 from ..releases.cautions import dated_in_the_future
 from .feed_news import FETCHED, news_in
@@ -25,6 +26,7 @@ from .ingest import Arrival, Ingested, ingest, read_arrivals
 # Unless the feed says otherwise: a month-end value may be two weeks late, and a year's three months.
 STALE_AFTER_DAYS, YEARLY_STALE_AFTER_DAYS = 45, 455
 MOST_AT_ONCE = 8
+_FAILURES_BEFORE_NOTICE = 2  # in a row, since a publisher's bad hour needs nobody
 _SUFFIXES = {b"PK": ".zip", b"\x1f\x8b": ".gz", b"\xd0\xcf": ".xls"}
 
 
@@ -48,11 +50,12 @@ class Fetched:
 def fetch(store: Store, names: Sequence[str] = (), today: dt.date | None = None) -> list[Fetched]:
     """The feeds of these names, or else those in feeds.toml. What became of each is kept for the queue."""
     day, tables = today or now().date(), _chosen_tables(store, names)
+    contact = _contact(store)
 
     def ask(name: str) -> tuple[str, tuple[Feed, list[bytes]] | Refusal]:
         try:
             feed = read_feed(name, tables[name])
-            return name, (feed, download(feed, day))
+            return name, (feed, download(feed, day, contact))
         except Refusal as refusal:
             return name, refusal
         except Exception as error:  # its text may quote the request
@@ -87,6 +90,14 @@ def _chosen_tables(store: Store, names: Sequence[str]) -> dict[str, Any]:
             f"{store.home / FEEDS_FILE}."
         )
     return {name: known[name] for name in names or tables}
+
+
+def _contact(store: Store) -> str:
+    """A slip in publisher.toml is named by the next build, and must not cost a day's quotes."""
+    try:
+        return load_profile(store.settings).contact
+    except Refusal:
+        return ""
 
 
 def _take(store: Store, fetched: Fetched, feed: Feed, replies: list[bytes], today: dt.date) -> None:

@@ -3,6 +3,10 @@
 import ipaddress
 import json
 import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 import yaml
@@ -10,11 +14,12 @@ import yaml
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.infra.storage import Forbidden
 from longcurve.infra.store import open_store
-from support import ROOT
+from support import ROOT, unavailable
 from support.releases import DNB_QUOTES, published
 from support.servers import S3
 from support.service import take_inbox
 from support.stores import assert_sound
+from support.web import serving
 
 DEPLOY = ROOT / "infra" / "deploy"
 COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
@@ -27,6 +32,56 @@ def test_the_web_service_trusts_the_address_that_the_hosts_proxy_comes_from():
     assert trusted == f"${{FORWARDED_ALLOW_IPS:-{network['gateway']}}}"
     assert ipaddress.ip_address(network["gateway"]) in ipaddress.ip_network(network["subnet"])
     assert COMPOSE["services"]["web"]["ports"] == ["127.0.0.1:8000:8000"]  # or anyone could claim an address
+
+
+def test_prefect_copies_its_pages_to_where_its_user_may_write():
+    prefect = COMPOSE["services"]["prefect"]
+    [volume] = prefect["volumes"]
+    assert Path(prefect["environment"]["PREFECT_UI_STATIC_DIRECTORY"]).is_relative_to(volume.split(":")[1])
+
+
+def test_each_alert_fires_on_a_metric_that_the_service_gives(local_store, tmp_path):
+    unpacked = Path(sys.prefix, "prometheus", "usr", "bin")
+    promtool = shutil.which("promtool", path=unpacked) or shutil.which("promtool") or unavailable("promtool")
+    with serving() as service:
+        given = re.findall(r"^(longcurve_\w+) ", service.visitor().get("/metrics").text, re.MULTILINE)
+    seen = "longcurve_worker_last_seen_timestamp_seconds"
+    healthy = {**dict.fromkeys(given, "0x30"), seen: "0+60x30", "up": "1x30"}
+    faults = {
+        "Down": {"up": "0x30"},
+        "HasNoWorker": {seen: "0x30"},
+        "WorkerInTrouble": {"longcurve_worker_troubles": "1x30"},
+        "WorkIsStuck": {"longcurve_oldest_due_work_age_seconds": "0+60x30"},
+        "ApprovalIsNotOut": {"longcurve_overdue_approvals": "1x30"},
+        "ApprovalIsHeld": {"longcurve_held_releases": "1x30"},
+        "ReleaseIsLate": {"longcurve_late_releases": "1x30"},
+        "FileSetAside": {"longcurve_set_aside_files": "1x30"},
+        "FeedIsFailing": {"longcurve_failing_feeds": "1x30"},
+        "NoticeLost": {"longcurve_lost_notices": "1x30"},
+    }
+    [group] = yaml.safe_load((DEPLOY / "alerts.yaml").read_text())["groups"]
+    assert {rule["alert"] for rule in group["rules"]} == {f"Longcurve{name}" for name in faults}
+    assert {metric for fault in faults.values() for metric in fault} <= set(healthy)
+
+    def case(name, fault):
+        series = [
+            {"series": f'{key}{{job="longcurve"}}', "values": each} for key, each in (healthy | fault).items()
+        ]
+        firing = [{"labels": f'{{alertname="Longcurve{name}"}}', "value": 1}] if fault else []
+        query = 'count by (alertname) (ALERTS{alertstate="firing"})'
+        return {
+            "interval": "1m",
+            "input_series": series,
+            "promql_expr_test": [{"expr": query, "eval_time": "30m", "exp_samples": firing}],
+        }
+
+    cases = [case(name, fault) for name, fault in {"": {}, **faults}.items()]
+    (tmp_path / "cases.yaml").write_text(
+        yaml.dump({"rule_files": [str(DEPLOY / "alerts.yaml")], "tests": cases})
+    )
+    for command in (["check", "rules", DEPLOY / "alerts.yaml"], ["test", "rules", tmp_path / "cases.yaml"]):
+        result = subprocess.run([promtool, *command], capture_output=True, text=True)
+        assert result.returncode == 0, result.stdout + result.stderr
 
 
 def test_the_image_gets_every_module():

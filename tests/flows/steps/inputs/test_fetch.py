@@ -14,13 +14,13 @@ from longcurve.core.months import Month
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.inputs.fetch import fetch
 from longcurve.flows.steps.inputs.ingest import withdraw
-from longcurve.infra import web_requests
 from longcurve.infra.collector import collector_paused
 from longcurve.infra.database import audit
 from longcurve.infra.database.stored_inputs import current_rows, stored_files
 from longcurve.infra.feeds import replies
 from longcurve.infra.feeds.built_in import BUILT_IN
 from longcurve.infra.feeds.feed import read_feed
+from longcurve.infra.http_client import download
 from longcurve.infra.readers import read_input
 from support import ROOT, SAMPLE, reference, rows_of
 from support.feeds import feed_server, turn_on
@@ -125,7 +125,7 @@ def test_a_feed_that_fails_holds_up_no_other(local_store, server, monkeypatch):
 
         return reply
 
-    monkeypatch.setattr(web_requests, "MAX_FILE_BYTES", 10_000)
+    monkeypatch.setattr(download, "MAX_FILE_BYTES", 10_000)
     failures = {
         "silent": (lambda handler: server.ending.wait(), "timed out", 2),
         "slow": (drip(b"\r\n" + DNB_QUOTES), "timed out", 2),
@@ -168,6 +168,15 @@ def test_a_feed_that_fails_holds_up_no_other(local_store, server, monkeypatch):
     turn_on(local_store, server, down=DNB_QUOTES)
     results(local_store)
     assert [(feed.name, feed.problem) for feed in agenda(local_store).feeds] == [("down", None)]
+
+
+def test_a_request_names_the_publishers_contact(local_store, server):
+    turn_on(local_store, server, desk=DNB_QUOTES)
+    for text in ('contact = "rates@example.org"', "contact = "):
+        (local_store.home / "publisher.toml").write_text(text)
+        assert results(local_store)["desk"] != "failed"
+    agents = [headers["User-Agent"].partition(" ")[2] for _, headers in server.requests]
+    assert agents == ["(rates@example.org)", ""]
 
 
 def test_a_feed_goes_stale_by_its_latest_value(local_store, server):
