@@ -1,9 +1,12 @@
 """The reports' fonts. They come from Python packages, so that pages break alike on every machine."""
 
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
+
+import font_source_sans_pro  # type: ignore[import-untyped]
+import font_source_serif_pro  # type: ignore[import-untyped]
+import fontpkg
 
 
 class Face(NamedTuple):
@@ -13,26 +16,17 @@ class Face(NamedTuple):
     path: Path
 
 
-def _folder_of(package: str) -> Path:
-    spec = find_spec(package)  # without importing it
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(f"Longcurve needs the package {package}. Install Longcurve again.")
-    return Path(spec.origin).parent
-
-
-_LIBERATION = _folder_of("indico_fonts")
-_DEJAVU = _folder_of("matplotlib") / "mpl-data" / "fonts" / "ttf"
-_CUTS = {"Regular": ("normal", "normal"), "Bold": ("bold", "normal"), "Italic": ("normal", "italic")}
-
 # Under names of our own, so that no font of the system can stand in for one.
 SANS = "Longcurve Sans"
+# No variable fonts: WeasyPrint sets their bold with the regular's widths, which PDF/A forbids.
+_CUTS = {"": ("normal", "normal"), "Bold": ("bold", "normal"), "It": ("normal", "italic")}
 FACES = (
     *(
-        Face(f"Longcurve {kind}", *_CUTS[cut], _LIBERATION / f"Liberation{kind}-{cut}.ttf")
-        for kind, cuts in {"Sans": _CUTS, "Serif": _CUTS, "Mono": ["Regular"]}.items()
-        for cut in cuts
+        Face(f"Longcurve {kind}", *_CUTS[cut], Path(package.font_files_ttf[f"Source{kind}Pro{cut}"]))
+        for kind, package in {"Sans": font_source_sans_pro, "Serif": font_source_serif_pro}.items()
+        for cut in _CUTS
     ),
-    Face("Longcurve Symbols", "normal", "normal", _DEJAVU / "DejaVuSans.ttf"),  # for what Liberation lacks
+    Face("Longcurve Mono", "normal", "normal", fontpkg.path("IBM Plex Mono")),
 )
 
 

@@ -1,7 +1,5 @@
 """From a template to a PDF. Equal content gives equal bytes, and nothing is fetched or dated."""
 
-import atexit
-import ctypes.util
 import datetime as dt
 import io
 import logging
@@ -19,9 +17,9 @@ import jinja2
 
 from ...core.errors import Refusal
 from ...core.exhibits import Chart, Table
-from ..collector import collector_paused
+from ...core.publisher import PublisherProfile
 from ..digests import sha256
-from . import charts, fonts, typeset
+from . import alternatives, charts, fonts, typeset
 
 INSTALL_LINE = (
     "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
@@ -41,9 +39,13 @@ class Attachment(NamedTuple):
 
 
 def render_pdf(template: str, context: Mapping[str, Any], attachments: Sequence[Attachment] = ()) -> bytes:
-    """A template of templates/report as PDF/A-3b, the archive format that allows attachments."""
-    # Layout makes millions of objects that all live to the end; searching them costs a third of the time.
-    with _TYPESETTING, collector_paused():
+    """A template of templates/report as a tagged PDF: PDF/A-3a for archives, and PDF/UA-1 for screen readers.
+
+    The context's `publisher` is a profile, or only a name.
+    """
+    if isinstance(name := context.get("publisher"), str):
+        context = {**context, "publisher": PublisherProfile(name)}
+    with _TYPESETTING:
         return _typeset(_weasyprint(), templates().get_template(template).render(context), attachments)
 
 
@@ -62,11 +64,12 @@ def templates() -> jinja2.Environment:
     environment.globals.update(
         formula=typeset.formula,
         inline=typeset.inline,
-        in_columns=typeset.in_columns,
         number=typeset.number,
         printed_table=typeset.printed_table,
         chart_svg=charts.chart_svg,
         panels_svg=charts.panels_svg,
+        chart_text=alternatives.chart_text,
+        panels_text=alternatives.panels_text,
     )
     environment.filters.update(
         svg_url=typeset.svg_url,
@@ -95,26 +98,28 @@ def _typeset(weasyprint: ModuleType, html: str, attachments: Sequence[Attachment
     identifier = sha256(html)[:32].encode()
     with _undated_fonts():
         pdf: bytes = document.write_pdf(
-            attachments=files, font_config=_fonts(), pdf_variant="pdf/a-3b", pdf_identifier=identifier
+            attachments=files,
+            font_config=_fonts(weasyprint),
+            pdf_variant="pdf/a-3a",
+            pdf_identifier=identifier,
+            finisher=_declare_accessible,
         )
     return pdf
 
 
-@cache
-def _fonts() -> Any:
+def _declare_accessible(_document: object, pdf: Any) -> None:
+    """Add PDF/UA's identifier to the metadata. WeasyPrint's `xmp_metadata` puts it where no reader looks."""
+    metadata = next(each for each in pdf.objects if each.reference == pdf.catalog["Metadata"])
+    declaration, end = templates().get_template("pdf-ua.xmp").render().encode(), b"</rdf:RDF>"
+    metadata.stream = [part.replace(end, declaration + end) for part in metadata.stream]
+
+
+def _fonts(weasyprint: ModuleType) -> Any:
     """Only our own rules may name a file: the report's fetcher stays closed to them."""
-    weasyprint = _weasyprint()
     configuration = weasyprint.text.fonts.FontConfiguration()
     fetcher = weasyprint.URLFetcher(allowed_protocols={"file"})
     weasyprint.CSS(string=fonts.font_face_rules(), font_config=configuration, url_fetcher=fetcher)
-    # It removes its temporary folder when it is freed, which fails once Python has begun to unload modules.
-    atexit.register(_remove_folder, configuration)
     return configuration
-
-
-def _remove_folder(configuration: Any) -> None:
-    configuration.__del__()
-    configuration._folder = None
 
 
 @contextmanager
@@ -135,22 +140,10 @@ def _weasyprint() -> ModuleType:
         logging.getLogger(library).setLevel(logging.CRITICAL)
     try:
         # It warns of the system's fonts, which are not used, and prints its own advice where Pango lacks.
-        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()), _libraries_by_name():
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):
             import weasyprint
     except OSError:
         line = _WINDOWS_INSTALL_LINE if sys.platform == "win32" else INSTALL_LINE
         raise Refusal(f"A PDF needs the system's Pango library. Install it with: {line}") from None
     module: ModuleType = weasyprint
     return module
-
-
-@contextmanager
-def _libraries_by_name() -> Iterator[None]:
-    """WeasyPrint tries every system's names for a library, and on Linux each wrong one starts gcc."""
-    search = ctypes.util.find_library
-    if sys.platform == "linux" and "weasyprint" not in sys.modules:
-        ctypes.util.find_library = lambda name: None
-    try:
-        yield
-    finally:
-        ctypes.util.find_library = search

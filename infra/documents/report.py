@@ -5,7 +5,7 @@ from ...core.series.figures import curves_csv, parameters_csv
 from ...core.series.spreads.file import spreads_csv
 from ..digests import sha256
 from .pdf import Attachment, render_pdf
-from .report_sections import curves, market_data, methods, moves, review, spreads, ufr
+from .report_sections import curves, first_page, market_data, methods, moves, review, spreads, ufr
 from .typeset import table_csv
 
 
@@ -27,7 +27,8 @@ def release_report(dossier: Dossier) -> bytes:
         attachments.append(Attachment("left-out.csv", "Each bond left out, and why", table_csv(left_out)))
     context = {
         "dossier": dossier,
-        "publisher": dossier.provenance.publisher,
+        "publisher": dossier.provenance.profile or dossier.provenance.publisher,
+        "first_page": first_page.first_page,
         "digests": digests,
         "exhibits": curves,
         "inputs": market_data,

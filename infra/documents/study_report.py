@@ -21,7 +21,7 @@ def study_report(study: Study, publisher: str | PublisherProfile) -> bytes:
     context = {
         "study": replace(study, summary=summary),
         "titles": titles,
-        "publisher": publisher if isinstance(publisher, str) else publisher.name,
+        "publisher": publisher,
         "results": results,
     }
     return render_pdf(

@@ -16,17 +16,17 @@ from markupsafe import Markup
 from ...core.exhibits import Cell, Table
 from ...core.months import Month, Year
 from ...core.text import spreadsheet_text
+from .alternatives import formula_text
 from .fonts import text_width
 
 ABSENT = "–"
 _MINUS, _DIGIT_SPACE, _POINT_SPACE = "−", "\u2007", "\u2008"
 _FIGURE = re.compile(r"[-+−]?[0-9][0-9,.+]*(e[-+−]?[0-9]+)?( ?(%|bp))?|–|")
-_CHARACTERS_PER_LINE = 105
+_CHARACTERS_PER_LINE, _CHARACTERS_PER_CELL = 105, 55
+_SHORT_TABLE_LINES = 24
 # As in report.css, in points.
-_TEXT_WIDTH, _TABLE_SIZE, _FIGURE_PADDING, _TEXT_PADDING = 481.9, 7.9, 8, 18
-_DENSE_SIZE, _DENSE_MARGIN, _MARGIN = 7.2, 2.5, 4  # the margins are to the right of a figure
+_TEXT_WIDTH, _TABLE_SIZE, _FIGURE_PADDING, _TEXT_PADDING = 481.9, 8.3, 8, 18
 _BOLD_WIDER = 1.1
-_FILLERS = "\N{EM SPACE} \N{HAIR SPACE}"  # the widest first
 _FORMULA_PX = 13.6  # the size of the body text
 _TALLEST_FORMULA_PX = 400
 # Not the locale's names: the report is in English wherever it is built.
@@ -123,6 +123,12 @@ class PrintedTable(NamedTuple):
     even: bool  # short names and then figures, in columns of equal width
     widths_pct: list[float] | None = None  # if no cell need wrap: known widths halve the time of the layout
 
+    @property
+    def is_short(self) -> bool:
+        """Short enough to be kept on one page. A long text takes several lines."""
+        lines = (max(ceil(len(text) / _CHARACTERS_PER_CELL) for text in row) for row in self.rows)
+        return sum(lines) <= _SHORT_TABLE_LINES
+
 
 def printed_table(table: Table) -> PrintedTable:
     width = len(table.columns)
@@ -150,23 +156,6 @@ def _widths_pct(table: Table, rows: list[list[str]], numeric: list[bool]) -> lis
     share = min(1, (_TEXT_WIDTH - sum(least)) / (sum(most) - sum(least) or 1))
     chosen = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
     return [round(100 * width / sum(chosen), 2) for width in chosen]
-
-
-def in_columns(figures: Sequence[str], dense: bool) -> str:
-    """All of an even table's row but its name, as one line that is spaced to end each figure on its column.
-
-    Typesetting goes by the cell: a cell for each figure would take a third of a release's time.
-    """
-    size, margin = (_DENSE_SIZE, _DENSE_MARGIN) if dense else (_TABLE_SIZE, _MARGIN)
-    line, column_width = "", _TEXT_WIDTH / (len(figures) + 1)
-    for column, figure in enumerate(figures, 1):
-        line += " "
-        gap = column * column_width - margin - text_width(line + figure, size)
-        for filler in _FILLERS:
-            count, gap = divmod(max(gap, 0), text_width(filler, size))
-            line += filler * int(count)
-        line += figure
-    return line
 
 
 def table_csv(table: Table) -> bytes:
@@ -204,4 +193,4 @@ def _math(latex: str, in_text: bool) -> Markup:
         raise ValueError(rf"ziamath cannot stretch \left( round a sum or integral. Use \Bigl( in: {latex}")
     drop = math.getyofst() - math.margin
     image = Markup('<img class="math" alt="{}" style="vertical-align: {:.2f}px" src="{}">')
-    return image.format(latex, drop, svg_url(math.svg()))
+    return image.format(formula_text(latex), drop, svg_url(math.svg()))

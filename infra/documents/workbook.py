@@ -13,33 +13,40 @@ from ...core.exhibits import Cell
 from ...core.review.dossier import Dossier
 from ...core.series.figures import CurvePoint, Parameter
 from . import workbook_layout as layout
+from .plain_workbook import VARIANT_TITLES, plain_workbook, write_paragraphs
+from .report_sections.curves import all_curves, currency_curves, limits_of_use, ufr_in_words
 from .workbook_layout import Area
 
-_TITLES = {
-    "base": "Spot rates",
-    "va": "Spot rates with the volatility adjustment (VA)",
-    "shock_up": "Shocked up",
-    "shock_down": "Shocked down",
-    "va_shock_up": "Shocked up, with the VA",
-    "va_shock_down": "Shocked down, with the VA",
-}
 _HEAD = {"bold": True, "font_color": "white", "bg_color": "#17365d", "align": "center"}
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14, "font_color": "#17365d"},
     "name": _HEAD,
     "code": {**_HEAD, "bold": False, "font_size": 8, "text_wrap": True, "valign": "top"},
     "parameter": {"bg_color": "#eef2f7", "align": "right"},
+    "note": {"text_wrap": True, "valign": "top"},
     "rate": {"num_format": "0.000%"},
 }
 
 
 def release_workbook(dossier: Dossier) -> bytes:
-    built = dossier.built
-    return term_structures_workbook(built.points, built.parameters, dossier.provenance.publisher)
+    """In EIOPA's layout if the rule book asks for that, and otherwise in the plain one."""
+    built, series, provenance = dossier.built, dossier.series, dossier.provenance
+    notes = [ufr_in_words(curve) for curve in currency_curves(dossier) if curve.rule.blend]
+    notes += limits_of_use(dossier)
+    if profile := provenance.profile:
+        notes += [*[f"Contact: {profile.contact}"] * bool(profile.contact), *profile.disclaimer_paragraphs]
+    if series.workbook:
+        return term_structures_workbook(built.points, built.parameters, provenance.publisher, notes)
+    title = f"{series.title}, {dossier.month.last_day}, revision {dossier.revision}"
+    notes.insert(
+        0, f"The method follows {series.follows}. Longcurve, which computed the figures, is not its author."
+    )
+    points = [point for curve in all_curves(dossier) for point in curve.points()]
+    return plain_workbook(points, built.parameters, title, provenance.publisher, notes)
 
 
 def term_structures_workbook(
-    points: Sequence[CurvePoint], parameters: Sequence[Parameter], publisher: str
+    points: Sequence[CurvePoint], parameters: Sequence[Parameter], publisher: str, notes: Sequence[str] = ()
 ) -> bytes:
     """One month's figures. Every column keeps its place, and is empty if the release lacks its curve."""
     dates = {point.date for point in points}
@@ -59,7 +66,7 @@ def term_structures_workbook(
         created = dt.datetime.combine(date, dt.time(), dt.UTC)
         book.set_properties({"title": f"Term structures, {date}", "author": publisher, "created": created})
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
-        _write_front(book.add_worksheet(layout.FRONT_SHEET), styles, date, publisher)
+        _write_front(book.add_worksheet(layout.FRONT_SHEET), styles, date, publisher, notes)
         columns = _columns(list(dict.fromkeys(curve for curve, _ in rates)), date.year)
         for variant, name in layout.SHEETS.items():
             sheet = _labelled_sheet(book.add_worksheet(name), styles, len(columns))
@@ -124,7 +131,9 @@ def _labelled_sheet(sheet: Any, styles: Mapping[str, Any], columns: int) -> Any:
     return sheet
 
 
-def _write_front(sheet: Any, styles: Mapping[str, Any], date: dt.date, publisher: str) -> None:
+def _write_front(
+    sheet: Any, styles: Mapping[str, Any], date: dt.date, publisher: str, notes: Sequence[str]
+) -> None:
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 12)
     sheet.set_column(1, 1, 30)
@@ -135,4 +144,6 @@ def _write_front(sheet: Any, styles: Mapping[str, Any], date: dt.date, publisher
     sheet.write_string(5, 1, "Rates are annually compounded. The UFR is in per cent, the CRA and VA in bp.")
     for row, (variant, name) in enumerate(layout.SHEETS.items(), 7):
         sheet.write_url(row, 1, f"internal:{name}!A1", string=name)
-        sheet.write_string(row, 2, _TITLES[variant])
+        sheet.write_string(row, 2, VARIANT_TITLES[variant])
+    sheet.set_column(2, 2, 90)
+    write_paragraphs(sheet, 8 + len(layout.SHEETS), 2, notes, styles["note"])

@@ -18,7 +18,7 @@ def announcement_report(dossier: Dossier) -> bytes:
     ]
     context = {
         "dossier": dossier,
-        "publisher": dossier.provenance.publisher,
+        "publisher": dossier.provenance.profile or dossier.provenance.publisher,
         "contents": contents(dossier),
         "history": HISTORY,
         "concerns": grouped(dossier.findings, BLOCKING, WARNING),

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from math import ceil
 
 from ....core.exhibits import Chart
-from ..fonts import text_width
 from . import shapes
 from .plot import Box, Plot
-from .shapes import INK, LINE_HEIGHT
+from .shapes import INK, LINE_HEIGHT, label_width
 
 WIDTH_INCHES = 6.7  # the text width of a report
 PANELS_PER_ROW = 4
@@ -89,7 +88,7 @@ def _legend(plot: Plot, width: float, top: float) -> tuple[str, float]:
         widths = [
             _KEY_WIDTH
             + _KEY_GAP
-            + max(text_width(labels[index], _TEXT_SIZE) for index in column)
+            + max(label_width(labels[index], _TEXT_SIZE) for index in column)
             + _ENTRY_GAP
             for column in columns
         ]

@@ -8,11 +8,10 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from ....core.exhibits import Chart, Line
-from ..fonts import text_width
 from ..typeset import number
 from . import shapes
 from .axes import Axis, Value, date_ticks, name_ticks, number_ticks, position_of, span
-from .shapes import GREY, GRID, LINE_HEIGHT, Point
+from .shapes import GREY, GRID, LINE_HEIGHT, Point, label_width
 
 _COLOURS = ("#17365d", "#c8702a", "#2f8f83", "#8c3b62", "#6b9fd4", "#7a8b2e", "#8a8f98", "#d1a520")
 _DASHES = ((), (5, 1.5, 1, 1.5), (1, 1))  # for more lines than there are colours
@@ -59,21 +58,21 @@ class Plot:
         self.y = Axis(low, high, next(found for found in choices if len(found) > (1 if small else 2)))
 
     def room_left(self) -> float:
-        return _WIDER * max(text_width(label, self.text_size) for _, label in self.y.ticks) + 4
+        return _WIDER * max(label_width(label, self.text_size) for _, label in self.y.ticks) + 4
 
     def room_right(self) -> float:
         """For the names of levels. They stand in the margin, since lines tend to end on what they mark."""
         labels = [_level_name(mark.label) for mark in self.chart.marks if mark.y is not None]
-        widths = [text_width(label, self.text_size - 1.3) + 4 for label in labels]
+        widths = [label_width(label, self.text_size - 1.3) + 4 for label in labels]
         last_tick = [
-            text_width(label, self.text_size) / 2 for _, label in self.x.ticks[-1:] if not self.names
+            label_width(label, self.text_size) / 2 for _, label in self.x.ticks[-1:] if not self.names
         ]
         return _WIDER * max([*widths, *last_tick], default=0)
 
     def room_below(self, width: float) -> float:
         labels = [label for _, label in self.x.ticks] or [""]
         if self._names_stand_upright(width):
-            return 7 + max(text_width(label, self.text_size) for label in labels)
+            return 7 + max(label_width(label, self.text_size) for label in labels)
         return 5 + self.text_size * LINE_HEIGHT * max(label.count("\n") + 1 for label in labels)
 
     def draw(self, box: Box) -> str:
@@ -189,7 +188,7 @@ class Plot:
                 yield shapes.text(label, x, box.bottom + size + (1.5 if self.small else 3.5), size, "middle")
 
     def _names_stand_upright(self, width: float) -> bool:
-        widest = max((text_width(label, self.text_size) for _, label in self.x.ticks), default=0)
+        widest = max((label_width(label, self.text_size) for _, label in self.x.ticks), default=0)
         return bool(self.names) and (widest + 2.5) * len(self.x.ticks) > width
 
     def _foot(self, box: Box, size: float) -> float:
@@ -212,7 +211,7 @@ class Plot:
             if mark.x is not None:
                 x = self._at(box, (position_of(mark.x, self.names), 0))[0]
                 yield shapes.stroke([[(x, box.top), (x, box.bottom)]], GREY, 0.7, (1, 2))
-                width = text_width(mark.label, size)
+                width = label_width(mark.label, size)
                 start = x + 3 if x + 3 + width <= box.right else x - 3 - width
                 taken = {row for left, right, row in named if left < start + width + 3 and start < right + 3}
                 row = min(set(range(len(taken) + 1)) - taken)

@@ -8,15 +8,20 @@ from html import escape
 from math import hypot
 
 from ....core.text import printable
-from ..fonts import SANS
+from ..fonts import SANS, text_width
 
 INK, GREY, GRID = "#20252c", "#5d6672", "#dfe3e8"
 LINE_HEIGHT = 1.2  # of the text's size
-# A browser has none of our fonts, and takes the next of like widths.
-_FAMILIES = f"{SANS}, Longcurve Symbols, Liberation Sans, Arial, Helvetica, sans-serif"
+# A browser has none of our fonts, and takes the next that it has.
+_FAMILIES = f"{SANS}, Liberation Sans, Arial, Helvetica, sans-serif"
 _UNSEEN_POINTS = 0.08  # a corner this shallow is left out of a line
 
 Point = tuple[float, float]
+
+
+def label_width(words: str, size: float) -> float:
+    """In a report or in a browser, whose Arial is a tenth wider than the report's font."""
+    return 1.1 * text_width(words, size)
 
 
 def element(tag: str, content: str = "", **attributes: str | float | None) -> str:

@@ -8,7 +8,7 @@ from ....core.months import Month
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
 from ....core.ufr.rule import percent
-from ..typeset import month_name, number
+from ..typeset import listed, month_name, number
 
 KEY_MATURITIES = (1, 10, 20, 60)
 CHOSEN_MATURITIES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 40, 50, 60, 100, 150)
@@ -24,8 +24,12 @@ VARIANT_NAMES = {
 
 
 def currency_curves(dossier: Dossier) -> list[BuiltCurve]:
-    """A country's own curve repeats its currency's, but for the VA."""
-    return [curve for curve in dossier.built.curves.values() if curve.name == curve.rule.currency]
+    """The lead currency first. A country's own curve is left out: it repeats its currency's, but for the VA."""
+    return [curve for curve in all_curves(dossier) if curve.name == curve.rule.currency]
+
+
+def all_curves(dossier: Dossier) -> list[BuiltCurve]:
+    return [dossier.built.curves[name] for name in dossier.series.lead_first(dossier.built.curves)]
 
 
 def maturities_of(curves: Iterable[BuiltCurve], wanted: Sequence[int]) -> list[int]:
@@ -67,6 +71,40 @@ def long_run_rate_pct(curve: BuiltCurve) -> float | None:
     if not curve.rule.blend:
         return first
     return None if first is None or second is None else first + (second - first) * curve.rule.blend.weight
+
+
+def ufr_in_words(curve: BuiltCurve) -> str:
+    """A blend has two UFRs, and tends to a rate between them."""
+    parameters, blend = curve.base.parameters, curve.rule.blend
+    first, second = parameters.get("ufr_pct"), parameters.get("blend_ufr_pct")
+    if blend:
+        parts = [
+            f"{number(weight * 100)}% of {which} with "
+            + ("no UFR" if ufr is None else f"a UFR of {_per_cent(ufr)}")
+            for which, ufr, weight in (("one", first, 1 - blend.weight), ("another", second, blend.weight))
+        ]
+        blended = long_run_rate_pct(curve)
+        limit = "" if blended is None else f" The blend tends to {_per_cent(blended)}."
+        return f"{curve.name} is a blend of two curves: {listed(parts)}.{limit}"
+    if first is None:
+        return f"The {curve.name} curve has no UFR."
+    return f"The UFR for {curve.name} is {_per_cent(first)} ({curve.ufr.reason if curve.ufr else 'from the fit'})."
+
+
+def _per_cent(ufr_pct: float) -> str:
+    return number(ufr_pct, 2 if abs(ufr_pct - round(ufr_pct, 2)) < 1e-9 else 4) + "%"
+
+
+def limits_of_use(dossier: Dossier) -> list[str]:
+    """A sentence for each maturity up to which the rule book calls a curve fit for use."""
+    limited: dict[int, list[str]] = {}
+    for curve in currency_curves(dossier):
+        if curve.rule.fit_for_use_years and curve.rule.fit_for_use_years < curve.rule.maturities:
+            limited.setdefault(curve.rule.fit_for_use_years, []).append(curve.name)
+    return [
+        f"The rates of {listed(names)} are fit for use up to {years} years. Do not rely on the longer ones."
+        for years, names in limited.items()
+    ]
 
 
 def overview_chart(dossier: Dossier, curve: BuiltCurve) -> Chart:
@@ -137,7 +175,7 @@ def rates_by_maturity(curve: BuiltCurve) -> Table:
 
 def rates_by_curve(dossier: Dossier, variant: str) -> Table | None:
     """None unless several curves have the variant."""
-    candidates = currency_curves(dossier) if variant == "base" else dossier.built.curves.values()
+    candidates = currency_curves(dossier) if variant == "base" else all_curves(dossier)
     curves = [curve for curve in candidates if variant in curve.variants]
     if len(curves) < 2:
         return None

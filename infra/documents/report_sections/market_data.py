@@ -7,7 +7,7 @@ from ....core.market.rows import Bond, PricedFlow, tenor_label
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
 from ..typeset import ABSENT, aligned, listed, number, sentence_case, side_by_side
-from .curves import currency_curves
+from .curves import all_curves, currency_curves
 
 COLUMNS_PER_TABLE = 10
 _FREQUENCIES: dict[int | None, str] = {1: "annual", 2: "half-yearly", 4: "quarterly"}
@@ -25,7 +25,7 @@ _INSTRUMENTS = {
 
 def inputs_table(dossier: Dossier) -> Table:
     rows: list[list[Cell]] = []
-    for curve in dossier.built.curves.values():
+    for curve in all_curves(dossier):
         rule, prices = curve.rule, curve.ingredients.prices
         instrument = _INSTRUMENTS[rule.instrument] + f" of {rule.quotes_of}" * (
             rule.selection.currency != rule.currency

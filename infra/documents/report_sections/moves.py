@@ -12,9 +12,9 @@ from ..typeset import ABSENT, Grouped, grouped, number, sentence_case
 from .curves import (
     KEY_MATURITIES,
     MATURITY_AXIS,
+    all_curves,
     at,
     currency_curves,
-    long_run_rate_pct,
     maturities_of,
     preview_pairs,
     rate_text,
@@ -49,12 +49,10 @@ def _headings(causes: Sequence[str], variant: str = "base") -> list[str]:
     return [short.get(cause, sentence_case(cause)) for cause in causes]
 
 
-def key_rates(dossier: Dossier) -> Grouped:
+def key_rates(dossier: Dossier, most_curves: int = SUMMARY_ROWS) -> Grouped:
     """The first page's table: a row for each maturity of a lone curve, or else for each curve."""
     curves = currency_curves(dossier)
-    return (
-        _one_curve(dossier, curves[0]) if len(curves) == 1 else _many_curves(dossier, curves[:SUMMARY_ROWS])
-    )
+    return _one_curve(dossier, curves[0]) if len(curves) == 1 else _many_curves(dossier, curves[:most_curves])
 
 
 def _split_by(dossier: Dossier) -> list[str]:
@@ -99,12 +97,18 @@ def _many_curves(dossier: Dossier, curves: Sequence[BuiltCurve]) -> Grouped:
     rows: list[list[Cell]] = []
     for curve in curves:
         rates, move = curve.variants["base"].spot_rates, move_of(dossier, curve.name)
-        rows.append([curve.name, number(long_run_rate_pct(curve), 2)])
+        rows.append([curve.name, _ufrs(curve)])
         rows[-1] += [rate_text(curve, rates, maturity) for maturity in maturities]
         if dossier.moves:
             rows[-1] += [_explained(move, maturity, [])[0] for maturity in maturities[:-1]]
             rows[-1] += _explained(move, maturities[-1], causes)
     return grouped(groups, rows)
+
+
+def _ufrs(curve: BuiltCurve) -> str:
+    """A blend has two."""
+    names = ["ufr_pct", "blend_ufr_pct"][: len(curve.rule.fits)]
+    return " and ".join(number(curve.base.parameters.get(name), 2) for name in names)
 
 
 def _explained(move: Move | None, maturity: int, causes: Sequence[str]) -> list[str]:
@@ -116,7 +120,7 @@ def _explained(move: Move | None, maturity: int, causes: Sequence[str]) -> list[
 
 
 def moves_table(dossier: Dossier, variant: str) -> Grouped | None:
-    moves = [move for move in dossier.moves if move.variant == variant]
+    moves = [move for curve in all_curves(dossier) if (move := move_of(dossier, curve.name, variant))]
     if not moves:
         return None
     title = f"Why the spot rates{' with the VA' * (variant == 'va')} moved, in bp"

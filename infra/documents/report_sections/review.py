@@ -1,4 +1,4 @@
-"""What the approver must weigh: the findings."""
+"""The findings of the checks, as tables."""
 
 from collections.abc import Sequence
 
@@ -67,7 +67,8 @@ def measurements_table(dossier: Dossier) -> Table | None:
         check for check in Check if len({round(each, 2) for each in measured.get(check, {}).values()}) > 1
     ]
     rows = [
-        [name, *(_measure(measured[check].get(name)) for check in checks)] for name in dossier.built.curves
+        [name, *(_measure(measured[check].get(name)) for check in checks)]
+        for name in dossier.series.lead_first(dossier.built.curves)
     ]
     columns = ["Curve", *(sentence_case(check) + units[check] for check in checks)]
     return Table(columns, rows, "Measurements, curve by curve") if checks and rows else None
