@@ -11,6 +11,7 @@ from ....core.review.record import Record
 from ....core.series.yearly import AnnouncedUfr
 from ....core.studies.study import Section
 from ....core.ufr.rule import percent
+from ..report_sections.corrections import input_name
 from ..report_sections.ufr import history_charts, history_table
 from ..typeset import listed, sentence_case
 from .arithmetic import Content, arithmetic, outlook
@@ -127,7 +128,7 @@ def _correction(dossier: Dossier, old: Record) -> list[str]:
     """The figures that differ from the revision before, and then the inputs and rules."""
     figures = list(_changed_figures(old.announced, dossier.built.announced))
     causes = [
-        "Input {}: {} became {}".format(change.name, *(text or "none" for text in change.texts))
+        "Input {}: {} became {}".format(input_name(change), *(text or "none" for text in change.texts))
         for change in row_changes(old.data.rows, dossier.built.used_rows)
     ]
     causes += ["The rule book has changed"] * (old.rules != dossier.built.rules)

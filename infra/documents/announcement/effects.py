@@ -18,7 +18,7 @@ MOST_LINES = 5
 
 def effects(groups: Sequence[Group], latest: Record | None) -> Content:
     if latest is None:
-        yield "The series has not published a month yet, so there are no curves to show the effect on."
+        yield "No month had been published when this was built, so there are no curves to show the effect on."
         return
     moves_pct = {
         name: (group.decision.previous_pct, group.decision.ufr_pct)
@@ -27,8 +27,8 @@ def effects(groups: Sequence[Group], latest: Record | None) -> Content:
         if group.change_bp and group.decision.previous_pct is not None
     }
     how = (
-        f"The curves of {month_name(latest.month)}, the latest published, are fitted to their own quotes by "
-        "their own method"
+        f"The curves of {month_name(latest.month)}, the latest published when this was built, are fitted to "
+        "their own quotes by their own method"
     )
     if moves_pct:
         subject = "the change"

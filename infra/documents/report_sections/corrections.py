@@ -12,6 +12,7 @@ from ....core.review.checks.rule_change import rule_changes, spread_rule_changes
 from ....core.review.corrected_inputs import CorrectedInput, Effect, corrected_inputs
 from ....core.review.dossier import Dossier
 from ....core.review.record import Record
+from ....core.review.rule_words import setting_name
 from ....core.series.figures import CurvePoint, parameter_differences
 from ..typeset import ABSENT, listed, number
 from .spreads import change_in_words
@@ -111,18 +112,27 @@ def _changed_rules(dossier: Dossier, old: Record) -> list[str]:
 
 def _inputs_table(inputs: Sequence[CorrectedInput], shows_prices: bool) -> Table | None:
     rows = [
-        [change.name, *_values(change, shows_prices), *_effect_cells(effect)]
+        [input_name(change), *_values(change, shows_prices), *_effect_cells(effect)]
         for change, effect in inputs[:MOST_INPUTS]
     ]
     title = "Inputs that differ" + f": the first {len(rows)} of {len(inputs):,}" * (len(inputs) > len(rows))
     return Table(["Input", "Was", "Is", "Effect (bp)", "Largest in"], rows, title) if rows else None
 
 
+def input_name(change: RowChange) -> str:
+    """A macro series is named in words, and not by its indicator in the files."""
+    row = change.row
+    if isinstance(row, MacroValue):
+        area = "" if row.area == "all" else f" of {row.area}"
+        return f"{setting_name(row.indicator)}{area} in {row.year}"
+    return change.name
+
+
 def _cause(change: RowChange, shows_prices: bool) -> str:
     if not (change.old and change.new):
-        return f"{change.name} ({'new' if change.new else 'no longer used'})"
+        return f"{input_name(change)} ({'new' if change.new else 'no longer used'})"
     how = " to ".join(change.texts) if _may_show(change, shows_prices) else "changed"
-    return f"{change.name} ({how})"
+    return f"{input_name(change)} ({how})"
 
 
 def _values(change: RowChange, shows_prices: bool) -> list[str]:

@@ -41,6 +41,16 @@ def inputs_table(dossier: Dossier) -> Table:
     return Table(columns, rows, "What each curve is built from")
 
 
+def derived_cras(dossier: Dossier) -> dict[str, str]:
+    """By curve, the arithmetic of each CRA that was derived and not stated."""
+    adjustments = {curve.name: curve.ingredients.adjustments for curve in currency_curves(dossier)}
+    return {
+        name: own.derived_cra.arithmetic
+        for name, own in adjustments.items()
+        if own.derived_cra and own.cra_is_derived
+    }
+
+
 def _bonds_text(curve: BuiltCurve) -> str:
     given = len({row.id for row in curve.ingredients.prices.rows if isinstance(row, Bond | PricedFlow)})
     return f"{len(curve.base.fitted or ())} fitted, of {given} given"

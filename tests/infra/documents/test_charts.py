@@ -121,4 +121,4 @@ def test_a_date_is_marked():
 
 
 def test_labels_are_measured_in_the_font_that_sets_them():
-    assert text_width("Spot", 1000) == pytest.approx(667 + 556 + 556 + 278, abs=1)
+    assert text_width("Spot", 1000) == pytest.approx(534 + 555 + 542 + 338, abs=1)

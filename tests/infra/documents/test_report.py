@@ -1,21 +1,41 @@
 import hashlib
 import io
+import os
 import re
+import shutil
+import subprocess
+import sys
 from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
+from xml.etree.ElementTree import fromstring
 
 import pytest
-import weasyprint
 from pypdf import PdfReader
 
 from longcurve.core.curves.methods import METHODS
+from longcurve.core.exhibits import Chart, Line, Table
+from longcurve.core.market.data import MarketData
 from longcurve.core.market.rows import MacroValue, Quote
-from longcurve.core.review.findings import Check, Finding, Severity
+from longcurve.core.months import Year
+from longcurve.core.publisher import PublisherProfile
+from longcurve.core.review.build import build_month
+from longcurve.core.review.dossier import assemble
+from longcurve.core.review.findings import BLOCKING, WARNING, Check, Finding
 from longcurve.core.series.figures import curves_csv
-from longcurve.infra.documents import pdf, report
+from longcurve.core.studies.study import Section, Study
+from longcurve.infra.documents import pdf
+from longcurve.infra.documents.announcement.report import announcement_report
 from longcurve.infra.documents.report import release_report
-from support import SAMPLE, reference, rows_of
-from support.dossiers import EIOPA, built, dossier, read_rows, record
+from longcurve.infra.documents.study_report import study_report
+from longcurve.infra.publisher_logo import logo_url
+from support import SAMPLE, reference, rows_of, unavailable
+from support.dossiers import EIOPA, book, built, dossier, read_rows, record
+
+TYPESET = pdf._typeset
+MARKUP = '<i>A & B</i> "}</style> {{ 7 * 7 }}'
+# A letter or two from each alphabet of Europe.
+LETTERS = "Úřad Łódź Țară Ħal Ŋŧ Þjóð İğ Őű Εποπτεία Комисия Їґ Ђ"
 
 
 class Report:
@@ -40,9 +60,8 @@ def uncharted():
 @pytest.fixture
 def html_of(monkeypatch, uncharted):
     """A report without its typesetting and charts, which take nearly all of the time."""
-    monkeypatch.setattr(
-        report, "render_pdf", lambda name, context, _: uncharted.get_template(name).render(context)
-    )
+    monkeypatch.setattr(pdf, "templates", lambda: uncharted)
+    monkeypatch.setattr(pdf, "_typeset", lambda weasyprint, html, attachments: html)
     return release_report
 
 
@@ -66,13 +85,40 @@ def june_report(june):
     return Report(june)
 
 
+@pytest.fixture(scope="module")
+def profile(tmp_path_factory):
+    logo = tmp_path_factory.mktemp("publisher") / "logo.svg"
+    logo.write_text('<svg viewBox="0 0 3 1"><script>1</script><rect width="3" height="1" fill="red"/></svg>')
+    return PublisherProfile(MARKUP, "rates@example.org", f"{LETTERS}\n\n{MARKUP} The end.", logo_url(logo))
+
+
+@pytest.fixture(scope="module")
+def committee(euro_swaps, profile):
+    draft = dossier("committee", "2022-03", euro_swaps, publisher=profile.name)
+    return replace(draft, provenance=replace(draft.provenance, profile=profile))
+
+
+@pytest.fixture(scope="module")
+def committee_report(committee):
+    return Report(committee)
+
+
+def tagged(element, kind):
+    """The elements of that kind in a PDF's structure tree."""
+    element = element.get_object()
+    if not isinstance(element, dict):
+        return []
+    own = [element] if element.get("/S") == kind else []
+    return own + [found for child in element.get("/K", ()) for found in tagged(child, kind)]
+
+
 def own_series(tmp_path, text):
     path = tmp_path / "own.toml"
     path.write_text('extends = "eiopa"\nonly = ["EUR"]\n' + text)
     return path
 
 
-def test_the_first_page_is_enough_to_decide_on(june_report):
+def test_the_first_page_speaks_to_the_public(june_report):
     first = june_report.pages[0]
     for expected in (
         "Test publisher",
@@ -83,8 +129,61 @@ def test_the_first_page_is_enough_to_decide_on(june_report):
         assert expected in first
     assert "EUR 3.30 2.592 2.850 3.098 3.191 −0.4 −6.1 −7.1 −3.6 AUD" in first
     assert "All of the change comes from the market quotes. The CRA, UFR and rules moved nothing." in first
-    assert "Monthly move (COP)" in first
-    assert "steady model fund by +1.19%" in first
+    assert "The UFR for EUR is 3.30%" in first
+    assert "The approver’s note is on the release’s web page and in its manifest.json" in first
+    assert "fund" not in first
+    assert "steady fund by +1.19%" in june_report.text
+    assert not re.search(r"[Aa]pproval needs|va_bp|cra_bp", june_report.text)
+
+
+def test_each_figure_has_a_cell_and_each_picture_a_text(june_report):
+    tree = june_report.reader.root_object["/StructTreeRoot"]
+    tables = tagged(tree, "/Table")
+    euro = [cell.get_object() for cell in tagged(tables[0], "/TR")[2]["/K"]]
+    assert [cell["/S"] for cell in euro] == ["/TH"] + ["/TD"] * 9
+    assert all(euro[0]["/ID"] in cell["/A"]["/Headers"] for cell in euro[1:])
+    # A table that runs on over a page is tagged again there, without a caption.
+    short = [table for table in tables if len(tagged(table, "/TR")) <= 22]
+    assert len(short) > 12
+    assert len(tables) <= len(re.findall(r"Table \d+ ", june_report.text)) + 2
+    texts = [figure["/Alt"] for figure in tagged(tree, "/Figure")]
+    assert "Spot rate: from 2.59 at 1 to 3.26 at 150" in texts[0]
+    assert "(1 + z) to the power (− t)" in texts
+    assert not any("\\" in text for text in texts)
+
+
+def test_every_kind_of_report_passes_verapdf(
+    tmp_path, june, june_report, committee, committee_report, profile
+):
+    prefix = Path(sys.prefix, "verapdf")
+    if not (program := shutil.which("verapdf") or shutil.which("verapdf", path=prefix / "bin")):
+        unavailable("veraPDF")
+    data = MarketData(read_rows(SAMPLE / "macro.csv"))
+    year = assemble(build_month(book("ltr").rules_for(Year(2025)), data), data, committee.provenance)
+    chart = Chart("Loss", "Threshold", "bp", [Line("Svensson", [1, 2], [3, 4])])
+    study = Study(
+        "A study", "A paper", "Results.", Table(["a", "b"], [[1, 2]]), [Section("Losses", [chart])], ["Mind"]
+    )
+    reports = {
+        "month": june_report.content,
+        "one-curve": committee_report.content,
+        "announcement": announcement_report(year),
+        "study": study_report(study, profile),
+    }
+    for name, content in reports.items():
+        (tmp_path / f"{name}.pdf").write_bytes(content)
+    java = Path(program).parents[1] / "lib" / "jvm"  # conda-forge's own
+    environment = {**os.environ, "JAVA_OPTS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"}
+    environment |= {"JAVA_HOME": str(java)} if java.exists() else {}
+    # Without a profile named, it holds each file to every standard that the file claims.
+    result = subprocess.run([program, *tmp_path.glob("*.pdf")], capture_output=True, env=environment)
+    found = fromstring(result.stdout)
+    assert [rule.findtext("description") for rule in found.iter("rule")] == []
+    verdicts = [
+        (each.get("profileName").split()[0], each.get("isCompliant"))
+        for each in found.iter("validationReport")
+    ]
+    assert sorted(verdicts) == sorted([("PDF/A-3a", "true"), ("PDF/UA-1", "true")] * len(reports))
 
 
 def test_contents_bookmarks_and_page_numbers_agree(june_report):
@@ -118,40 +217,75 @@ def test_quotes_show_only_where_the_rule_book_allows(tmp_path, rows, text_of):
     assert (len(quote.findall(shown)), len(quote.findall(hidden))) == (16, 0)
 
 
-@pytest.mark.parametrize("count", [1, 22, 40])
-def test_the_fullest_first_page_is_still_one_page(june, html_of, count):
+@pytest.mark.parametrize("count", [1, 40])
+def test_the_fullest_first_page_is_one_page_and_cuts_no_text(june, profile, html_of, count):
     def renamed(curve, name):
         rule = curve.rule.model_copy(update={"currency": name})
         return replace(curve, name=name, ingredients=replace(curve.ingredients, rule=rule))
 
     names = ["EUR", *(f"X{index:02}" for index in range(1, count))]
     curves = {name: renamed(june.built.curves["EUR"], name) for name in names}
-    long = "Words that run on and on. " * 20
-    series = june.series.model_copy(update={"title": long, "description": long, "follows": long})
-    rules = june.built.rules.model_copy(update={"series": series})
+    words = "Words that run on and on. "
+    texts = {"title": words * 6 + "Title", "description": words * 50 + "End", "follows": words * 6 + "Method"}
+    rules = june.built.rules.model_copy(update={"series": june.series.model_copy(update=texts)})
+    findings = [
+        Finding(check, severity, name, f"{name}. {words * 3}", 1, 0)
+        for check, severity in [
+            (Check.FIT, BLOCKING),
+            (Check.RULE_CHANGE, WARNING),
+            (Check.PROVISIONAL, WARNING),
+        ]
+        for name in [*names, "A", "B", "C", "D"]
+    ]
+    publisher = replace(profile, name=words * 6 + "Office")
     draft = replace(
         june,
         built=replace(june.built, curves=curves, rules=rules),
-        findings=[Finding(check, Severity.BLOCKING, name, long, 1, 0) for check in Check for name in names],
-        provenance=replace(june.provenance, publisher=long),
+        findings=findings,
+        provenance=replace(june.provenance, publisher=publisher.name, profile=publisher),
         supersedes=june.last_month,
     )
-    summary = html_of(draft).partition("<nav>")[0]
-    assert 'class="chart"' not in summary
-    assert f"Blocked: {len(Check)} blocking findings" in summary
-    assert ("The first 33 of 40 curves" in summary) == (count == 40)
-    assert len(weasyprint.HTML(string=summary).render().pages) == 1
+    summary, _, rest = html_of(draft).partition("<nav>")
+    assert f"Blocked: {count + 4} blocking findings" in summary
+    assert f"</a> for {count} more" in summary
+    assert all(text in summary for text in (texts["title"], texts["follows"], publisher.name))
+    assert texts["description"] in rest
+    assert bool(re.search(rf"The first \d+ of {count} curves", summary)) == (count > 1)
+    assert len(PdfReader(io.BytesIO(TYPESET(pdf._weasyprint(), summary, []))).pages) == 1
 
 
-def test_a_one_curve_report_is_reproducible_and_keeps_users_text_as_text():
-    publisher = '<i>A & B</i> "}</style> {{ 7 * 7 }}'
-    draft = dossier("committee", "2022-03", read_rows(SAMPLE / "committee-quotes.csv"), publisher=publisher)
-    first = Report(draft)
-    assert all(publisher in page for page in first.pages)
-    assert "first release" in first.pages[0]
+def test_a_report_is_reproducible_and_keeps_users_text_as_text(committee, committee_report):
+    first = committee_report
+    assert all(MARKUP in page for page in first.pages)
+    assert "No earlier month had been published when this report was built" in first.pages[0]
+    assert "first release" not in first.text
     assert "The UFR for EUR is 1.2639%" in first.pages[0]
     assert first.reader.metadata.creation_date is None
-    assert release_report(draft) == first.content
+    assert release_report(committee) == first.content
+
+
+def test_a_report_has_the_publishers_logo_contact_and_disclaimer(committee_report):
+    assert (
+        tagged(committee_report.reader.root_object["/StructTreeRoot"], "/Figure")[0]["/Alt"]
+        == f"Logo of {MARKUP}"
+    )
+    assert "Contact: rates@example.org" in committee_report.pages[0]
+    assert f"{LETTERS} {MARKUP} The end." in committee_report.pages[-1]
+    fonts = {
+        font.get_object()["/BaseFont"]
+        for page in committee_report.reader.pages
+        for font in page["/Resources"]["/Font"].values()
+    }
+    assert all("+Longcurve-" in font for font in fonts)
+
+
+def test_the_lead_currency_comes_first(tmp_path, rows, text_of):
+    path = tmp_path / "own.toml"
+    path.write_text('extends = "eiopa"\nonly = ["EUR", "CZK"]\nlead = "CZK"')
+    text = text_of(dossier(path, "2026-06", rows, record(built(path, "2026-05", rows))))
+    assert "The UFR for CZK" in text
+    assert re.findall(r"\b(CZK|EUR) [−+\d]", text)[:4] == ["CZK", "EUR"] * 2
+    assert "EUR: " not in text
 
 
 def test_a_correction_says_what_changed_and_why(rows, text_of):
@@ -193,7 +327,12 @@ def test_from_2027_the_new_method_is_explained_and_no_longer_previewed(tmp_path,
 
 def test_a_blended_year_explains_both_curves(text_of):
     text = text_of(dossier("dnb", "2022-01", read_rows(reference("dutch/swaps-2002-2022.csv"))))
-    for expected in ("the second curve of the blend", "is 50%", "blend_alpha 0.02"):
+    for expected in (
+        "the second curve of the blend",
+        "is 50%",
+        "is a blend of two curves: 50% of one with a UFR of 1.50% and 50% of another with a UFR of 1.30%",
+        "blend_alpha 0.02",
+    ):
         assert expected in text
 
 
@@ -211,6 +350,7 @@ def test_a_bond_series_lists_the_bonds_left_out(text_of):
     text = text_of(dossier("bund", "2008-01", read_rows(reference("bonds/german-bonds.csv"))))
     assert "Bonds left out" in text
     assert "Dirty price" not in text
+    assert "fit for use up to 60 years" in text.partition("Contents")[0]
 
 
 def test_a_method_without_a_section_gets_a_plain_one(june, text_of):

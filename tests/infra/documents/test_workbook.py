@@ -1,5 +1,6 @@
 import datetime as dt
 import io
+from dataclasses import replace
 
 import openpyxl
 import pandas as pd
@@ -7,9 +8,11 @@ import pytest
 from solvency2_data import rfr
 
 from longcurve.core.errors import Refusal
+from longcurve.core.publisher import PublisherProfile
 from longcurve.core.series.figures import CurvePoint, Parameter
-from longcurve.infra.documents.workbook import term_structures_workbook
+from longcurve.infra.documents.workbook import release_workbook, term_structures_workbook
 from longcurve.infra.readers.publisher_layouts.spot_rates import read_published
+from support.dossiers import EIOPA, dossier, read_rows
 
 JUNE = dt.date(2026, 6, 30)
 SMITH_WILSON = {
@@ -140,3 +143,20 @@ def test_equal_figures_give_equal_bytes_with_no_trace_of_the_clock():
 def test_no_curves_make_no_workbook():
     with pytest.raises(Refusal, match="one month"):
         workbook({})
+
+
+def test_a_series_without_eiopas_layout_gets_a_sheet_for_each_variant(tmp_path):
+    book = tmp_path / "own.toml"
+    book.write_text('extends = "eiopa"\nonly = ["EUR", "CZK"]\nlead = "CZK"\nworkbook = false')
+    draft = dossier(book, "2026-06", read_rows(*EIOPA), publisher="=1+1")
+    profile = PublisherProfile("=1+1", disclaimer="=" + "long " * 7000 + "end")
+    draft = replace(draft, provenance=replace(draft.provenance, profile=profile))
+    content = release_workbook(draft)
+    sheets = pd.read_excel(io.BytesIO(content), sheet_name=None, engine="calamine")
+    assert list(sheets) == [*draft.built.curves["EUR"].variants, "parameters", "about"]
+    assert sheets["va"].curve[0] == "CZK"
+    written = {tuple(row[1:]) for name in list(sheets)[:-2] for row in sheets[name].itertuples(index=False)}
+    assert written == {(*point[1:4], *map(float, point[4:])) for point in draft.built.points}
+    about = list(sheets["about"].iloc[:, 0])
+    assert (about[0], "".join(about[-2:])) == ("=1+1", profile.disclaimer)
+    assert content == release_workbook(draft)
