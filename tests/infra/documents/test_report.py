@@ -67,7 +67,7 @@ def html_of(monkeypatch, uncharted):
 
 @pytest.fixture
 def text_of(html_of):
-    return lambda draft: " ".join(re.sub("<[^>]*>", " ", html_of(draft).partition("<body>")[2]).split())
+    return lambda draft: " ".join(re.sub("<[^>]*>", " ", html_of(draft).partition("</head>")[2]).split())
 
 
 @pytest.fixture(scope="module")
