@@ -50,7 +50,8 @@ def formula_text(latex: str) -> str:
     """As one would read it out."""
     from latex2mathml.converter import convert
 
-    return " ".join(_spoken(fromstring(convert(latex))).split())
+    text = " ".join(_spoken(fromstring(convert(latex))).split())
+    return text.replace("( ", "(").replace(" )", ")").replace(" ,", ",")
 
 
 def _spoken(node: Element) -> str:

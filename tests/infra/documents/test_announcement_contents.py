@@ -78,7 +78,7 @@ def test_a_correction_says_so_first_though_the_rule_says_unchanged():
     shown = contents(announced("ltr", 2025, "2019,US,nominal_gdp,21604.602", supersedes=old))
     assert shown.headline.startswith("This corrects the UFR that was announced for USD.")
     assert shown.correction[0] == "The UFR of USD: 4.106611% became 3.737519%"
-    assert shown.correction[-1] == "Input nominal_gdp of US in 2019: 21539.982 became 21604.602"
+    assert shown.correction[-1] == "Input nominal GDP of US in 2019: 21539.982 became 21604.602"
 
 
 def test_stated_values_without_the_data_behind_them_can_be_announced():
