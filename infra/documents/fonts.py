@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import font_source_sans_pro  # type: ignore[import-untyped]
 import font_source_serif_pro  # type: ignore[import-untyped]
-import fontpkg
+import fontpkg  # type: ignore[import-untyped]
 
 
 class Face(NamedTuple):

@@ -44,7 +44,8 @@ def plain_workbook(
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         variants = [name for name in VARIANT_TITLES if any(point.variant == name for point in points)]
         for variant in variants:
-            rows = [(*each[:4], *map(Decimal, each[4:])) for each in points if each.variant == variant]
+            own = (point for point in points if point.variant == variant)
+            rows: list[list[Cell]] = [[*point[:4], *map(Decimal, point[4:])] for point in own]
             _write_table(book.add_worksheet(variant), styles, CurvePoint._fields, rows)
         values = [(*each[:4], Decimal(each.value)) for each in parameters]
         _write_table(book.add_worksheet("parameters"), styles, Parameter._fields, values)

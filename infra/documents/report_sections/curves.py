@@ -24,7 +24,7 @@ VARIANT_NAMES = {
 
 
 def currency_curves(dossier: Dossier) -> list[BuiltCurve]:
-    """The lead currency first. A country's own curve is left out: it repeats its currency's, but for the VA."""
+    """The lead currency first. A country's own curve repeats its currency's, but for the VA."""
     return [curve for curve in all_curves(dossier) if curve.name == curve.rule.currency]
 
 
@@ -88,7 +88,8 @@ def ufr_in_words(curve: BuiltCurve) -> str:
         return f"{curve.name} is a blend of two curves: {listed(parts)}.{limit}"
     if first is None:
         return f"The {curve.name} curve has no UFR."
-    return f"The UFR for {curve.name} is {_per_cent(first)} ({curve.ufr.reason if curve.ufr else 'from the fit'})."
+    reason = curve.ufr.reason if curve.ufr else "from the fit"
+    return f"The UFR for {curve.name} is {_per_cent(first)} ({reason})."
 
 
 def _per_cent(ufr_pct: float) -> str:
