@@ -5,8 +5,9 @@ import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
@@ -27,12 +28,14 @@ class CheckedDownload:
     problems: list[str]
     unlisted: list[str]  # other files that were there, which no signature says anything about
     absent: list[str] = field(default_factory=list)  # the release's files that were not there to check
+    is_altered: bool = False  # as opposed to only lacking what a check needs
 
 
 class _File(NamedTuple):
     name: str
     open: Callable[[], IO[bytes]]
     is_named: bool = False  # by the user, as opposed to lying in a folder or a ZIP
+    size_bytes: int | None = None  # if it lies beside a named file, and is read only where this fits
 
     def content(self) -> bytes:
         try:
@@ -87,7 +90,10 @@ def check_download(folder: Path, trusted: Ed25519PublicKey | None) -> CheckedDow
 
 
 def check_downloads(paths: Sequence[Path], trusted: Collection[Ed25519PublicKey]) -> list[CheckedDownload]:
-    """Each release in these folders, ZIPs or files. Loose files need their manifest among or beside them."""
+    """Each release in these folders, ZIPs or files. Loose files need their manifest among or beside them.
+
+    A manifest alone stands for those of its files that lie beside it.
+    """
     loose = [path for path in paths if not path.is_dir() and path.suffix.lower() != ".zip"]
     checked = _check_named(loose, trusted) if loose else []
     for path in (path for path in paths if path not in loose):
@@ -101,10 +107,18 @@ def _check_named(paths: list[Path], trusted: Collection[Ed25519PublicKey]) -> li
     files = [_File(path.name, partial(_open, path), is_named=True) for path in paths]
     for file in files:
         file.content()  # one that is not there is said to be so
-    if not any(file.name.endswith(_MANIFEST) for file in files):
-        folders = dict.fromkeys(path.parent for path in paths)
-        files += [file for folder in folders for file in _in_folder(folder) if file.name.endswith(_MANIFEST)]
-    return _check_together(files, trusted, paths[0].parent)
+    folders = dict.fromkeys(path.parent for path in paths)
+    beside = (
+        file._replace(size_bytes=(folder / file.name).stat().st_size)
+        for folder in folders
+        for file in _in_folder(folder)
+    )
+    if not any(map(_is_manifest, files)):
+        files += filter(_is_manifest, beside)
+    elif all(map(_is_manifest, files)):
+        files += filterfalse(_is_manifest, beside)
+    # What else lies in the folder was not asked about.
+    return [replace(each, unlisted=[]) for each in _check_together(files, trusted, paths[0].parent)]
 
 
 def _check_together(
@@ -132,10 +146,12 @@ def _check_together(
         problems += filter(
             None, (file_problem(manifest, name, each.content(), each.name) for each, name in share)
         )
+        is_altered = bool(problems)
         if not share:
             problems.append(f"none of the files that {own.name} lists is there to check")
         absent = [name for name in manifest["files"] if name not in {name for _, name in share}]
-        checked.append(CheckedDownload(manifest, problems, sorted(file.name for file in rest), absent))
+        unlisted = sorted(file.name for file in rest)
+        checked.append(CheckedDownload(manifest, problems, unlisted, absent, is_altered))
     return checked
 
 
@@ -145,15 +161,16 @@ def _is_manifest(file: _File) -> bool:
 
 def _listed_as(file: _File, manifest_name: str, manifest: Mapping[str, Any]) -> str | None:
     """Its name in the manifest. The site saves a file as `eiopa-2026-06-r1-curves.csv`."""
-    period = f"ufr-{manifest['year']}" if "year" in manifest else manifest.get("month")
-    own_prefix = f"{manifest.get('series')}-{period}-r{manifest.get('revision')}-"
-    prefixes = (own_prefix, manifest_name.removesuffix(_MANIFEST))
+    periods = (manifest.get("month"), f"ufr-{manifest.get('month')}")
+    prefixes = [f"{manifest.get('series')}-{period}-r{manifest.get('revision')}-" for period in periods]
+    prefixes.append(manifest_name.removesuffix(_MANIFEST))
     for name in manifest["files"]:
         if file.name in (prefix + name for prefix in prefixes):
             return str(name)
-    if not file.is_named:
+    sizes = [listed.get("bytes", -1) for listed in manifest["files"].values() if isinstance(listed, dict)]
+    if not (file.is_named or (file.size_bytes and file.size_bytes in sizes)):
         return None
-    content = file.content()  # under a name of the user's own, it is known by its digest
+    content = file.content()  # under another name, it is known by its digest
     return next((name for name in manifest["files"] if not file_problem(manifest, name, content)), None)
 
 

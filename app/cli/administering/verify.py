@@ -40,7 +40,10 @@ def _verify_downloads(paths: list[Path], key: Path | None) -> Table:
         for name in checked.absent:
             warn("{} {} r{}: ".format(*_identity(checked)) + f"{name} is missing, so it was not checked.")
     if problems := [problem for checked in releases for problem in checked.problems]:
-        raise Refusal(f"{paths[0] if len(paths) == 1 else 'This'} is not as it was published:", problems)
+        what = paths[0] if len(paths) == 1 else "This"
+        if any(checked.is_altered for checked in releases):
+            raise Refusal(f"{what} is not as it was published:", problems)
+        raise Refusal(f"{what} could not be verified, though nothing shows a change:", problems)
     if key is None:
         warn("The files are whole, but who signed them was not checked. Give the publisher's key with --key.")
     rows = [
