@@ -40,6 +40,9 @@ def error_reply(request: Request, error: Exception) -> Response:
         back = f"?next={quote(path)}" if request.method == "GET" and path != "/review" else ""
         return RedirectResponse(f"/login{back}", 303)
     status, detail, headers = _described(request, error)
+    if status == 404 and request.method == "GET" and path.endswith("/") and not path.startswith("/files/"):
+        query = request.scope["query_string"].decode("latin-1")
+        return RedirectResponse(f"/{quote(path.strip('/'))}{'?' * bool(query)}{query}", 307)
     if path.startswith(_FOR_PROGRAMS):
         return JSONResponse({"status": status, "detail": detail}, status, headers)
     reply = page(request, "error.html", status, heading=HTTPStatus(status).phrase.capitalize(), detail=detail)

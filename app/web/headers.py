@@ -11,6 +11,8 @@ CONTENT_SECURITY_POLICY = (
 # The public pages with charts have one script, which reads the values from a chart's own address.
 _WITH_SCRIPT = CONTENT_SECURITY_POLICY + b"; script-src 'self'; connect-src 'self'"
 _PAGES_WITH_CHARTS = ("/series/", "/compare")
+# An SVG logo may style itself, and hold pictures.
+_OF_THE_LOGO = b"default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 _ALWAYS = [(b"x-content-type-options", b"nosniff"), (b"referrer-policy", b"same-origin")]
 
 _FOR_OTHER_SITES = ("/api/", "/files/", "/feed.xml", "/openapi.json")
@@ -41,7 +43,7 @@ class SecurityHeaders:
                 given = dict(headers)
                 if given.get(b"content-type") != b"application/pdf":  # it would stop a browser's own viewer
                     policy = _WITH_SCRIPT if path.startswith(_PAGES_WITH_CHARTS) else CONTENT_SECURITY_POLICY
-                    headers.append((b"content-security-policy", policy))
+                    headers.append((b"content-security-policy", _OF_THE_LOGO if path == "/logo" else policy))
                 if b"cache-control" not in given:
                     headers.append((b"cache-control", b"no-store"))
                 if is_open:

@@ -39,8 +39,11 @@ def page(request: Request, template: str, status: int = 200, /, **context: Any) 
 
 
 def render(request: Request, template: str, **context: Any) -> str:
+    profile = request.app.state.site.profile()
     common = {
-        "publisher": request.app.state.site.store.settings.publisher,
+        "publisher": profile.name,
+        "profile": profile,
+        "logo": profile.logo and _url("/logo", v=sha256(profile.logo)[:12]),
         "path": request.scope["path"],
         "session": getattr(request.state, "session", None),
     }
@@ -74,6 +77,14 @@ def static_file(name: str) -> bytes:
 
 def variant_name(variant: str) -> str:
     return VARIANT_NAMES.get(variant, typeset.sentence_case(variant))
+
+
+def curve_name(curve: str, variant: str) -> str:
+    return curve + f" ({variant_name(variant)})" * (variant != "base")
+
+
+def in_years(count: int) -> str:
+    return f"{count} year{'s' * (count != 1)}"
 
 
 def release_name(release: Release) -> str:
@@ -119,6 +130,7 @@ def _templates() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.globals.update(
+        curve_name=curve_name,
         number=typeset.number,
         printed_table=typeset.printed_table,
         url=_url,
@@ -127,6 +139,7 @@ def _templates() -> jinja2.Environment:
     environment.filters.update(
         duration=_duration,
         day=_day,
+        in_years=in_years,
         iso=iso,
         listed=typeset.listed,
         moment=_moment,

@@ -20,7 +20,7 @@ from .errors import error_reply
 
 # Only these are kept, so a new route is private until it is listed. None of them looks at a cookie.
 PUBLIC_PREFIXES = ("/api/", "/files/", "/series/", "/charts/", "/static/")
-PUBLIC_PATHS = ("/", "/compare", "/data", "/feed.xml", "/openapi.json")
+PUBLIC_PATHS = ("/", "/compare", "/compare.csv", "/data", "/feed.xml", "/openapi.json")
 _ENTRY_BYTES = 2000  # roughly what a reply costs beside its content and its address
 _SMALLEST_COMPRESSED_BYTES = 1000
 

@@ -4,12 +4,12 @@ import datetime as dt
 import json
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from ...core.months import Month
-from ...core.review.release import PUBLIC, Release
+from ...core.review.release import PUBLIC, Release, Status
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
 from ...core.ufr.rule import Reason, Revision
@@ -168,8 +168,28 @@ def points_by_release(
 
 def series_of(connection: sa.Connection, release: Release) -> Series:
     """From the release's own copy of its rules, which outlasts the rule book."""
+    return Series.model_validate(_stored_rules(connection, release)["series"])
+
+
+def fit_for_use_years(connection: sa.Connection, release: Release, curve: str) -> int | None:
+    """The longest maturity that the curve is meant for, if the release's rules state one."""
+    rule = _stored_rules(connection, release)["curves"].get(curve.partition("-")[0], {})
+    years: int | None = rule.get("fit_for_use_years")
+    return years
+
+
+def _stored_rules(connection: sa.Connection, release: Release) -> Any:
     query = sa.select(release_sources.c.rules).where(release_sources.c.release_id == release.id)
-    return Series.model_validate(json.loads(connection.execute(query).scalar_one())["series"])
+    return json.loads(connection.execute(query).scalar_one())
+
+
+def has_published_file(connection: sa.Connection, series: str, name: str) -> bool:
+    """Whether any release in force has a file of that name."""
+    lists_it = sa.cast(releases.c.files, sa.Text).contains(json.dumps(name), autoescape=True)
+    is_in_force = releases.c.status == Status.PUBLISHED.value
+    return bool(
+        connection.scalar(sa.select(sa.exists().where(releases.c.series == series, is_in_force, lists_it)))
+    )
 
 
 def curves_of(connection: sa.Connection, release: Release) -> dict[str, dict[str, int]]:

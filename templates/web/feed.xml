@@ -2,6 +2,8 @@
 <feed xmlns="http://www.w3.org/2005/Atom" xml:lang="en">
 <id>{{ identifier((publisher | xml_text) ~ "/" ~ series).urn }}</id>
 <title>{{ publisher | xml_text }}: {{ (titles[series] if series else "discount curves") | xml_text }}</title>
+{% if is_demo %}<subtitle>This is a demonstration, with sample data and sample approvals. Do not rely on it.</subtitle>
+{% endif %}
 <author><name>{{ publisher | xml_text }}</name></author>
 <updated>{{ releases[0].published_at | iso if releases else "1970-01-01T00:00:00Z" }}</updated>
 <link rel="self" href="{{ origin }}{{ url('/feed.xml', series=series) if series else '/feed.xml' }}"/>

@@ -41,7 +41,7 @@ class Service:
         visitor = Visitor(base_url=self.url, timeout=120, trust_env=False, **options)
         self.visitors.append(visitor)
         if name:
-            assert visitor.sign_in(name).status_code == 303
+            assert visitor.sign_in(name).headers["location"] == "/review"
         return visitor
 
 
@@ -62,6 +62,14 @@ def serving():
                 visitor.close()
             server.should_exit = True
             thread.join()
+
+
+def without_reports(patch):
+    """Typesetting is most of a release's time, and no test of the public pages reads a PDF."""
+    patch.setattr("longcurve.infra.documents.report.release_report", lambda dossier: b"%PDF")
+    patch.setattr(
+        "longcurve.infra.documents.announcement.report.announcement_report", lambda dossier: b"%PDF"
+    )
 
 
 def add_team(store):

@@ -16,6 +16,8 @@ from ..lookup import announcement_at, newest_publication
 from ..rendering import page
 from ..site import ThisSite
 from . import notices
+from .archive import unless_damaged
+from .frame import series_frame
 from .queries import Format, Moment, Strict, api_router
 from .replies import documented, require_within, row_pattern, rows_reply
 
@@ -63,19 +65,20 @@ def announcement_page(request: Request, site: ThisSite) -> Response:
     with site.store.database.read() as connection:
         release = announcement_at(connection, request.scope["path"].removeprefix("/series/"))
         revisions = find_releases(connection, release.series, release.month, PUBLIC)
-        about = public_releases.series_of(connection, release)
     rows = site.archive.announced(release)
-    earlier = site.archive.announced(revisions[release.revision - 2]) if release.supersedes else []
+    earlier = (
+        unless_damaged(site.archive.announced, revisions[release.revision - 2]) if release.supersedes else []
+    )
     return page(
         request,
         "series/announcement.html",
-        series=about,
+        **series_frame(site, release),
         release=release,
         revisions=revisions,
         rows=rows,
         summary=notices.announced(rows),
-        corrections=notices.corrected(earlier, rows),
-        is_demo=site.store.is_demo,
+        corrections=None if earlier is None else notices.corrected(earlier, rows),
+        own_profile=unless_damaged(site.archive.profile, release),
     )
 
 

@@ -1,6 +1,7 @@
 """What the public routes read of a published release beyond its rates. It never changes, so it is kept."""
 
 import json
+import logging
 import re
 import threading
 from collections import OrderedDict
@@ -8,28 +9,49 @@ from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Generic, TypeVar
 
-from ....core.errors import Unavailable
+from ....core.errors import Refusal, Unavailable
 from ....core.market.macro import Macro
+from ....core.publisher import PublisherProfile
 from ....core.review.attribution import Move
 from ....core.review.release import Release
 from ....core.review.terms import Terms, terms_of
-from ....core.series.figures import Parameter, read_parameters_csv
+from ....core.series.figures import VA_INPUTS, Parameter, read_parameters_csv
+from ....core.series.spreads.file import Spread, read_spreads_csv
 from ....core.series.yearly import AnnouncedUfr, read_ufr_csv
-from ....core.ufr.standing import Citation, Standing
+from ....core.ufr.standing import Citation, PublishedUfrs
 from ....flows.steps.releases.moves import moves_between
-from ....flows.steps.releases.stored import PARAMETERS, UFRS, read_file, read_sources, rules_and_data
+from ....flows.steps.releases.stored import PARAMETERS, SPREADS, UFRS, read_file, read_sources, rules_and_data
+from ....infra.database.releases import points_of
+from ....infra.publisher_profile import PROFILE_FILE, read_profile
 from ....infra.store import Store
+from .corrections import Correction, Figures, correction_between
 
 RELEASES_KEPT = 600  # fifty years of one series; a parameters.csv of 19 currencies is 50 kB
 READERS = 8  # a history reads a file for each month, and S3 takes its time over each
 
+_SPREAD_FILES_KEPT = 4  # each has some 9,000 rows
+
 Value = TypeVar("Value")
+
+_log = logging.getLogger(__name__)
+
+
+def unless_damaged(read: Callable[[Release], Value], release: Release) -> Value | None:
+    """One damaged release must not take down a page about many. A store that is down still does."""
+    try:
+        return read(release)
+    except Unavailable:
+        raise
+    except Refusal as refusal:
+        _log.error("%s: %s", release, refusal)
+        return None
 
 
 class _Kept(Generic[Value]):
     """The values that were used last. Unlike `lru_cache`, it can say what it lacks."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int = RELEASES_KEPT) -> None:
+        self._most = most
         self._values: OrderedDict[Hashable, Value] = OrderedDict()
         self._turn = threading.Lock()
 
@@ -44,7 +66,7 @@ class _Kept(Generic[Value]):
         value = make()
         with self._turn:
             self._values[key] = value
-            if len(self._values) > RELEASES_KEPT:
+            if len(self._values) > self._most:
                 self._values.popitem(last=False)
         return value
 
@@ -56,6 +78,8 @@ class Archive:
         self._terms: _Kept[dict[str, Terms]] = _Kept()
         self._moves: _Kept[list[Move]] = _Kept()
         self._citations: _Kept[Citation | None] = _Kept()
+        self._corrections: _Kept[Correction] = _Kept()
+        self._spreads: _Kept[list[Spread]] = _Kept(_SPREAD_FILES_KEPT)
 
     def fetch(self, releases: Sequence[Release]) -> None:
         """Read the files of many releases side by side, ahead of their use, which reports a damaged one."""
@@ -76,13 +100,38 @@ class Archive:
 
         def read() -> dict[str, Terms]:
             rules = json.loads(read_sources(self._store, release).rules)
-            return terms_of(rules["curves"], read_parameters_csv(self._file(release)))
+            rows = read_parameters_csv(self._file(release))
+            # A country can have the inputs of an insurer's VA without having a curve.
+            return terms_of(rules["curves"], (row for row in rows if row.parameter not in VA_INPUTS))
 
         return self._terms.get(release.id, read)
 
     def moves(self, release: Release, earlier: Release, curve: str) -> list[Move]:
         key = (release.id, earlier.id, curve)
         return self._moves.get(key, lambda: moves_between(self._store, earlier, release, curve))
+
+    def spreads(self, release: Release) -> list[Spread]:
+        if SPREADS not in release.files:
+            return []
+        return self._spreads.get(
+            release.id, lambda: read_spreads_csv(read_file(self._store, release, SPREADS))
+        )
+
+    def correction(self, release: Release, corrected: Release) -> Correction:
+        def figures(revision: Release) -> Figures:
+            with self._store.database.read() as connection:
+                points = points_of(connection, revision)
+            return Figures(points, read_parameters_csv(self._file(revision)), self.spreads(revision))
+
+        return self._corrections.get(
+            release.id, lambda: correction_between(figures(corrected), figures(release))
+        )
+
+    def profile(self, release: Release) -> PublisherProfile:
+        """The publisher's, as it was when the release was built."""
+        if PROFILE_FILE not in release.files:
+            return PublisherProfile(release.publisher)
+        return read_profile(read_file(self._store, release, PROFILE_FILE))
 
     def announced(self, announcement: Release) -> list[AnnouncedUfr]:
         return read_ufr_csv(self._file(announcement))
@@ -92,7 +141,7 @@ class Archive:
 
         def read() -> Citation | None:
             _, data = rules_and_data(read_sources(self._store, release))
-            return Standing(Macro(data.macro), currency).citation(release.month.year)
+            return PublishedUfrs(Macro(data.macro), currency).citation(release.month.year)
 
         return self._citations.get((release.id, currency), read)
 

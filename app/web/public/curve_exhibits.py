@@ -7,17 +7,17 @@ from itertools import groupby
 
 import sqlalchemy as sa
 
-from ....core.exhibits import Cell, Chart, Line, Table
+from ....core.exhibits import Cell, Chart, Line, Mark, Table
 from ....core.review.release import Release
-from ....core.series.figures import CurvePoint
-from ....infra.database.public_releases import curves_of
+from ....core.series.figures import CurvePoint, csv_lines
+from ....infra.database.public_releases import curves_of, fit_for_use_years, series_of
 from ....infra.database.releases import points_of
 from ....infra.documents.report_sections.curves import CHOSEN_MATURITIES, MATURITY_AXIS, RATE_AXIS
 from ....infra.documents.typeset import number
 from ..lookup import require_among
-from ..rendering import variant_name
+from ..rendering import curve_name
 
-FIRST_CHOICE = "EUR"
+FIRST_CHOICE = "EUR"  # where the rule book names no lead
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,12 @@ class ShownCurve:
     curve: str
     variant: str
     points: list[CurvePoint]
-    choices: dict[str, dict[str, int]]  # every curve of the release, with its variants
+    choices: dict[str, dict[str, int]]  # every curve of the release, with its variants; the lead first
+    fit_for_use_years: int | None = None
 
     @property
     def name(self) -> str:
-        variant = f" ({variant_name(self.variant)})" * (self.variant != "base")
-        return f"{self.curve}{variant}, {self.release}"
+        return f"{curve_name(self.curve, self.variant)}, {self.release}"
 
     @property
     def query(self) -> dict[str, str]:
@@ -45,23 +45,36 @@ class ShownCurve:
 def shown_curve(
     connection: sa.Connection, release: Release, curve: str = "", variant: str = ""
 ) -> ShownCurve:
-    choices = curves_of(connection, release)
-    curve, variant = curve or default_curve(choices), variant or "base"
+    choices, usual = _choices(connection, release)
+    curve, variant = curve or usual, variant or "base"
     require_among(curve, choices, release, "curve")
     require_among(variant, choices[curve], f"{release} {curve}", "variant")
-    return ShownCurve(release, curve, variant, points_of(connection, release, curve, variant), choices)
+    return _shown(connection, release, curve, variant, choices)
 
 
 def nearest_curve(connection: sa.Connection, release: Release, curve: str, variant: str) -> ShownCurve:
     """For a form, which offers the curves of the release that was chosen before this one."""
-    choices = curves_of(connection, release)
-    curve = curve if curve in choices else default_curve(choices)
+    choices, usual = _choices(connection, release)
+    curve = curve if curve in choices else usual
     variant = variant if variant in choices[curve] else "base"
-    return ShownCurve(release, curve, variant, points_of(connection, release, curve, variant), choices)
+    return _shown(connection, release, curve, variant, choices)
 
 
-def default_curve(choices: Collection[str]) -> str:
-    return FIRST_CHOICE if FIRST_CHOICE in choices else next(iter(choices))
+def default_curve(choices: Collection[str], lead: str | None = None) -> str:
+    return next(name for name in (lead, FIRST_CHOICE, *choices) if name and name in choices)
+
+
+def _choices(connection: sa.Connection, release: Release) -> tuple[dict[str, dict[str, int]], str]:
+    """The release's curves in the order of a page, and the curve that a page opens with."""
+    series, curves = series_of(connection, release), curves_of(connection, release)
+    return {name: curves[name] for name in series.lead_first(curves)}, default_curve(curves, series.lead)
+
+
+def _shown(
+    connection: sa.Connection, release: Release, curve: str, variant: str, choices: dict[str, dict[str, int]]
+) -> ShownCurve:
+    points = points_of(connection, release, curve, variant)
+    return ShownCurve(release, curve, variant, points, choices, fit_for_use_years(connection, release, curve))
 
 
 def per_cent(rate: str, decimals: int | None = None) -> str:
@@ -78,7 +91,9 @@ def curve_chart(shown: ShownCurve) -> Chart:
         _line("Spot rate", shown.points, "spot_rate"),
         _line("One-year forward rate", shown.points, "forward_rate"),
     ]
-    return Chart(shown.name, MATURITY_AXIS, RATE_AXIS, lines)
+    limit = shown.fit_for_use_years
+    marks = [Mark("Not fit for use", x=limit)] if limit and limit < len(shown.points) else []
+    return Chart(shown.name, MATURITY_AXIS, RATE_AXIS, lines, marks)
 
 
 def comparison_chart(first: ShownCurve, second: ShownCurve, column: str) -> Chart:
@@ -111,6 +126,23 @@ def comparison_table(first: ShownCurve, second: ShownCurve) -> Table:
         for one, other in zip(first.points, second.points, strict=False)
     ]
     return Table(["Years", f"{first.name} (%)", f"{second.name} (%)", "Difference (bp)"], rows)
+
+
+def comparison_csv(first: ShownCurve, second: ShownCurve) -> bytes:
+    """At the maturities that both have, with the published digits."""
+    own = ["release", "curve", "variant", "spot_rate", "forward_rate", "discount_factor"]
+    rows = (
+        [
+            one.maturity,
+            *(*first.query.values(), *one[4:]),
+            *(*second.query.values(), *other[4:]),
+            f"{change_bp(one.spot_rate, other.spot_rate):zf}",
+        ]
+        for one, other in zip(first.points, second.points, strict=False)
+    )
+    return csv_lines(
+        [["maturity", *own, *(f"other_{name}" for name in own), "difference_bp"], *rows]
+    ).encode()
 
 
 def chosen_rows(table: Table) -> Table:

@@ -4,21 +4,24 @@ A move is the difference between two curves as they would be published, as in th
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from ....core.errors import Refusal, Unavailable
+from ....core.errors import Refusal
 from ....core.exhibits import Cell, Chart, Line, Table
 from ....core.months import Year
+from ....core.publisher import PublisherProfile
 from ....core.review.attribution import CAUSES, Move
 from ....core.review.release import Release
 from ....core.review.terms import Terms
-from ....core.ufr.rule import percent
 from ....infra.documents.report_sections.curves import MATURITY_AXIS
 from ....infra.documents.typeset import ABSENT, number, sentence_case
 from .archive import Archive
+from .corrections import Correction
 from .curve_exhibits import ShownCurve
-from .notices import Notice, notices_of
+from .notices import Notice, notices_of, ufrs_in_words
 
 EXPLAINED_MATURITIES = (1, 2, 5, 10, 15, 20, 30, 40, 60, 100, 150)
 
@@ -33,15 +36,21 @@ class Explanation:
     move: Move | None = None
     cited: str = ""  # the path of the announcement that gave the curve its UFR
     is_new: bool = False  # the earlier month lacks the curve or its VA
-    is_cut_short: bool = False  # by a store that may be back in a moment
+    is_cut_short: bool = False  # by a store that is down, or a damaged file that may be restored
+    correction: Correction | None = None
+    blend_weight: Decimal | None = None  # the share of a blend's second curve
+    profile: PublisherProfile | None = None  # as the release was built with it
 
 
 def explain(archive: Archive, shown: ShownCurve, before: list[Release]) -> Explanation:
     """The rates come from the database alone, so the page still shows them when the rest cannot be read."""
     release = shown.release
     told = Explanation(next((each for each in before if each.month < release.month), None))
-    try:
+    with _as_far_as_readable(told, release):
         told.terms = archive.terms(release)
+        parameters = {row.parameter: row.value for row in archive.parameters(release, shown.curve, "base")}
+        if "blend_weight" in parameters:
+            told.blend_weight = Decimal(parameters["blend_weight"])
         told.notices = notices_of(archive, release, before)
         cited = archive.citation(release, shown.curve.partition("-")[0])
         if cited and cited.ufr_pct in told.terms[shown.curve].ufrs_pct.values():
@@ -50,10 +59,21 @@ def explain(archive: Archive, shown: ShownCurve, before: list[Release]) -> Expla
             was = archive.terms(told.earlier).get(shown.curve)
             told.is_new = was is None or (unshocked(shown.variant) == "va" and was.va_bp is None)
             told.move = move_of(archive, shown, told.earlier)
+    for corrected in (each for each in before if each.month == release.month):
+        with _as_far_as_readable(told, release):
+            told.correction = archive.correction(release, corrected)
+    with _as_far_as_readable(told, release):
+        told.profile = archive.profile(release)
+    return told
+
+
+@contextmanager
+def _as_far_as_readable(told: Explanation, release: Release) -> Iterator[None]:
+    try:
+        yield
     except Refusal as refusal:
         _log.error("%s: %s", release, refusal)
-        told.is_cut_short = isinstance(refusal, Unavailable)
-    return told
+        told.is_cut_short = True
 
 
 def unshocked(variant: str) -> str:
@@ -68,7 +88,7 @@ def move_of(archive: Archive, shown: ShownCurve, earlier: Release) -> Move | Non
 def stated(terms: Terms) -> dict[str, str]:
     """By heading."""
     return {
-        "UFR": ABSENT if terms.ufr_pct is None else percent(terms.ufr_pct).replace("-", "−"),
+        "UFR": ufrs_in_words(terms).replace("-", "−") if terms.ufrs_pct else ABSENT,
         "VA": _with_unit(terms.va_bp, "bp"),
         "CRA": _with_unit(terms.cra_bp, "bp"),
         "Last liquid point": _with_unit(terms.last_liquid_point, "years"),

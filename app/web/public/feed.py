@@ -1,25 +1,23 @@
 """The Atom feed of releases and UFR announcements."""
 
-import logging
 import uuid
 from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
-from ....core.errors import Refusal, Unavailable
 from ....core.review.release import Release
 from ....infra.database import public_releases
 from ..lookup import newest_publication
 from ..rendering import render
 from ..site import Site, ThisSite
-from .notices import announced, forerunners, notices_of
+from .archive import Archive, unless_damaged
+from .notices import announced, corrected, forerunners, notices_of
 from .replies import documented
 
 FEED_ENTRIES = 100
 ATOM = "application/atom+xml"
 
 router = APIRouter()
-_log = logging.getLogger(__name__)
 
 
 @router.get("/feed.xml", response_class=Response, responses=documented(404, 503, gives=[ATOM]))
@@ -31,14 +29,20 @@ def get_feed(request: Request, site: ThisSite, series: str = "") -> Response:
         releases = public_releases.recently_published(
             connection, FEED_ENTRIES, series or None, with_announcements=True
         )
-        before = {each.id: [] if each.is_announcement else forerunners(connection, each) for each in releases}
+        before = {each.id: forerunners(connection, each) for each in releases}
         titles = {
             name: public_releases.series_of(connection, newest_publication(connection, name)).title
             for name in {release.series for release in releases}
         }
     site.archive.fetch(releases)
     news = {release.id: _news(site, release, before[release.id]) for release in releases}
-    context = {"releases": releases, "news": news, "titles": titles, "series": series}
+    context = {
+        "releases": releases,
+        "news": news,
+        "titles": titles,
+        "series": series,
+        "is_demo": site.store.is_demo,
+    }
     # Not made from the host, so that readers see nothing twice when the site moves.
     identifier = partial(uuid.uuid5, uuid.NAMESPACE_URL)
     feed = render(request, "feed.xml", **context, origin=site.origin(request), identifier=identifier)
@@ -50,14 +54,19 @@ def _news(site: Site, release: Release, before: list[Release]) -> tuple[list[str
 
     One damaged release must not silence the feed. An outage does, since a reader takes an entry only once.
     """
-    labels = ["correction"] if release.supersedes else []
-    try:
-        if release.is_announcement:
-            return labels, announced(site.archive.announced(release))
-        notices = notices_of(site.archive, release, before)
-    except Unavailable:
-        raise
-    except Refusal as refusal:
-        _log.error("%s: %s", release, refusal)
-        return labels, []
-    return [*labels, *dict.fromkeys(notice.label for notice in notices)], list(map(str, notices))
+    labels, sentences = [], []
+    for earlier in (each for each in before if each.month == release.month):
+        labels.append("correction")
+        sentences += unless_damaged(partial(_what_changed, site.archive, earlier), release) or []
+    if release.is_announcement:
+        return labels, sentences + announced(unless_damaged(site.archive.announced, release) or [])
+    notices = unless_damaged(partial(notices_of, site.archive, before=before), release) or []
+    return [*labels, *dict.fromkeys(notice.label for notice in notices)], [*sentences, *map(str, notices)]
+
+
+def _what_changed(archive: Archive, earlier: Release, release: Release) -> list[str]:
+    if not release.is_announcement:
+        return archive.correction(release, earlier).sentences
+    if lines := corrected(archive.announced(earlier), archive.announced(release)):
+        return ["Corrected:", *lines, "The announcement now reads:"]
+    return ["No UFR changed, but the figures behind it did."]

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import sqlalchemy as sa
 
 from ....core.review.release import Release
-from ....core.review.terms import Change, changes_between
+from ....core.review.terms import Change, Terms, changes_between
 from ....core.series.yearly import AnnouncedUfr
 from ....core.ufr.rule import percent
 from ....infra.database.public_releases import find_published
@@ -35,7 +35,8 @@ class Notice(NamedTuple):
 
 def forerunners(connection: sa.Connection, release: Release) -> list[Release]:
     """What a reader used before it: the latest earlier month, and the revision that it corrects."""
-    found = [latest_published_before(connection, release.series, release.month)]
+    is_month = not release.is_announcement
+    found = [latest_published_before(connection, release.series, release.month) if is_month else None]
     if release.supersedes:
         found.append(find_published(connection, release.series, release.month, release.supersedes))
     return [each for each in found if each]
@@ -59,9 +60,18 @@ def notices_of(archive: Archive, release: Release, before: Iterable[Release]) ->
 
 def in_words(change: Change) -> str:
     if change.kind == "ufr":
-        return f"from {_ufr(change.was.ufr_pct)} to {_ufr(change.now.ufr_pct)}"
+        return f"from {_ufr_with_blend(change.was)} to {_ufr_with_blend(change.now)}"
     settings = [f"{name.replace('_', ' ')} from {was} to {now}" for name, was, now in change.settings()]
     return "; ".join(settings) or f"from {change.was.method} to {change.now.method}"
+
+
+def ufrs_in_words(terms: Terms) -> str:
+    """A blend has two."""
+    return " and ".join(map(percent, terms.ufrs_pct.values())) or "none"
+
+
+def _ufr_with_blend(terms: Terms) -> str:
+    return ufrs_in_words(terms) + f" (blended: {_ufr(terms.ufr_pct)})" * (len(terms.ufrs_pct) > 1)
 
 
 def announced(rows: Iterable[AnnouncedUfr]) -> list[str]:

@@ -26,6 +26,9 @@ COMMON_PARAMETERS = (
     "convergence_point",
     "cra_bp",
     "va_bp",
+    "blend_ufr_pct",
+    "blend_weight",
+    "fit_for_use_years",
 )
 
 
@@ -93,7 +96,10 @@ def get_history(site: ThisSite, query: Annotated[HistoryQuery, Query()]) -> Resp
     responses=documented(400, 404, 500, 503, gives=["text/csv"]),
 )
 def get_parameters(request: Request, site: ThisSite, query: Annotated[ParametersQuery, Query()]) -> Response:
-    """The same for the rows of parameters.csv. Without a variant, `va_bp` is the row of the variant `va`."""
+    """The same for the rows of parameters.csv. Without a variant, `va_bp` is the row of the variant `va`.
+
+    A blend has two UFRs, so `ufr_pct` brings its second curve's, `blend_ufr_pct`, with it.
+    """
     with site.store.database.read() as connection:
         months = _months(connection, query)
         releases = public_releases.whole_releases(connection, months)
@@ -108,6 +114,8 @@ def get_parameters(request: Request, site: ThisSite, query: Annotated[Parameters
     known = dict.fromkeys([*COMMON_PARAMETERS, *(row.parameter for own in found for row in own)])
     for name in asked if asked and months else ():
         require_among(name, known, f"{query.series} {query.curve} {query.variant}", "parameter")
+    if asked:
+        asked += [f"blend_{name}" for name in asked if name in ("ufr_pct", "ufr_continuous_pct")]
     rows: list[str] = []
     for month, own in zip(months, found, strict=True):
         pattern = row_pattern(ParameterRow, query.format, revision=month.revision)

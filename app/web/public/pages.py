@@ -1,5 +1,6 @@
 """The pages that anyone may see."""
 
+import base64
 import json
 from typing import Annotated, Literal
 from urllib.parse import urlencode
@@ -11,15 +12,19 @@ from pydantic import BaseModel
 
 from ....core.review.release import PUBLIC, Release
 from ....flows.steps.releases.keys import known_keys
+from ....flows.steps.releases.stored import SPREADS
 from ....infra.database import public_releases
-from ....infra.database.releases import find_releases, latest_published_before, points_of
+from ....infra.database.releases import find_releases, latest_published_before
 from ..errors import NotFound
 from ..lookup import newest_publication, release_at
-from ..rendering import FOR_EVER, STATIC_TYPES, chart_reply, page, static_file
-from ..site import ThisSite, turn_to_draw
+from ..rendering import FOR_EVER, STATIC_TYPES, chart_reply, file_reply, page, static_file
+from ..site import Site, ThisSite, turn_to_draw
 from . import curve_exhibits as curves
 from . import explanation
+from .archive import unless_damaged
+from .frame import series_frame
 from .notices import forerunners
+from .replies import saved_name
 
 RECENT_RELEASES = 8
 HEADLINE_MATURITIES = (1, 10, 30, 60)
@@ -79,16 +84,11 @@ def release_page(
         corrected = revisions[release.revision - 2] if release.revision > 1 else None
         shown = curves.nearest_curve(connection, release, curve, variant)
         before = forerunners(connection, release)
-        context = {
-            "series": public_releases.series_of(connection, release),
-            "changes": corrected
-            and curves.changes(points_of(connection, corrected), points_of(connection, release)),
-        }
     told = explanation.explain(site.archive, shown, before)
     reply = page(
         request,
         "series/release.html",
-        **context,
+        **series_frame(site, release),
         release=release,
         shown=shown,
         chosen=chosen,
@@ -98,7 +98,6 @@ def release_page(
         corrected=corrected,
         curves=curves,
         explanation=explanation,
-        is_demo=site.store.is_demo,
     )
     if told.is_cut_short:
         reply.headers["Cache-Control"] = "no-store"
@@ -112,8 +111,23 @@ def compare(request: Request, site: ThisSite, asked: Annotated[Pair, Query()]) -
         pair = _pair(connection, asked) if releases else None
         about = [public_releases.series_of(connection, shown.release) for shown in pair or ()]
     return page(
-        request, "compare.html", releases=releases, pair=pair, about=about, asked=asked, curves=curves
+        request,
+        "compare.html",
+        releases=releases,
+        pair=pair,
+        about=about,
+        asked=asked,
+        curves=curves,
+        is_demo=site.store.is_demo,
     )
+
+
+@router.get("/compare.csv")
+def comparison_file(site: ThisSite, asked: Annotated[Pair, Query()]) -> Response:
+    with site.store.database.read() as connection:
+        pair = _pair(connection, asked)
+    names = (saved_name(shown.release.path, shown.curve, shown.variant) for shown in pair)
+    return file_reply("compare.csv", curves.comparison_csv(*pair), f"{'-beside-'.join(names)}.csv")
 
 
 @router.get("/data")
@@ -123,8 +137,37 @@ def data(request: Request, site: ThisSite) -> Response:
         newest = max(latest, key=lambda release: (release.month, release.published_at), default=None)
         example = curves.shown_curve(connection, newest) if newest else None
         keys = list(known_keys(connection))
+        has_announcements = bool(public_releases.announcements_in_force(connection))
     signer = json.loads(newest.manifest)["signature"]["key_id"] if newest and newest.manifest else None
-    return page(request, "data.html", example=example, keys=keys, signer=signer, origin=site.origin(request))
+    return page(
+        request,
+        "data.html",
+        example=example,
+        parameters=_parameters_to_show(site, example) if example else ["ufr_pct"],
+        with_spreads=next((release for release in latest if SPREADS in release.files), None),
+        has_announcements=has_announcements,
+        keys=keys,
+        signer=signer,
+        origin=site.origin(request),
+        is_demo=site.store.is_demo,
+    )
+
+
+def _parameters_to_show(site: Site, example: curves.ShownCurve) -> list[str]:
+    """Some that the example's curve has: not every method has a UFR."""
+    terms = (unless_damaged(site.archive.terms, example.release) or {}).get(example.curve)
+    return [name for name in ("ufr_pct", "va_bp") if getattr(terms, name, None) is not None] or [
+        "last_liquid_point"
+    ]
+
+
+@router.get("/logo")
+def logo(site: ThisSite) -> Response:
+    """Pages name it with its digest. As a page of its own, too, an SVG may run and fetch nothing."""
+    kind, is_there, picture = site.profile().logo.removeprefix("data:").partition(";base64,")
+    if not is_there:
+        raise NotFound
+    return Response(base64.b64decode(picture), headers=FOR_EVER, media_type=kind)
 
 
 @router.get("/charts/curve.svg", dependencies=[Depends(turn_to_draw, scope="function")])

@@ -67,7 +67,7 @@ def _layout(model: type[BaseModel], format: Format) -> tuple[list[str], str]:
     if format == "csv":
         return list(fields), ",".join(["%s"] * len(fields))
     cells = (
-        f'"{name}":%s' if field.annotation in (int, float, float | None) else f'"{name}":"%s"'
+        f'"{name}":%s' if field.annotation in (int, float, int | None, float | None) else f'"{name}":"%s"'
         for name, field in fields.items()
     )
     return list(fields), "{" + ",".join(cells) + "}"

@@ -1,7 +1,7 @@
 """A series' UFR page: the values in force, what is announced, and the history."""
 
 import datetime as dt
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from math import isnan
@@ -10,7 +10,8 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from ....core.exhibits import Chart
 from ....core.review.release import PUBLIC, Release
-from ....core.series.yearly import AnnouncedUfr, ufr_name
+from ....core.series.rules import MonthRules
+from ....core.series.yearly import AnnouncedUfr, ufr_name, yearly_ufrs
 from ....core.ufr.rule import Revision
 from ....flows.steps.releases.stored import read_sources, rules_and_data
 from ....infra.database import public_releases
@@ -20,7 +21,9 @@ from ..lookup import newest_publication
 from ..rendering import chart_reply, page
 from ..site import Site, ThisSite, turn_to_draw
 from . import notices
+from .archive import unless_damaged
 from .curve_exhibits import default_curve
+from .frame import series_frame
 from .history import dated_line, terms_by_month
 
 router = APIRouter(include_in_schema=False)
@@ -32,6 +35,7 @@ class SeriesUfrs:
 
     months: list[tuple[Release, dict[str, Decimal]]]  # oldest first
     announcements: list[tuple[Release, dict[str, AnnouncedUfr]]]  # each year's latest revision, oldest first
+    damaged: Sequence[Release] = ()  # those of both whose UFRs cannot be read
 
     @property
     def publications(self) -> list[tuple[Release, Collection[str]]]:
@@ -60,8 +64,16 @@ class SeriesUfrs:
     def current_names(self) -> list[str]:
         return sorted({*self.in_force, *(name for _, ufrs in self.current for name in ufrs)})
 
+    @property
+    def next_year(self) -> int:
+        """The year after that of the latest month or, where there is no month, of the latest announcement."""
+        return (self.latest_year or self.announcements[-1][0].month.year) + 1
+
     def had(self, name: str) -> bool:
-        return any(name in ufrs for _, ufrs in self.months)
+        return bool(self.months_with(name))
+
+    def months_with(self, name: str) -> list[tuple[Release, dict[str, Decimal]]]:
+        return [(release, ufrs) for release, ufrs in self.months if name in ufrs]
 
     def last_with(self, name: str) -> Release:
         having = (release for release, ufrs in self.publications if name in ufrs)
@@ -72,14 +84,18 @@ class SeriesUfrs:
 def ufr_page(request: Request, site: ThisSite, series: str, curve: str = "", variant: str = "") -> Response:
     """The variant is only handed on to the series' other pages."""
     with site.store.database.read() as connection:
-        about = public_releases.series_of(connection, newest_publication(connection, series))
+        newest = newest_publication(connection, series)
         every_announcement = find_announcements(connection, series, PUBLIC)
-    ufrs = _series_ufrs(site, series)
-    name = _chosen(ufrs, curve)
-    return page(
+    ufrs, frame = _series_ufrs(site, series), series_frame(site, newest)
+    name = _chosen(ufrs, curve, frame["series"].lead)
+    newest_rules = _rules(site, newest)
+    is_announced = any(release.month.year >= ufrs.next_year for release, _ in ufrs.announcements)
+    reply = page(
         request,
         "series/ufr.html",
-        series=about,
+        **frame,
+        awaited=ufrs.next_year if newest_rules and yearly_ufrs(newest_rules) and not is_announced else None,
+        partner=name and _partner(ufrs, name),
         ufrs=ufrs,
         name=name,
         chosen={"curve": curve or None, "variant": variant or None},
@@ -87,8 +103,10 @@ def ufr_page(request: Request, site: ThisSite, series: str, curve: str = "", var
         rule=_rule(site, ufrs.last_with(name), name) if name else "",
         every_announcement=every_announcement,
         notices=notices,
-        is_demo=site.store.is_demo,
     )
+    if ufrs.damaged:
+        reply.headers["Cache-Control"] = "no-store"  # so that a restored file shows at once
+    return reply
 
 
 @router.get("/charts/history/{series}/ufr.svg", dependencies=[Depends(turn_to_draw, scope="function")])
@@ -105,6 +123,8 @@ def ufr_chart(request: Request, site: ThisSite, series: str, curve: str) -> Resp
         dated_line("Benchmark", {_january(year.year): year.benchmark_pct for year in years}, "dashed"),
         dated_line("Announced", {_january(year.year): year.ufr_pct for year in coming}, "points"),
     ]
+    if partner := _partner(ufrs, curve):
+        lines.append(dated_line(f"UFR of {partner}", _steps(ufrs, [], partner), "steps"))
     drawn = [line for line in lines if not all(map(isnan, line.y))]
     return chart_reply(request, Chart(f"{series} {curve}: the UFR", "", "Per cent a year", drawn))
 
@@ -113,18 +133,27 @@ def _series_ufrs(site: Site, series: str) -> SeriesUfrs:
     with site.store.database.read() as connection:
         newest_publication(connection, series)
         announcements = public_releases.announcements_in_force(connection, series)
+    months = terms_by_month(site, series)
+    announced = [(each, unless_damaged(site.archive.announced, each) or []) for each in announcements]
     return SeriesUfrs(
         [
             (release, {name: pct for own in terms.values() for name, pct in own.ufrs_pct.items()})
-            for release, terms in terms_by_month(site, series)
+            for release, terms in months
         ],
-        [(each, {row.curve: row for row in site.archive.announced(each)}) for each in announcements],
+        [(release, {row.curve: row for row in rows}) for release, rows in announced],
+        [release for release, contents in (*months, *announced) if not contents],
     )
 
 
-def _chosen(ufrs: SeriesUfrs, curve: str) -> str | None:
+def _partner(ufrs: SeriesUfrs, name: str) -> str | None:
+    """The other UFR of a blend."""
+    other = name.removesuffix("-blend") if name.endswith("-blend") else f"{name}-blend"
+    return other if other in ufrs.names else None
+
+
+def _chosen(ufrs: SeriesUfrs, curve: str, lead: str | None) -> str | None:
     """A country's curve has its currency's UFR."""
-    usual = default_curve(ufrs.current_names or ufrs.names) if ufrs.names else None
+    usual = default_curve(ufrs.current_names or ufrs.names, lead) if ufrs.names else None
     return next((name for name in (curve, curve.partition("-")[0]) if name in ufrs.names), usual)
 
 
@@ -146,7 +175,7 @@ def _steps(ufrs: SeriesUfrs, years: list[Revision], name: str) -> dict[dt.date, 
     by_year = {year.year: year.ufr_pct for year in years}
     steps: dict[dt.date, Decimal | None] = {_january(year): pct for year, pct in by_year.items()}
     last = None
-    for release, own in ufrs.months:
+    for release, own in (month for month in ufrs.months if month[0] not in ufrs.damaged):
         pct, year = own.get(name), release.month.year
         held = last[1] if last and last[0] == year else by_year.get(year)
         is_another = pct is None or held is None or abs(pct - held) > Decimal("1e-9")
@@ -164,8 +193,13 @@ def _january(year: int) -> dt.date:
     return dt.date(year, 1, 1)
 
 
+def _rules(site: Site, release: Release) -> MonthRules | None:
+    return unless_damaged(lambda each: rules_and_data(read_sources(site.store, each))[0], release)
+
+
 def _rule(site: Site, release: Release, name: str) -> str:
-    rules, _ = rules_and_data(read_sources(site.store, release))
+    if (rules := _rules(site, release)) is None:
+        return ""
     for curve in rules.curves.values():
         for fit in curve.fits:
             if ufr_name(curve, fit) == name and fit.ufr:

@@ -8,11 +8,11 @@ import pytest
 from playwright.sync_api import expect
 
 from support import LONGCURVE, SAMPLE, run
+from support.accessibility import PHONE, assert_accessible, assert_fits
 from support.servers import free_ports, wait_until
 from support.web import MARKUP, PASSWORD
 
 PATIENCE_SECONDS = 150  # to end a hang, not to time anything
-PHONE = {"width": 360, "height": 740}
 
 
 @pytest.fixture
@@ -56,6 +56,7 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
         page.on("request", lambda request: requested.append(request.url))
         page.goto(address)
         if name:
+            assert_accessible(page)
             page.get_by_label("Name").fill(name)
             page.keyboard.press("Tab")
             page.keyboard.type(PASSWORD)
@@ -63,17 +64,12 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
             page.wait_for_url(url + address)
         return page
 
-    def check_layout(page):
-        page.wait_for_load_state()
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-
     def upload(name, content, button="Upload"):
         preparer.goto("/review/inputs")
         preparer.get_by_label("Files").set_input_files(as_upload(name, content))
         preparer.get_by_label("Reading options").fill("source=dutch")
         preparer.get_by_role("button", name=button).click()
-        check_layout(preparer)
+        assert_accessible(preparer)
         return preparer.get_by_role("main").inner_text()
 
     def open_next_draft(after=""):
@@ -85,14 +81,14 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
             return link.count() and url + link.get_attribute("href") != after
 
         wait_until(is_there, "the draft", PATIENCE_SECONDS)
-        check_layout(supervisor)
+        (assert_fits if after else assert_accessible)(supervisor)
         link.click()
-        check_layout(supervisor)
+        assert_accessible(supervisor)
         return supervisor.url.partition("?")[0]
 
     preparer, supervisor = visit("/review", "preparer"), visit("/review", "supervisor")
     expect(preparer.get_by_role("heading", name="First steps")).to_be_visible()
-    check_layout(preparer)
+    assert_accessible(preparer)
     assert "Stored: 34 new" in upload("quotes.csv", quotes.replace(rate, slipped[:-1].encode()))
 
     first = open_next_draft()
@@ -111,7 +107,7 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
     supervisor.get_by_label("Time of release").press("Enter")  # which only asks for the confirmation
     for words in ("rejected before, and nothing has changed since", "The 20-year quote is off.", "for good?"):
         expect(supervisor.get_by_text(words)).to_be_visible()
-    check_layout(supervisor)
+    assert_accessible(supervisor)
 
     correction = quotes.splitlines(True)[0] + line
     checked = upload("corrected.csv", correction, "Check only")
@@ -119,7 +115,7 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
     assert "1 stored value changed" in upload("corrected.csv", correction)
     supervisor.get_by_role("button", name="Approve and publish now").click()  # on the page left open
     expect(supervisor.get_by_text("Your decision was not recorded")).to_be_visible()
-    check_layout(supervisor)
+    assert_accessible(supervisor)
 
     open_next_draft(again)
     expect(supervisor.get_by_text("The inputs have changed since.")).to_be_visible()
@@ -135,18 +131,22 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
     supervisor.get_by_role("button", name="Approve and publish now").press("Enter")
     supervisor.get_by_role("link", name="the public page").wait_for()  # the page reloads by itself
 
+    for address in ("/review", "/review/inputs", "/review/audit", "/review/password"):
+        supervisor.goto(address)
+        assert_accessible(supervisor)
+
     public.reload()
-    check_layout(public)
+    assert_fits(public)
     public.get_by_role("link", name="Charts and tables").click()
     assert public.locator("dd.as-typed").inner_text() == MARKUP
-    check_layout(public)
+    assert_fits(public)
     with public.expect_download() as downloaded:
         public.get_by_role("link", name="curves.csv").first.click()
     assert downloaded.value.path().read_bytes() == reviewed.value.path().read_bytes()
     public.get_by_role("link", name="Compare with another").click()
     public.get_by_role("button", name="Compare").click()
     expect(public).to_have_url(re.compile("other=dnb"))
-    check_layout(public)
+    assert_fits(public)
 
     [refusal] = complaints  # and nothing that the content security policy stopped
     assert "409" in refusal

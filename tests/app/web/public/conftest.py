@@ -7,11 +7,10 @@ import pytest
 
 from longcurve.core.months import Month
 from longcurve.infra.clock import now
-from longcurve.infra.documents import report
 from longcurve.infra.store import open_store
 from support import SAMPLE
 from support.releases import draft, published, sign_off, supply
-from support.web import MARKUP, serving
+from support.web import MARKUP, serving, without_reports
 
 BOOK = f"""
 extends = "eiopa"
@@ -42,7 +41,7 @@ def past(tmp_path_factory):
     (home / "series" / "own.toml").write_text(BOOK)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LONGCURVE_HOME", str(home))
-        patch.setattr(report, "release_report", lambda dossier: b"%PDF, which no test here reads")
+        without_reports(patch)
         with open_store() as store:
             for name in ("macro.csv", "committee-quotes.csv"):
                 supply(store, (SAMPLE / name).read_bytes(), name)

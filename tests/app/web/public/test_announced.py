@@ -11,12 +11,11 @@ import pytest
 
 from longcurve.core.months import Month, Year
 from longcurve.infra.clock import iso, now
-from longcurve.infra.documents import report
 from longcurve.infra.store import open_store
 from support import SAMPLE, rows_of
 from support.pages import links, plotted, table_rows
 from support.releases import draft, published, sign_off, supply
-from support.web import serving, text_of
+from support.web import serving, text_of, without_reports
 
 ATOM = "{http://www.w3.org/2005/Atom}"
 BOOK = "extends = 'eiopa'\nonly = ['EUR', 'CHF']\nworkbook = false\n"
@@ -36,7 +35,7 @@ def site(tmp_path_factory):
         (home / "series" / f"{name}.toml").write_text(BOOK)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LONGCURVE_HOME", str(home))
-        patch.setattr(report, "release_report", lambda dossier: b"%PDF, which no test here reads")
+        without_reports(patch)
         with open_store() as store:
             for name in ("macro.csv", "eiopa-quotes.csv", "eiopa-adjustments.csv"):
                 supply(store, (SAMPLE / name).read_bytes(), name)
@@ -79,6 +78,7 @@ def test_the_ufr_page_has_what_is_in_force_what_is_announced_and_the_history(sit
     assert ["EUR", "3.30%", "3.30%", "3.15%"] in table_rows(page)
     assert ["2018", "3.65%", "4.05%", "Stepped towards the benchmark"] in table_rows(page)
     assert "CHF: from 2.30% to 2.15%." in text_of(page)
+    assert "not been announced" not in text_of(page)
     assert {f"/files/own/ufr/{each}/report.pdf" for each in ("2026/r1", "2027/r1", "2027/r2")} < {
         *links(page)
     }
@@ -94,6 +94,7 @@ def test_a_corrected_announcement_says_what_changed_and_the_old_one_stays(site):
     entries = ElementTree.fromstring(site.get("/feed.xml?series=own").content).findall(f"{ATOM}entry")
     assert entries[0].findtext(f"{ATOM}title").endswith("UFR for 2027, revision 2 (correction)")
     assert "EUR: from 3.30% to 3.15%." in entries[0].findtext(f"{ATOM}summary")
+    assert "EUR: 3.15% instead of 3.30%." in entries[0].findtext(f"{ATOM}summary")
     assert "EUR: unchanged at 3.30%." in entries[1].findtext(f"{ATOM}summary")
     assert all(
         site.get(link.get("href")).is_success for each in entries for link in each.findall(f"{ATOM}link")

@@ -32,7 +32,9 @@ def spot_pct(past, folder, maturity, variant="base"):
 
 def test_a_release_states_each_curves_terms(past):
     page = past.get("/series/own/2021-11")
-    assert "UFR 3.60% VA 6 bp CRA 10 bp Last liquid point 20 years" in text_of(page)
+    assert "UFR 3.60% VA Not included CRA 10 bp Last liquid point 20 years" in text_of(page)
+    assert "exclude the VA; the curve with the VA includes 6 bp." in text_of(page)
+    assert "UFR 3.60% VA 6 bp CRA 10 bp" in text_of(past.get("/series/own/2021-11?variant=va"))
     assert ["EUR-GR", "3.60%", "21 bp", "10 bp", "20 years"] in table_rows(page)
     assert "first month" in text_of(page)
     assert "UFR 3.45% VA – CRA 10 bp" in text_of(past.get("/series/own"))
@@ -97,14 +99,16 @@ def test_the_history_page_marks_corrections_and_changes(past):
     rows = {row[0]: row[1:] for row in table_rows(page)}
     assert list(rows) == ["Month", "2022-02", "2022-01", "2021-12", "2021-11"]
     december = [str(spot_pct(past, "2021-12/r2", years)) for years in (10, 30)]
-    assert rows["2021-12"] == [*december, "3.60%", "3 bp", "Corrected in revision 2."]
+    assert rows["2021-12"] == [*december, "3.60%", "3 bp", "The VA was corrected in revision 2."]
     assert rows["2022-01"][-1] == "UFR changed from 3.60% to 3.45%."
     assert rows["2022-02"][-1] == "Method changed from smith-wilson to first-smoothing-point. Provisional."
 
     lines, text = plotted(past, page, "rates.svg")
     assert Decimal(lines["30 years"]["2021-12-31"]) == Decimal(december[1])
     assert [float(value) for value in lines["UFR"].values()] == [3.6, 3.6, 3.45, 3.45]
-    assert list(lines["Corrected"]) == ["2021-12-31"]
+    assert "Corrected" not in lines
+    with_va = past.get("/series/own/history?variant=va")
+    assert list(plotted(past, with_va, "rates.svg")[0]["Corrected"]) == ["2021-12-31"]
     assert "Method changed" in text
     assert [float(value) for value in plotted(past, page, "va.svg")[0]["VA"].values()] == [6, 3, 8]
     csv = next(link for link in links(page) if link.startswith("/api/v1/history"))
@@ -128,6 +132,7 @@ def test_the_history_page_and_its_charts_take_any_choice(past, query, status, wo
     page = past.get(f"/series/own/history?{query}")
     assert page.status_code == status
     assert words in text_of(page)
+    assert 'name="maturity"' in page.text  # a slip leaves the form there
     for address in (*links(page, "src"), *(link for link in links(page) if link.startswith("/api"))):
         assert past.get(address).status_code == 200, address
     for chart in ("rates", "va"):
@@ -173,6 +178,7 @@ def test_while_the_storage_is_down_a_page_has_its_rates_and_is_not_kept(past, mo
 
 def test_the_ufr_page_of_a_series_without_announcements(past):
     page = past.get("/series/own/ufr?curve=EUR-GR")
+    assert "The UFR for 2023 has not been announced yet" in text_of(page)
     assert "EUR, in force for February 2022 3.45%" in text_of(page)
     steps = plotted(past, page, "ufr.svg")[0]["UFR"]
     assert list(steps.items())[-3:] == [("2021-01-01", "3.6"), ("2022-01-01", "3.45"), ("2022-02-28", "3.45")]

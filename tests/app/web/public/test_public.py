@@ -19,7 +19,7 @@ from longcurve.infra.clock import iso, now
 from longcurve.infra.store import open_store
 from support import rows_of, run
 from support.releases import CORRECTION, OCTOBER, draft, published, sign_off, supply
-from support.web import MARKUP, serving, text_of
+from support.web import MARKUP, serving, text_of, without_reports
 
 ATOM = "{http://www.w3.org/2005/Atom}"
 CURVES = "/api/v1/curves?series=own"
@@ -32,6 +32,7 @@ def site(tmp_path_factory):
     (home / "series" / "own.toml").write_text(f"extends = 'dnb'\ntitle = 'Ours {MARKUP}'\n")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LONGCURVE_HOME", str(home))
+        without_reports(patch)
         with open_store() as store:
             quotes = supply(store, name="licensed-quotes.csv").file
             first = published(store, series="own")
@@ -133,7 +134,7 @@ def test_errors_are_json(site, address, status, words):
 
 def test_every_published_file_is_served_and_the_download_verifies(site, tmp_path):
     keys = [path.relative_to(site.home / "public") for path in (site.home / "public").rglob("*.*")]
-    assert len(keys) == 11
+    assert len(keys) == len(site.first.files) + len(site.second.files) + 5
     for key in keys:
         assert site.get(f"/files/{key}").content == stored(site, key)
     for link in re.findall(r'href="(/files/own/2026-09/r2/[^"]+)"', site.get("/series/own").text):
@@ -144,7 +145,7 @@ def test_every_published_file_is_served_and_the_download_verifies(site, tmp_path
     key = site.home / "downloaded.pem"
     key.write_bytes(site.get(re.search(r'href="(/files/keys/[^"]+)"', site.get("/data").text)[1]).content)
     saved = sorted(path.name.removeprefix("own-2026-09-r2-") for path in tmp_path.glob("own-2026-09-r2-*"))
-    assert saved == ["curves.csv", "manifest.json", "parameters.csv", "report.pdf"]
+    assert saved == sorted([*site.second.files, "manifest.json"])
     run("verify", tmp_path, "--key", key)
 
 

@@ -118,6 +118,8 @@ ERRORS = [
     ("/api/v1/curves?series=dnb", 404, "No release"),
     ("/api/v1/ufr?year=2022", 400, "year"),
     ("/api/v1/ufr?series=dnb", 404, "No release"),
+    ("/api/v1/spreads?series=own", 404, "has no fundamental spreads"),
+    ("/api/v1/spreads?series=own&rating=A", 400, "rating"),
     ("/feed.xml?series=dnb", 404, "No release"),
     *((f"/files/own{key}.zip", 404, "") for key in ("/2022-03/r1", "/2022-02", "", "/2022-02/r1/all")),
 ]
