@@ -86,7 +86,7 @@ class Limits(Options):
     largest_va_bp: Limit = 200
     long_end_bp: Limit = 250
     lowest_long_rate_pct: float = -1
-    shift_score: Limit = 2
+    shift_score: Limit = 2.25
     va_slip_bp: Limit = 7
     highest_quote_pct: float = 10
     lowest_quote_pct: float = -2
