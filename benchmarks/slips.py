@@ -11,11 +11,15 @@ from math import ceil, inf
 from pathlib import Path
 
 import numpy as np
+from plausible_mistakes import mistakes, moves_covariance
 from timing import REFERENCE
 
 from longcurve.core.market.data import MarketData
 from longcurve.core.market.rows import tenor_label
 from longcurve.core.market.selection import select_prices
+from longcurve.core.months import Month
+from longcurve.core.review.checks.other_currencies import _COVARIANCE
+from longcurve.core.review.checks.slip_model import FEWEST_QUOTES, find_suspects
 from longcurve.core.review.checks.suspect_quotes import check_quotes
 from longcurve.core.review.findings import Check, Severity
 from longcurve.core.review.trial import try_months
@@ -55,6 +59,23 @@ def named(name, limit, prices, last, index, slip_bp):
     return slipped in tenors, bool(tenors - {slipped, ""})
 
 
+def blamed(limit, prices, last, index, slip_bp):
+    """With the slip in last month's quote: whether one of this month's is named, and without a doubt."""
+    quotes = last.quotes
+    quotes[index] = quotes[index]._replace(rate_pct=quotes[index].rate_pct + slip_bp / 100)
+    now, before = ({quote.tenor_months: quote.rate_pct for quote in own} for own in (prices.quotes, quotes))
+    months = Month.of(prices.day).since(Month.of(last.day))
+    if len(now) < FEWEST_QUOTES or find_suspects(now, rates_pct(last), months, limit)[0].score > limit:
+        return None  # the month is warned of without the slip too
+    own = [each for each in find_suspects(now, before, months, limit) if each.score > limit]
+    own = [each for each in own if not each.is_earlier]
+    return bool(own), bool(own) and not any(each.or_earlier for each in own)
+
+
+def rates_pct(prices):
+    return {quote.tenor_months: quote.rate_pct for quote in prices.quotes}
+
+
 def shares(name, limit, prices, last):
     def tried(slip_bp, against):
         indices = range(1, len(prices.quotes))
@@ -63,7 +84,9 @@ def shares(name, limit, prices, last):
         )
 
     large = tried(25, last)
-    return {
+    earlier = [blamed(limit, prices, last, at, bp) for at in range(1, len(last.quotes)) for bp in (25, -25)]
+    rows = ("25 bp last month, a quote of this month named", "and without saying that either may be wrong")
+    return dict(zip(rows, np.mean(earlier, axis=0), strict=True) if all(earlier) else ()) | {
         "25 bp in any quote but the first, named": large[..., 0].mean(),
         "25 bp in the last quote": large[-1, :, 0].mean(),
         "10 bp": tried(10, last)[..., 0].mean(),
@@ -93,13 +116,17 @@ def measure():
     tuning = list(curve_months(book, data, [pair for pair in pairs if pair not in held_out]))
     limits = limits_from(tuning)
     assert limits == {name: limit for name, limit, *_ in tuning}, f"eiopa.toml should have {limits}"
+    covariance = moves_covariance(book, data, [pair for pair in pairs if pair not in held_out])
+    assert covariance == _COVARIANCE, f"other_currencies.py should have {covariance}"
 
     results = list(real_months(book, data, [month for _, month in held_out]))
     for case in curve_months(book, data, held_out):
         results += [(case[0], row, share) for row, share in shares(*case).items()]
+    results += mistakes(book, data, held_out)
     print(f"slips: {len(held_out)} months held out, {len(pairs) - len(held_out)} tuned on")
     for row in dict.fromkeys(row for _, row, _ in results):
         own = [(name, share) for name, each, share in results if each == row]
         major = [share for name, share in own if name in MAJOR]
         everywhere = np.mean([share for _, share in own])
-        print(f"{row}: {np.mean(major):.1%} of {len(major)} major, {everywhere:.1%} of all {len(own)} curves")
+        of_all = f", {everywhere:.1%} of all {len(own)} curves" * (len(own) > len(major))
+        print(f"{row}: {np.mean(major):.1%} of {len(major)} major{of_all}")

@@ -75,15 +75,19 @@ def assemble(
     supersedes: Record | None = None,
     preview_rules: MonthRules | None = None,
     unpublished: Mapping[str, LastMonth] | None = None,
+    comparisons: MarketData | None = None,
 ) -> Dossier:
-    """`unpublished` is, by currency, a month between the last release and this one."""
+    """`unpublished` is, by currency, a month between the last release and this one.
+
+    `comparisons` has the rows that only the checks read, if `data` lacks them.
+    """
     findings = list(built.findings)
     for file in provenance.files:
         findings += check_file(file.name, file.warnings, built.rules.series.show_quotes)
     moves = []
     findings += check_earlier_years(built.rules.month.year, built.ufrs, last_month)
     if not isinstance(built.rules.month, Year):
-        findings += check_history(built, data, last_month, unpublished)
+        findings += check_history(built, data, last_month, unpublished, comparisons)
     elif (public := supersedes or last_month) and public.month.year == built.rules.month.year:
         findings += check_restatement(built.announced, public.yearly_ufrs_pct)
     if supersedes and supersedes.spreads:

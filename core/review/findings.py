@@ -1,7 +1,7 @@
 """What a check found."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Self
 
@@ -43,8 +43,6 @@ class Check(StrEnum):
     SHIFTED_ROWS = "rates off their tenors"
     EXCHANGED = "exchanged figures"
     QUOTE_LEVEL = "level of the quotes"
-    UNUSED_CORRECTION = "unused correction"
-    EARLY = "month not ended"
     FIT = "fit"
     REPRICING = "repricing"
     DISCOUNT_FACTORS = "positive discount factors"
@@ -95,17 +93,23 @@ class Finding:
     check: Check
     severity: Severity
     curve: str  # empty where it concerns the whole release
-    message: str  # is published, so it gives no quote or price
+    message: str  # is published, so it gives no quote or price, and no advice to the desk
     measured: float
     limit: float
     unit: str = ""
     tenor: str = ""  # of the suspect quote, such as 20Y; empty if it passed, or suspects no single quote
-    private_message: str = ""  # the message with its licensed figures; empty if there are none
+    private_message: str = ""  # the message with those, if there are any
 
     @property
     def full_message(self) -> str:
         """For the review pages, and for users who check their own files. Never for a published file."""
         return self.private_message or self.message
+
+    def advising(self, advice: str) -> Self:
+        """With a sentence for the desk, unless the check passed."""
+        if self.severity is Severity.PASSED:
+            return self
+        return replace(self, private_message=f"{self.full_message} {advice}")
 
     def __str__(self) -> str:
         return f"{self.curve}: {self.message}" if self.curve else self.message
@@ -128,7 +132,9 @@ class FindingGroup:
         return list(dict.fromkeys(finding.curve for finding in self.findings if finding.curve))
 
     def __str__(self) -> str:
-        return f"{', '.join(self.curves)}: {self.first.message}" if self.curves else self.first.message
+        """For the desk and the command line: it has the private text."""
+        message = self.first.full_message
+        return f"{', '.join(self.curves)}: {message}" if self.curves else message
 
 
 def grouped(findings: Iterable[Finding], *severities: Severity) -> list[FindingGroup]:

@@ -6,6 +6,7 @@ import typer
 
 from ....core.errors import Refusal
 from ....core.market.data import MarketData
+from ....core.market.rows import Adjustment
 from ....core.months import Month, describe_months
 from ....core.review.findings import Check, Finding, Severity, grouped
 from ....core.review.trial import Trial, findings_table, try_months
@@ -47,17 +48,24 @@ def check(
     months = [asked] if asked else months_with_prices(book, data, currency)
 
     by_month: dict[Month, list[Finding]] = {}
+    left_out: dict[str, None] = {}
     for each, trial in zip(months, try_months(book, months, data, currency, overrides), strict=True):
         if each != months[-1] and _is_only_history(trial):
             continue
         if name and each == months[-1] and currency in trial.built.curves and name not in trial.built.curves:
             raise Refusal(f"The adjustments for {each} give {name} no VA of its own.")
+        lacking = {own.curve for own in trial.findings if _lacks_inputs(own)}
+        absent = [own for own in _not_held(trial.built.rules, data) if own in lacking]
+        left_out |= dict.fromkeys(absent)
+        findings = [own for own in trial.findings if own.curve not in absent]
         by_month[each] = [
             *(doubt for file in read for doubt in trial.doubts(file.name, file.rows, file.warnings)),
-            *(own for own in trial.findings if name in (None, currency) or own.curve in (name, currency)),
+            *(own for own in findings if name in (None, currency) or own.curve in (name, currency)),
         ]
     if history := [each for each in months if each not in by_month]:
         warn(f"Did not check {describe_months(history)}: no curve has all its inputs there.")
+    if left_out:
+        warn(f"Left out {', '.join(left_out)}: the files do not hold them. A release needs every curve.")
 
     dated = [(each, finding) for each, findings in by_month.items() for finding in findings]
     print_table(
@@ -71,21 +79,24 @@ def check(
     say(f"Checked {describe_months(list(by_month))}: {found}.")
     if not any(own < months[-1] for market in data.markets() for own in data.months(*market)):
         say(f"Add the files of a month before {months[-1]} for the checks against last month.")
-    if not name:
-        _suggest_one_curve(trial.built.rules, data)
     if blocking:
         raise typer.Exit(1)
 
 
-def _suggest_one_curve(rules: MonthRules, data: MarketData) -> None:
-    """A file for one market blocks for want of all the others, which is not what its preparer asked."""
-    quoted = {market[0] for market in data.markets()}
-    lacking = [name for name, rule in rules.curves.items() if rule.selection.currency not in quoted]
-    if lacking and (present := [name for name in rules.curves if name in quoted]):
-        say(
-            f"The files have no prices for {', '.join(lacking)}, and a release needs every curve. "
-            f"To try one alone, add --curve {present[0]}."
-        )
+def _not_held(rules: MonthRules, data: MarketData) -> list[str]:
+    """The curves that the files are not about. One that they hold for an earlier month still blocks."""
+    quoted = {market[0] for market in data.markets() if data.months(*market)[0] <= rules.month}
+    adjusted = {row.currency for row in data.of_type(Adjustment)}
+    absent = [
+        name
+        for name, rule in rules.curves.items()
+        if rule.selection.currency not in quoted or name not in quoted | adjusted
+    ]
+    return absent if len(absent) < len(rules.curves) else []
+
+
+def _lacks_inputs(finding: Finding) -> bool:
+    return finding.check is Check.INPUTS and finding.severity is Severity.BLOCKING
 
 
 def _is_only_history(trial: Trial) -> bool:

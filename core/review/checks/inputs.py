@@ -1,22 +1,21 @@
 """Whether a month's inputs are all there, and all that can be said of them before a curve is fitted."""
 
-import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from ...market.calendars import Calendar, business_days_left
+from ...market.calendars import BusinessCalendar, Calendar, business_days_left
 from ...market.rows import tenor_label
 from ...series.ingredients import Ingredients
-from ..findings import BLOCKING, WARNING, Check, Finding, against_limit
+from ..findings import BLOCKING, WARNING, Check, Finding, against_limit, public_text
 from .adjustments import check_cra, check_vas
 from .quote_levels import check_flat, check_kink, check_outlier
 from .second_source import check_second_source
 from .ufr import check_ufr
 
-# A reader's warning states its doubt first, and any figures after a colon or in brackets.
-_FIGURES = re.compile(r"(: | \().*", re.DOTALL)
 
-
-def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Iterator[Finding]:
+def check_inputs(
+    name: str, ingredients: Ingredients, calendar: Calendar | BusinessCalendar
+) -> Iterator[Finding]:
     rule, prices, adjustments = ingredients.rule, ingredients.prices, ingredients.adjustments
     message = "All required inputs are there."
     if adjustments.va_is_missing:
@@ -46,16 +45,17 @@ def check_inputs(name: str, ingredients: Ingredients, calendar: Calendar) -> Ite
 
 
 def check_file(file_name: str, warnings: Iterable[str], show_quotes: bool = True) -> list[Finding]:
-    """The doubts that came up when it was read. Findings are published, so private figures are cut off."""
-    if not show_quotes:
-        warnings = [_FIGURES.sub(".", warning) for warning in warnings]
-    return [
-        against_limit(Check.INPUT_FILE, WARNING, "", f"{file_name}: {warning}", 1, 0, "warnings")
-        for warning in warnings
-    ]
+    """The doubts that came up when the file was read. Where quotes are private, so is a doubt's own text."""
+    findings = []
+    for warning in warnings:
+        whole = f"{file_name}: {warning}"
+        public = whole if show_quotes else f"{file_name}: {public_text(warning)}"
+        finding = against_limit(Check.INPUT_FILE, WARNING, "", public, 1, 0, "warnings")
+        findings.append(replace(finding, private_message=whole if whole != public else ""))
+    return findings
 
 
-def _quote_day(name: str, ingredients: Ingredients, calendar: Calendar) -> Finding:
+def _quote_day(name: str, ingredients: Ingredients, calendar: Calendar | BusinessCalendar) -> Finding:
     prices = ingredients.prices
     early = business_days_left(prices.day, calendar)
     message = f"The quote day, {prices.day}, is not before the month's last business day."

@@ -8,7 +8,7 @@ from math import sqrt
 from ...errors import MissingInput
 from ...market.data import MarketData
 from ...market.instruments import Floats
-from ...market.rows import Bond, Quote
+from ...market.rows import Bond
 from ...market.selection import Prices, select_prices
 from ...months import Month
 from ...series.ingredients import Ingredients
@@ -16,9 +16,12 @@ from ...ufr.rule import percent
 from ..build import BuiltCurve, BuiltMonth
 from ..findings import WARNING, Check, Finding, against_limit
 from ..record import Record
-from .adjustments import check_cra_move, check_va_changes
-from .copied_quotes import check_copies
-from .rule_change import rule_changes, spread_rule_changes
+from .adjustments import check_cra_move, check_unchanged_adjustments, check_va_changes
+from .copied_quotes import check_copies, check_repeated, check_unchanged
+from .exchanged import check_cra_for_va, check_exchanged_rates, check_exchanged_vas, check_shifted_rows
+from .other_currencies import check_shifts
+from .quote_levels import check_level
+from .rule_change import check_rule, check_spread_rule
 from .spreads import Averages, check_spread_history
 from .suspect_quotes import check_quotes
 
@@ -51,26 +54,43 @@ def check_history(
     data: MarketData,
     published: Record | None = None,
     unpublished: Mapping[str, LastMonth] | None = None,
+    comparisons: MarketData | None = None,
 ) -> Iterator[Finding]:
-    """Against the latest release, and against a later month that is not published, where there is one."""
+    """Against the latest release, and against a later month that is not published, where there is one.
+
+    `comparisons` has the rows that only the checks read, if `data` lacks them: other currencies' quotes and
+    adjustments, and earlier months' prices.
+    """
     yield from check_copies(built)
     if published:
         yield from check_curve_list(list(built.rules.curves), list(published.ingredients), published.month)
     yield from _check_spreads(built, data, published, list((unpublished or {}).values()))
+    released = {
+        name: last
+        for name in built.rules.curves
+        if published and (last := LastMonth.published(published, name))
+    }
+    lasts, comparisons = released | dict(unpublished or {}), comparisons or data
     for name, rule in built.rules.curves.items():
-        released = LastMonth.published(published, name) if published else None
-        last = (unpublished or {}).get(name, released)
-        if name not in built.curves:
-            # A wrong quote may be the very reason.
-            with suppress(MissingInput):
-                prices = select_prices(rule.selection, data, built.rules.month)
-                yield from check_quotes(name, prices, last.prices if last else None, rule.limits.slip_score)
+        last_prices = lasts[name].prices if name in lasts else None
+        if name in built.curves:
+            prices, limit_pct = built.curves[name].ingredients.prices, rule.limits.unchanged_quotes_pct
+            yield from check_repeated(name, prices, last_prices, limit_pct, comparisons)
             continue
-        findings = list(_check_curve(built.curves[name], last))
-        if released and released is not last:
-            # Nobody has approved the month between, so it cannot vouch for a change since the release.
-            findings = _worse_of(findings, list(_check_curve(built.curves[name], released)))
-        yield from findings
+        # A wrong quote may be the very reason that the curve could not be built.
+        with suppress(MissingInput):
+            prices = select_prices(rule.selection, data, built.rules.month)
+            yield from check_quotes(name, prices, last_prices, rule.limits.slip_score)
+            if last_prices is None:
+                yield from check_level(name, prices.quotes, rule.limits)
+    curves = {name: built.curves[name] for name in built.rules.curves if name in built.curves}
+    findings = list(_check_curves(curves, lasts, comparisons))
+    if passed_over := {
+        name: curves[name] for name in released if name in curves and name in (unpublished or {})
+    }:
+        # Nobody has approved the month between, so it cannot vouch for a change since the release.
+        findings = _worse_of(findings, list(_check_curves(passed_over, released, comparisons)))
+    yield from findings
 
 
 def _check_spreads(
@@ -85,9 +105,8 @@ def _check_spreads(
         before = max(unpublished, key=lambda last: last.month).long_term_spreads or before
     now = data.long_term_spreads(rules.month) if built.spreads.rows else {}
     yield from check_spread_history(rules.spreads, rules.month, now, before)
-    if published and now and (changes := spread_rule_changes(published.rules, rules)):
-        message = f"The rule changed: {'; '.join(changes)}."
-        yield against_limit(Check.RULE_CHANGE, WARNING, "", message, len(changes), 0, "settings")
+    if published and now:
+        yield from check_spread_rule(published.rules, rules)
 
 
 def _worse_of(findings: list[Finding], others: list[Finding]) -> list[Finding]:
@@ -109,9 +128,10 @@ def _worse_of(findings: list[Finding], others: list[Finding]) -> list[Finding]:
 def check_changes(curves: dict[str, BuiltCurve], currencies: list[str], last: Record) -> Iterator[Finding]:
     """Of the curves that were built, against one release."""
     yield from check_curve_list(currencies, list(last.ingredients), last.month)
-    for name in currencies:
-        if name in curves:
-            yield from _check_curve(curves[name], LastMonth.published(last, name))
+    lasts = {name: own for name in currencies if (own := LastMonth.published(last, name))}
+    yield from _check_curves(
+        {name: curves[name] for name in currencies if name in curves}, lasts, MarketData([])
+    )
 
 
 def check_curve_list(currencies: Sequence[str], before: Sequence[str], month: Month) -> Iterator[Finding]:
@@ -123,23 +143,37 @@ def check_curve_list(currencies: Sequence[str], before: Sequence[str], month: Mo
             yield against_limit(Check.RULE_CHANGE, WARNING, name, message, 1, 0, "settings")
 
 
+def _check_curves(
+    curves: Mapping[str, BuiltCurve], lasts: Mapping[str, LastMonth], comparisons: MarketData
+) -> Iterator[Finding]:
+    """Each currency against its own last month, and then against the other currencies."""
+    for name, curve in curves.items():
+        yield from _check_curve(curve, lasts.get(name))
+    now = {name: curve.ingredients for name, curve in curves.items() if name in lasts}
+    prices = {name: (lasts[name].prices, own.prices) for name, own in now.items()}
+    yield from check_shifts(
+        prices, {name: own.rule.limits.shift_score for name, own in now.items()}, comparisons
+    )
+    yield from check_exchanged_rates(prices)
+    ingredients = {name: (old, own) for name, own in now.items() if (old := lasts[name].ingredients)}
+    yield from check_exchanged_vas(ingredients)
+    yield from check_unchanged_adjustments(ingredients, comparisons)
+
+
 def _check_curve(curve: BuiltCurve, last: LastMonth | None) -> Iterator[Finding]:
     name, limits, prices = curve.name, curve.rule.limits, curve.ingredients.prices
     yield from check_quotes(name, prices, last.prices if last else None, limits.slip_score, curve)
     if last is None:
+        yield from check_level(name, prices.quotes, limits)
         return
-    now, old = _forms(prices), _forms(last.prices)
-    if shared := now.keys() & old.keys():
-        same_pct = 100 * sum(not now[key].isdisjoint(old[key]) for key in shared) / len(shared)
-        message = f"{same_pct:.0f}% of the quotes are unchanged from {last.month}."
-        yield against_limit(
-            Check.UNCHANGED_QUOTES, WARNING, name, message, same_pct, limits.unchanged_quotes_pct, "%"
-        )
+    yield from check_unchanged(name, prices, last.prices, limits.unchanged_quotes_pct)
+    yield from check_shifted_rows(name, last.prices, prices)
     yield from _bonds_gone(curve, last)
     if (before := last.ingredients) is None:
         return
     yield from check_cra_move(name, curve.ingredients, before, last.month)
     yield from check_va_changes(name, curve.ingredients, before, last.month)
+    yield from check_cra_for_va(name, curve.ingredients, before, last.month)
     if moves := list(_monthly_moves(curve, last)):
         yield next((move for move in moves if move.severity is WARNING), moves[0])
 
@@ -153,9 +187,7 @@ def _check_curve(curve: BuiltCurve, last: LastMonth | None) -> Iterator[Finding]
                 Check.UFR_CHANGE, WARNING, name, message, change_bp, limits.ufr_change_bp, "bp"
             )
 
-    changes = rule_changes(before.rule, curve.rule)
-    message = f"The rule changed: {'; '.join(changes)}." if changes else f"The rule is as in {last.month}."
-    yield against_limit(Check.RULE_CHANGE, WARNING, name, message, len(changes), 0, "settings")
+    yield check_rule(name, before, curve.ingredients, last.month)
 
 
 def _monthly_moves(curve: BuiltCurve, last: LastMonth) -> Iterator[Finding]:
@@ -184,14 +216,3 @@ def _bonds_gone(curve: BuiltCurve, last: LastMonth) -> Iterator[Finding]:
         message = f"{len(gone)} of the {len(alive)} bonds of {month} that have not matured have no price now."
         gone_pct, limit_pct = 100 * len(gone) / len(alive), curve.rule.limits.missing_tenors_pct
         yield against_limit(Check.BONDS_GONE, WARNING, curve.name, message, gone_pct, limit_pct, "%")
-
-
-def _forms(prices: Prices) -> dict[int | str, set[tuple[str, float]]]:
-    """By tenor or id, each form in which a price is given. If any one of them stands still, it is stale."""
-    forms = ("rate_pct", "price", "dirty_price", "clean_price", "yield_pct")
-    return {
-        row.tenor_months if isinstance(row, Quote) else row.id: {
-            (form, value) for form in forms if (value := getattr(row, form, None)) is not None
-        }
-        for row in prices.rows
-    }

@@ -17,17 +17,17 @@ _BENCHMARK_MOVE_BP = 75
 def check_published_ufr(name: str, year: int, decision: UfrDecision) -> Iterator[Finding]:
     for held in decision.held:
         if held.year == year and held.rule_pct is not None:
-            yield _revised(
-                name, held, " To change it, publish a corrected announcement or supply an announced value."
-            )
+            advice = "To change it, publish a corrected announcement or supply an announced value."
+            yield _revised(name, held).advising(advice)
     if cited := decision.announcement:
         message = f"The UFR is that of the announcement for {year}, revision {cited.revision}."
         if gap_bp := float(abs(decision.ufr_pct - cited.ufr_pct) * 100):
             message = (
                 f"The UFR is {percent(decision.ufr_pct)}, but the announcement for {year} says "
-                f"{percent(cited.ufr_pct)}. Correct the announcement too."
+                f"{percent(cited.ufr_pct)}."
             )
-        yield against_limit(Check.UFR_ANNOUNCEMENT, WARNING, name, message, gap_bp, 0, "bp")
+        finding = against_limit(Check.UFR_ANNOUNCEMENT, WARNING, name, message, gap_bp, 0, "bp")
+        yield finding.advising("Correct the announcement too.")
 
 
 def check_earlier_years(
@@ -39,7 +39,7 @@ def check_earlier_years(
         if news and published and not published.announced and (before := published.yearly_ufrs.get(name)):
             news = [each for each in news if each not in before.held]
         if news:
-            yield _revised(name, news[-1], "")
+            yield _revised(name, news[-1])
 
 
 def check_ufr_move(name: str, year: int, decision: UfrDecision, limit_bp: float) -> Iterator[Finding]:
@@ -85,11 +85,11 @@ def check_restatement(
             yield against_limit(Check.UFR_ANNOUNCEMENT, WARNING, row.curve, message, gap_bp, 0, "bp")
 
 
-def _revised(name: str, held: Held, remedy: str) -> Finding:
+def _revised(name: str, held: Held) -> Finding:
     assert held.rule_pct is not None
     message = (
         f"The UFR published for {held.year}, {percent(held.ufr_pct)}, stands. The data and rule as they are "
-        f"now would give {percent(held.rule_pct)}.{remedy}"
+        f"now would give {percent(held.rule_pct)}."
     )
     gap_bp = float(abs(held.ufr_pct - held.rule_pct) * 100)
     return against_limit(Check.UFR_REVISED, WARNING, name, message, gap_bp, 0, "bp")

@@ -1,11 +1,13 @@
 """One day's quotes, against each other."""
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 
 from ...market.rows import Quote, tenor_label
 from ...market.selection import Prices
+from ...series.rules import Limits
 from ..findings import BLOCKING, WARNING, Check, Finding, Severity, against_limit
 
 
@@ -61,6 +63,22 @@ def check_flat(name: str, quotes: list[Quote], limit_pct: float) -> Finding:
     if not same:
         message = "No two quotes are the same."
     return against_limit(Check.FLAT_QUOTES, WARNING, name, message, 100 * same / len(quotes), limit_pct, "%")
+
+
+def check_level(name: str, quotes: list[Quote], limits: Limits) -> Iterator[Finding]:
+    """Without a last month, nothing else shows that every rate is ten times too large."""
+    lowest_pct, highest_pct = limits.lowest_quote_pct, limits.highest_quote_pct
+    span = f"{lowest_pct:g}% to {highest_pct:g}%"
+    if outside_pct := [quote.rate_pct for quote in quotes if not lowest_pct <= quote.rate_pct <= highest_pct]:
+        found = f"The quotes of {len(outside_pct)} of {len(quotes)} tenors lie outside {span}"
+        reason = "There is no earlier month to compare them with."
+        private = f"{found}, as far as {max(outside_pct, key=abs):g}%. {reason} Check their unit."
+        count = len(outside_pct)
+        yield Finding(Check.QUOTE_LEVEL, WARNING, name, f"{found}. {reason}", count, 0, "quotes", "", private)
+    elif quotes:
+        yield against_limit(
+            Check.QUOTE_LEVEL, WARNING, name, f"Every quote is within {span}.", 0, 0, "quotes"
+        )
 
 
 def _named(quote: Quote) -> str:

@@ -3,19 +3,75 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...months import Month
+from ...series.ingredients import Ingredients
 from ...series.rules import CurveRule, Limits, MonthRules
+from ..findings import WARNING, Check, Finding, against_limit
+from ..rule_words import change_in_words
+
+# These say how to go on where an input is lacking, or what the curve is fit for. A rule that gains one gives
+# the same figures from the same inputs.
+_IDLE_WHEN_NEW = frozenset({"cra_of", "cra_scaling", "drop_unquoted", "fit_for_use_years"})
+# A new year's UFR has a check of its own, and the markets behind a CRA are other curves' rules.
+_NOT_SETTINGS = ("announced_pct", "reference", "provisional", "cra_markets")
+
+_Change = tuple[str, Any, Any]  # a dotted key, and its old and new value
 
 
-def rule_changes(before: CurveRule, now: CurveRule) -> list[str]:
-    """The settings that differ, in words. A check's limit is one, since a looser check lets more through."""
-    return list(_differences(*_comparable(before, now), ""))
+def rule_changes(before: CurveRule, now: CurveRule, *, public: bool = False) -> list[str]:
+    """The settings that differ, by their keys or in the public's words.
+
+    A check's limit is a setting too, since a looser check lets more through.
+    """
+    return _worded(_curve_changes(before, now, _IDLE_WHEN_NEW), public)
 
 
-def spread_rule_changes(before: MonthRules, now: MonthRules) -> list[str]:
+def spread_rule_changes(before: MonthRules, now: MonthRules, *, public: bool = False) -> list[str]:
     """Nothing unless both have a rule: spreads that come or go have a check of their own."""
+    return _worded(_spread_changes(before, now), public)
+
+
+def check_rule(name: str, before: Ingredients, now: Ingredients, month: Month) -> Finding:
+    """`before` is of `month`."""
+    idle = _IDLE_WHEN_NEW
+    if before.adjustments.cra_is_derived:  # then a new way to derive the CRA replaces an old one
+        idle -= {"cra_of", "cra_scaling"}
+    if changes := _curve_changes(before.rule, now.rule, idle):
+        return _changed(name, changes)
+    return against_limit(Check.RULE_CHANGE, WARNING, name, f"The rule is as in {month}.", 0, 0, "settings")
+
+
+def check_spread_rule(before: MonthRules, now: MonthRules) -> Iterator[Finding]:
+    if changes := _spread_changes(before, now):
+        yield _changed("", changes)
+
+
+def _changed(name: str, changes: list[_Change]) -> Finding:
+    public, keyed = (f"The rule changed: {'; '.join(_worded(changes, each))}." for each in (True, False))
+    return Finding(
+        Check.RULE_CHANGE, WARNING, name, public, len(changes), 0, "settings", private_message=keyed
+    )
+
+
+def _curve_changes(before: CurveRule, now: CurveRule, idle: frozenset[str]) -> list[_Change]:
+    changes = _differences(*_comparable(before, now), "")
+    return [(key, was, new) for key, was, new in changes if was or key.rpartition(".")[2] not in idle]
+
+
+def _spread_changes(before: MonthRules, now: MonthRules) -> list[_Change]:
     if not (before.spreads and now.spreads):
         return []
     return list(_differences(before.spreads.model_dump(), now.spreads.model_dump(), "spreads."))
+
+
+def _worded(changes: list[_Change], public: bool) -> list[str]:
+    return [change_in_words(*change) if public else _by_key(*change) for change in changes]
+
+
+def _by_key(key: str, was: Any, now: Any) -> str:
+    if key == "shocks" and _in_words(was) == _in_words(now):
+        return "the shock factors"
+    return f"{key} from {_in_words(was)} to {_in_words(now)}"
 
 
 def is_same_rule(before: CurveRule, now: CurveRule) -> bool:
@@ -30,21 +86,18 @@ def _comparable(before: CurveRule, now: CurveRule) -> tuple[dict[str, Any], dict
     return before.model_dump(mode="json", exclude=unknown), now.model_dump(mode="json", exclude=unknown)
 
 
-def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[str]:
+def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[_Change]:
     for key in {**old, **new}:
         was, now = old.get(key), new.get(key)
-        # A new year's UFR has a check of its own, and a new method brings its own parameters.
-        if was == now or key in ("announced_pct", "reference", "provisional"):
+        if was == now or key in _NOT_SETTINGS:
             continue
         if key == "parameters":
-            if old["method"] == new["method"]:
+            if old["method"] == new["method"]:  # a new method brings its own parameters
                 yield from _differences(old[key], new[key], prefix)
-        elif key == "shocks" and _in_words(was) == _in_words(now):
-            yield "the shock factors"
         elif isinstance(was, dict) and isinstance(now, dict) and _are_alike(key, was, now):
             yield from _differences(was, now, f"{prefix}{key}.")
         else:
-            yield f"{prefix}{key} from {_in_words(was)} to {_in_words(now)}"
+            yield f"{prefix}{key}", was, now
 
 
 def _are_alike(key: str, was: dict[str, Any], now: dict[str, Any]) -> bool:

@@ -46,7 +46,7 @@ _LAST_WEIGHT = 1.25  # the last steers the whole extrapolation
 _ALONE_WEIGHT = 0.75  # without an earlier day, a market's lasting bends cannot be told from slips
 # How much more of the misfit one quote explains than another, in squared deviations.
 _NEARLY = 4  # within this, both are named
-_CLEARLY = 16  # beyond this, an earlier day's quote takes the blame
+_CLEARLY = 16  # beyond this, one day's quote takes the blame from the other day's
 
 
 class Suspect(NamedTuple):
@@ -55,18 +55,14 @@ class Suspect(NamedTuple):
     score: float
     is_earlier: bool = False  # the fault lies with the earlier day's quote
     instead_of: int | None = None  # either this quote is wrong or, more likely, the one of that tenor
+    or_earlier: int | None = None  # the earlier day's quote of that tenor explains the gap about as well
 
 
 def find_suspects(
     quotes_pct: Mapping[int, float], earlier_pct: Mapping[int, float], months_between: float, limit: float
 ) -> list[Suspect]:
     """Those that score above the limit or, if none does, the nearest. The keys are tenors, in months."""
-    days = _Days(
-        (*earlier_pct, *quotes_pct),
-        len(earlier_pct),
-        months_between,
-        np.array([*earlier_pct.values(), *quotes_pct.values()]) * 100,
-    )
+    days = _Days.of(quotes_pct, earlier_pct, months_between)
     whole = days.judged(frozenset())
     if whole.scores.max() <= limit:
         return [days.suspect(whole, int(whole.scores.argmax()))]
@@ -94,6 +90,14 @@ def find_suspects(
     return sorted(once.values(), key=lambda each: (each.instead_of is not None, -each.score))
 
 
+def misfit(quotes_pct: Mapping[int, float], earlier_pct: Mapping[int, float], months_between: float) -> float:
+    """How badly a day's quotes fit each other and the earlier day's, as a sum of squared deviations."""
+    days = _Days.of(quotes_pct, earlier_pct, months_between)
+    whitening, _, _ = _model(days.tenors_months, days.earlier_count, months_between, frozenset())
+    surprises = whitening[days.earlier_count :] @ days.quotes_bp
+    return float(surprises @ surprises)
+
+
 class _Judgement(NamedTuple):
     """For each quote of both days; zero for those set aside."""
 
@@ -110,6 +114,11 @@ class _Days:
     earlier_count: int
     months_between: float
     quotes_bp: Floats
+
+    @classmethod
+    def of(cls, later_pct: Mapping[int, float], earlier_pct: Mapping[int, float], months: float) -> "_Days":
+        quotes_bp = np.array([*earlier_pct.values(), *later_pct.values()]) * 100
+        return cls((*earlier_pct, *later_pct), len(earlier_pct), months, quotes_bp)
 
     def judged(self, aside: frozenset[int]) -> _Judgement:
         whitening, precision, weights = _model(
@@ -139,7 +148,12 @@ class _Days:
     def suspect(self, judgement: _Judgement, index: int) -> Suspect:
         is_earlier = index < self.earlier_count
         score = judgement.scores.max() if is_earlier else judgement.scores[index]
-        return Suspect(self.tenors_months[index], float(judgement.gaps_bp[index]), float(score), is_earlier)
+        found = Suspect(self.tenors_months[index], float(judgement.gaps_bp[index]), float(score), is_earlier)
+        if self.earlier_count and not is_earlier:
+            earlier = int(judgement.explained[: self.earlier_count].argmax())
+            if judgement.explained[earlier] > judgement.explained[index] - _CLEARLY * judgement.roughness:
+                return found._replace(or_earlier=self.tenors_months[earlier])
+        return found
 
     def rivals(self, judgement: _Judgement, index: int, limit: float) -> list[Suspect]:
         """With few tenors, a slip in one quote looks much like the opposite slip in its neighbour."""

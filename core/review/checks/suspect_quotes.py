@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ...errors import Refusal
 from ...liabilities import MODEL_FUNDS, value_liabilities
 from ...market.rows import tenor_label
@@ -14,7 +16,6 @@ from ..build import BuiltCurve
 from ..findings import WARNING, Check, Finding, against_limit
 from .slip_model import FEWEST_QUOTES, Suspect, find_suspects
 
-EFFECT_YEARS = 60
 _OTHER_INSTRUMENT_MONTHS = 12  # another instrument's quotes say as little as a year-old one's own
 
 
@@ -28,8 +29,8 @@ def check_quotes(
     for suspect in _suspects(prices, last, limit):
         named.add(suspect.tenor_months if suspect.score > limit else None)
         message = _described(suspect, last)
-        if curve and suspect.score > limit and not suspect.is_earlier:
-            message += _effect(curve, suspect)
+        if suspect.score > limit and not suspect.is_earlier:
+            message += _or_last_month(suspect, last) + (_effect(curve, suspect) if curve else "")
         yield _finding(name, message, suspect, limit)
     # A slip on one of the days that a last liquid forward rate averages reaches the curve too.
     for other in dict.fromkeys(curve.ingredients.history.given if curve else ()):
@@ -38,7 +39,7 @@ def check_quotes(
                 if suspect.score > limit and not suspect.is_earlier and suspect.tenor_months not in named:
                     named.add(suspect.tenor_months)
                     message = f"On {other.day}, which this curve also reads: {_described(suspect, last)}"
-                    yield _finding(name, message, suspect, limit)
+                    yield _finding(name, message + _or_last_month(suspect, last), suspect, limit)
 
 
 def _suspects(prices: Prices, last: Prices | None, limit: float) -> list[Suspect]:
@@ -57,7 +58,8 @@ def _rates_pct(prices: Prices) -> dict[int, float]:
 
 def _finding(name: str, message: str, suspect: Suspect, limit: float) -> Finding:
     tenor = "" if suspect.is_earlier else tenor_label(suspect.tenor_months)
-    return against_limit(Check.SUSPECT_QUOTE, WARNING, name, message, suspect.score, limit, tenor=tenor)
+    finding = against_limit(Check.SUSPECT_QUOTE, WARNING, name, message, suspect.score, limit, tenor=tenor)
+    return finding.advising("Check whether that month needs a correction.") if suspect.is_earlier else finding
 
 
 def _described(suspect: Suspect, last: Prices | None) -> str:
@@ -66,7 +68,7 @@ def _described(suspect: Suspect, last: Prices | None) -> str:
     if last and suspect.is_earlier:
         return (
             f"The {tenor} quote of {Month.of(last.day)} looks wrong, rather than this month's: it is {gap} "
-            "suggest. Check whether that month needs a correction."
+            "suggest."
         )
     if last is None:
         basis = "judged by its level alone"
@@ -78,6 +80,15 @@ def _described(suspect: Suspect, last: Prices | None) -> str:
         other = tenor_label(suspect.instead_of)
         return f"If the {other} quote is right, the {tenor} quote is {gap} suggest, {basis}."
     return f"The {tenor} quote is {gap} suggest, {basis}."
+
+
+def _or_last_month(suspect: Suspect, last: Prices | None) -> str:
+    if not (last and suspect.or_earlier):
+        return ""
+    return (
+        f" A slip in the {tenor_label(suspect.or_earlier)} quote of {Month.of(last.day)} fits as well, so "
+        "either may be wrong."
+    )
 
 
 def _effect(curve: BuiltCurve, suspect: Suspect) -> str:
@@ -95,12 +106,14 @@ def _effect(curve: BuiltCurve, suspect: Suspect) -> str:
     try:
         other = make_variants(mended, None, shocked=False)["base"].curve
         assert other is not None
-        rate_bp = (curve.base.spot(EFFECT_YEARS) - other.spot(EFFECT_YEARS)) * 10_000
+        years = np.arange(1.0, curve.rule.maturities + 1)
+        effects_bp = (curve.base.spot(years) - other.spot(years)) * 10_000
         own, suggested = (value_liabilities(MODEL_FUNDS["young"], each) for each in (curve.base, other))
     except Refusal:
         return ""
     fund_pct = (own.present_value / suggested.present_value - 1) * 100
+    at = int(abs(effects_bp).argmax())
     return (
-        f" That moves the {EFFECT_YEARS}-year rate by {rate_bp:+z.1f} bp, and the young fund's liabilities "
-        f"by {fund_pct:+z.1f}%."
+        f" The gap moves the {at + 1}-year rate most, by {effects_bp[at]:+z.1f} bp, and the young fund's "
+        f"liabilities by {fund_pct:+z.1f}%."
     )

@@ -17,5 +17,5 @@ def check_ufr(name: str, rule: UfrRule, decision: UfrDecision) -> Iterator[Findi
     if decision.impossible:
         yield against_limit(Check.UFR_RULE, BLOCKING, name, decision.impossible, 1, 0, "values")
     if decision.reason is not Reason.AVERAGE and 0 < decision.ufr_pct < _SMALL_UFR_PCT:
-        message = f"A UFR of {percent(decision.ufr_pct)} looks a hundred times too small: 3.3% is 3.3."
-        yield against_limit(Check.UFR_UNIT, WARNING, name, message, 1, 0, "warnings")
+        message = f"A UFR of {percent(decision.ufr_pct)} looks a hundred times too small."
+        yield against_limit(Check.UFR_UNIT, WARNING, name, message, 1, 0, "warnings").advising("3.3% is 3.3.")

@@ -19,7 +19,8 @@ def check_unused_quotes(name: str, ingredients: Ingredients, base: Curve) -> Ite
     rows = ingredients.history.data.days(*market).get(prices.day, [])
     too_short = [row for row in rows if isinstance(row, Quote) and row not in prices.rows]
     reason = f"shorter than one coupon period, at frequency {selection.frequency}"
-    yield from _left_out(name, too_short, f"{reason}. Set the frequency, or list the tenors to take")
+    for finding in _left_out(name, too_short, reason):
+        yield finding.advising("Set the frequency, or list the tenors to take.")
     if not rule.blend and _SETTINGS_OF_THE_END.isdisjoint(rule.parameters):
         last = base.parameters["last_liquid_point"]
         too_long = [quote for quote in prices.quotes if quote.tenor_months > round(last * 12)]

@@ -1,5 +1,7 @@
 """`longcurve check`, and the warnings of `curve`."""
 
+import re
+
 from support import SAMPLE, rows_of, run
 
 QUOTES, ADJUSTMENTS = SAMPLE / "eiopa-quotes.csv", SAMPLE / "eiopa-adjustments.csv"
@@ -21,6 +23,7 @@ def test_it_prints_what_did_not_pass_or_everything(tmp_path):
     may, june = ({row["check"] for row in rows if row["date"] == day} for day in ("2026-05-31", "2026-06-30"))
     assert june - may == {
         "unchanged-quotes",
+        "shifted-curve",
         "cra-move",
         "va-curves",
         "va-move",
@@ -49,12 +52,17 @@ def test_curve_says_which_quotes_a_method_drops(tmp_path):
     assert "Left out" not in run(*command, "--set", "frequency=4").stderr
 
 
-def test_a_file_for_one_market_is_told_how_to_be_tried_alone(tmp_path):
-    lines = [line for line in QUOTES.read_text().splitlines() if line.startswith("date") or ",GBP," in line]
-    (tmp_path / "gbp.csv").write_text("\n".join(lines))
-    command = ("check", tmp_path / "gbp.csv", ADJUSTMENTS, "--series", "eiopa")
-    assert "To try one alone, add --curve GBP." in run(*command, expect=1).stderr
-    assert "--curve" not in run(*command, "--curve", "GBP").stderr
+def test_currencies_that_the_files_do_not_hold_only_warn(tmp_path):
+    for path in (QUOTES, ADJUSTMENTS):
+        lines = [line for line in path.read_text().splitlines() if re.search("^date|EUR|05-..,GBP", line)]
+        (tmp_path / path.name).write_text("\n".join(lines))
+    command = ("check", tmp_path / QUOTES.name, tmp_path / ADJUSTMENTS.name, "--series", "eiopa")
+    may = run(*command, "--month", "2026-05")
+    assert not rows_of(may.stdout)
+    assert re.search("Left out AUD, .*DKK, HKD", may.stderr)
+    # Sterling was there in May, so June's file has lost it.
+    assert [row["curve"] for row in rows_of(run(*command, expect=1).stdout)] == ["GBP"]
+    run(*command, "--curve", "USD", "--month", "2026-06", expect=1)
 
 
 def test_parameters_come_with_the_warning_of_an_implausible_long_end():

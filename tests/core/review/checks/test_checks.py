@@ -171,7 +171,9 @@ def test_an_announced_ufr_that_its_rule_could_never_give_blocks(ufr_pct, blocks)
 def test_an_implausible_long_end_warns():
     assert "any credible UFR" in june(ROWS, ufr_pct="33")[Check.LONG_END, Severity.WARNING].message
     bonds = priced_bonds(lambda times: 0.03 + 0 * times)
-    low = failed(built("bund", "2024-06", bonds).findings)[Check.LONG_END, Severity.WARNING]
+    low = failed(built("bund", "2024-06", bonds, fit_for_use_years="100").findings)[
+        Check.LONG_END, Severity.WARNING
+    ]
     assert low.message.startswith("The 100-year rate is -")
     forint = [
         row._replace(rate_pct=row.rate_pct + 1) if row[:4] == (JUNE_30, "HUF", "zero", 180) else row

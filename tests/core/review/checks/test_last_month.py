@@ -106,3 +106,27 @@ def test_a_limit_that_a_stored_rule_did_not_have_is_no_change_of_rule():
     assert rule_changes(CurveRule.model_validate(stored), rule) == ["limits.slip_score from 9.0 to 3.0"]
     del stored["limits"]["slip_score"], stored["second_source"]
     assert rule_changes(CurveRule.model_validate(stored), rule) == []
+
+
+def test_gaining_a_key_that_moves_no_figure_is_no_change_of_rule():
+    for series, month, currency, gained in (
+        ("eiopa", Month(2026, 6), "CZK", "cra_of"),
+        ("eiopa", Month(2026, 6), "CNY", "cra_scaling"),
+        ("eiopa", Month(2027, 1), "EUR", "drop_unquoted"),
+        ("bund", Month(2026, 6), "EUR", "fit_for_use_years"),
+    ):
+        rule = book(series).rules_for(month).curves[currency]
+        stored = rule.model_dump(mode="json")
+        assert stored.pop(gained, None) or stored["parameters"].pop(gained)
+        stored.pop("cra_markets", None)
+        assert rule_changes(CurveRule.model_validate(stored), rule) == []
+
+
+def test_a_changed_rule_is_published_in_words_and_shown_to_the_desk_by_key():
+    rows = read_rows(*EIOPA)
+    may, june = built("eiopa", "2026-05", rows, "EUR"), built("eiopa", "2026-06", rows, "EUR", decimals="6")
+    [finding] = [
+        each for each in check_changes(june.curves, ["EUR"], record(may)) if each.check is Check.RULE_CHANGE
+    ]
+    assert finding.message == "The rule changed: the decimals published from 5 to 6."
+    assert finding.full_message == "The rule changed: decimals from 5 to 6."

@@ -87,3 +87,12 @@ def test_a_files_doubt_gives_no_private_figure(tmp_path, content, doubt, figure)
         assert [each.message for each in findings if each.check is Check.INPUT_FILE] == [
             f"{file.name}: {doubt}"
         ]
+        assert any(figure in each.full_message for each in findings)
+
+
+def test_a_doubt_that_an_earlier_version_stored_is_wholly_private():
+    [finding] = check_file("a.csv", ["3.1495 is odd."], show_quotes=False)
+    assert (str(finding), finding.full_message) == (
+        "a.csv: Reading this file raised a doubt.",
+        "a.csv: 3.1495 is odd.",
+    )

@@ -52,7 +52,10 @@ def test_two_digits_swapped_in_the_euros_last_quote():
     gap_bp, rate_bp, fund_pct = map(float, re.findall(r"[-+]?\d+\.\d+", euro.message))
     wrong, right = (built("eiopa", "2026-06", own, "EUR").curves["EUR"].base for own in (rows, ROWS))
     assert gap_bp == pytest.approx(27, abs=1.5)
-    assert rate_bp == pytest.approx((wrong.spot(60) - right.spot(60)) * 10_000, abs=2)
+    effects_bp = (wrong.spot(range(1, 151)) - right.spot(range(1, 151))) * 10_000
+    assert rate_bp == pytest.approx(effects_bp.max(), rel=0.05)
+    assert f"the {effects_bp.argmax() + 1}-year rate most" in euro.message
+    assert "either" not in euro.message
     assert fund_pct == pytest.approx(-16, abs=1)
 
 
@@ -77,6 +80,16 @@ def test_the_wrong_quotes_are_named_and_no_other(slips_bp):
 
 def test_many_wrong_quotes_do_not_excuse_each_other():
     assert suspects(slipped(ROWS, JUNE_30, {years: 15 * (-1) ** years for years in range(1, 21)}))
+
+
+def test_the_effect_is_given_where_it_is_largest():
+    [finding] = suspects(slipped(ROWS, JUNE_30, {7: 50}))
+    assert re.search(r"moves the 7-year rate most, by \+5\d\.\d bp", finding.message)
+
+
+def test_either_month_may_be_wrong_where_both_fit():
+    [finding] = suspects(slipped(ROWS, MAY_29, {20: 12}))
+    assert "A slip in the 20Y quote of 2026-05 fits as well, so either may be wrong." in finding.message
 
 
 def test_last_months_slip_is_not_blamed_on_this_month():

@@ -1,0 +1,1 @@
+EFFECT_YEARS = 60
