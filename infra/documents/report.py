@@ -5,7 +5,17 @@ from ...core.series.figures import curves_csv, parameters_csv
 from ...core.series.spreads.file import spreads_csv
 from ..digests import sha256
 from .pdf import Attachment, render_pdf
-from .report_sections import curves, first_page, market_data, methods, moves, review, spreads, ufr
+from .report_sections import (
+    curves,
+    first_page,
+    market_data,
+    methods,
+    moves,
+    review,
+    rule_changes,
+    spreads,
+    ufr,
+)
 from .typeset import table_csv
 
 
@@ -35,6 +45,7 @@ def release_report(dossier: Dossier) -> bytes:
         "methods": methods,
         "moves": moves,
         "review": review,
+        "rule_changes": rule_changes.since_last_month(dossier),
         "spreads": spreads,
         "ufr": ufr,
     }

@@ -55,7 +55,7 @@ def date_ticks(low: float, high: float, most: int) -> list[Tick]:
         days = [
             first + dt.timedelta(day) for day in range(0, (last - first).days + 1, ceil((high - low) / most))
         ]
-        return [(day.toordinal(), f"{day.day} {_month(day)}") for day in days]
+        return day_ticks(days)
     months = (high - low) / 30.4
     every = next((n for n in (1, 2, 3, 6, 12, 24, 60, 120, 240, 600) if months / n <= most), 1200)
     counts = range(first.year * 12 // every * every, last.year * 12 + 12, every)
@@ -65,6 +65,10 @@ def date_ticks(low: float, high: float, most: int) -> list[Tick]:
         for day in starts
         if first <= day <= last
     ]
+
+
+def day_ticks(days: Sequence[dt.date]) -> list[Tick]:
+    return [(day.toordinal(), f"{day.day} {_month(day)}") for day in days]
 
 
 def name_ticks(names: Sequence[str]) -> list[Tick]:

@@ -4,13 +4,13 @@ import datetime as dt
 import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
-from math import isfinite
+from math import ceil, isfinite
 from typing import Any, NamedTuple
 
 from ....core.exhibits import Chart, Line
 from ..typeset import number
 from . import shapes
-from .axes import Axis, Value, date_ticks, name_ticks, number_ticks, position_of, span
+from .axes import Axis, Value, date_ticks, day_ticks, name_ticks, number_ticks, position_of, span
 from .shapes import GREY, GRID, LINE_HEIGHT, Point, label_width
 
 _COLOURS = ("#17365d", "#c8702a", "#2f8f83", "#8c3b62", "#6b9fd4", "#7a8b2e", "#8a8f98", "#d1a520")
@@ -129,7 +129,9 @@ class Plot:
     def _x_axis(self, positions: list[float], values: Sequence[object], most: int) -> Axis:
         if values and isinstance(values[0], dt.date):
             low, high = span(positions, 0.015, room=45)
-            return Axis(low, high, date_ticks(low, high, most))
+            days = sorted({value for value in values if isinstance(value, dt.date)})
+            are_few = len(days) <= 3 and (days[-1] - days[0]).days < 70
+            return Axis(low, high, day_ticks(days) if are_few else date_ticks(low, high, most))
         low, high = span(positions, 0.015, room=1)
         if self.names:
             return Axis(min(low, -0.5), max(high, len(self.names) - 0.5), name_ticks(self.names))
@@ -178,6 +180,9 @@ class Plot:
     def _x_ticks(self, box: Box) -> Iterator[str]:
         size, upright = self.text_size, self._names_stand_upright(box.right - box.left)
         ticks = [(self._at(box, (position, 0))[0], label) for position, label in self.x.ticks]
+        if len(ticks) > 1 and not self.names:  # as few of them as leave their labels apart
+            gap = min(right - left for (left, _), (right, _) in pairwise(ticks))
+            ticks = ticks[:: ceil((max(label_width(label, size) for _, label in ticks) + 3) / gap)]
         stubs = [] if self.small else [[(x, box.bottom), (x, box.bottom + 2.5)] for x, _ in ticks]
         yield shapes.stroke([self._level(box, self.y.low), *stubs], GREY, 0.6)
         for x, label in ticks:

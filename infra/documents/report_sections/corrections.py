@@ -8,13 +8,13 @@ from ....core.comparison import Comparison, Difference, PublishedCurve, compare_
 from ....core.exhibits import Cell, Table
 from ....core.market.row_changes import RowChange
 from ....core.market.rows import KINDS, Adjustment, MacroValue, SpreadInput
-from ....core.review.checks.rule_change import rule_changes, spread_rule_changes
 from ....core.review.corrected_inputs import CorrectedInput, Effect, corrected_inputs
 from ....core.review.dossier import Dossier
 from ....core.review.record import Record
 from ....core.review.rule_words import setting_name
 from ....core.series.figures import CurvePoint, parameter_differences
 from ..typeset import ABSENT, listed, number
+from .rule_changes import changed_rules
 from .spreads import change_in_words
 
 PRIVATE = "private"
@@ -44,7 +44,10 @@ def correction(dossier: Dossier, old: Record, *, private: bool = False) -> Corre
     columns = ["Curve", "Rates changed", "Largest in", "Years", "Was (%)", "Is (%)", "Change (bp)"]
     table = Table(columns, rows, f"Spot rates that differ from revision {old.revision}", decimals=3)
     inputs = dossier.corrected_inputs if old is dossier.supersedes else corrected_inputs(dossier.built, old)
-    rules, shows_prices = _changed_rules(dossier, old), private or dossier.series.show_quotes
+    rules, shows_prices = (
+        changed_rules(dossier, old, public=not private),
+        private or dossier.series.show_quotes,
+    )
     inputs, sets = _without_sets(inputs)
     causes = [*rules, *(_cause(each.change, shows_prices) for each in inputs), *sets]
     figures = _changed_figures(dossier, old, comparison)
@@ -99,15 +102,6 @@ def _published(points: Sequence[CurvePoint]) -> list[PublishedCurve]:
         maturities, rates = zip(*((point.maturity, float(point.spot_rate)) for point in own), strict=True)
         curves.append(PublishedCurve(*key, maturities, rates))
     return curves
-
-
-def _changed_rules(dossier: Dossier, old: Record) -> list[str]:
-    curves: dict[str, list[str]] = {}
-    for name, rule in dossier.built.rules.curves.items():
-        for change in rule_changes(old.rules.curves.get(name, rule), rule):
-            curves.setdefault(change, []).append(name)
-    of_curves = [f"{change} for {listed(names, 3)}" for change, names in curves.items()]
-    return of_curves + spread_rule_changes(old.rules, dossier.built.rules)
 
 
 def _inputs_table(inputs: Sequence[CorrectedInput], shows_prices: bool) -> Table | None:

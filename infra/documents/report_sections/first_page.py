@@ -12,6 +12,7 @@ from ..typeset import listed, month_name
 from .corrections import Correction
 from .curves import currency_curves, limits_of_use, ufr_in_words
 from .moves import ONE_CURVE_MATURITIES, SUMMARY_ROWS
+from .rule_changes import since_last_month
 
 _NOTICE_CHARACTERS = 420  # a notice's other sentences are left to its section
 _DESCRIPTION_CHARACTERS = 500  # a longer description goes to the second page
@@ -76,8 +77,9 @@ def _notices(dossier: Dossier, correction: Correction | None) -> Iterator[Notice
         cause = [f"Cause: {listed(correction.causes, 2)}."] * bool(correction.causes)
         label = f"Correction of revision {dossier.supersedes.revision}"
         yield Notice(label, [correction.figures, *cause], "correction")
-    for label, check in (("Changed rules", Check.RULE_CHANGE), ("Provisional", Check.PROVISIONAL)):
-        yield Notice(label, [_said(group) for group in warnings if group.first.check is check], "checks")
+    yield Notice("Changed rules", since_last_month(dossier), "rules")
+    provisional = [_said(group) for group in warnings if group.first.check is Check.PROVISIONAL]
+    yield Notice("Provisional", provisional, "method")
     yield Notice("Limit of use", limits_of_use(dossier), "method")
 
 

@@ -122,3 +122,19 @@ def test_a_date_is_marked():
 
 def test_labels_are_measured_in_the_font_that_sets_them():
     assert text_width("Spot", 1000) == pytest.approx(534 + 555 + 542 + 338, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        (["2021-12-31"], ["31 Dec 2021"]),
+        (["2026-05-31", "2026-06-30"], ["31 May 2026", "30 Jun 2026"]),
+        (
+            ["2026-06-01", "2026-06-02", "2026-06-03", "2026-06-30"],
+            ["1 Jun 2026", "13 Jun 2026", "25 Jun 2026"],
+        ),
+    ],
+)
+def test_dates_on_a_phone_stand_apart(days, expected):
+    line = Line("Line", list(map(dt.date.fromisoformat, days)), range(len(days)))
+    assert [text for text in texts(chart_svg(chart(line), width_inches=3.6)) if " 202" in text] == expected

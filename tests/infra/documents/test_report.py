@@ -288,6 +288,20 @@ def test_the_lead_currency_comes_first(tmp_path, rows, text_of):
     assert "EUR: " not in text
 
 
+def test_the_first_page_tells_each_changed_rule_in_words(tmp_path, rows, text_of):
+    path = tmp_path / "own.toml"
+    path.write_text(
+        'extends = "eiopa"\nonly = ["EUR", "CZK"]\n'
+        '[[curves.EUR.changes]]\nfrom = "2026-06"\nva_bp = 20\n'
+        '[[curves.CZK.changes]]\nfrom = "2026-06"\ntenors = "1-3 5 10"\n'
+    )
+    text = text_of(dossier(path, "2026-06", rows, record(built(path, "2026-05", rows))))
+    first = text.partition("Contents")[0]
+    assert "The volatility adjustment from the monthly input to 20 bp for EUR." in first
+    assert "The tenors from 1–3Y, 5Y, 10Y, 15Y to 1–3Y, 5Y, 10Y for CZK." in first
+    assert "va_bp" not in text
+
+
 def test_a_correction_says_what_changed_and_why(rows, text_of):
     def is_wrong(row):
         return isinstance(row, Quote) and (row.currency, row.tenor_months, row.date.month) == ("PLN", 120, 6)
