@@ -95,11 +95,13 @@ def _of_the_other_curves(old: Figures, new: Figures, moved: set[str]) -> Iterato
         yield f"Forward rates changed: {'; '.join(sizes)}."
     settled = moved | gaps_bp.keys()
     earlier, later = ([row for row in each.parameters if row.curve not in settled] for each in (old, new))
-    if differences := parameter_differences(earlier, later):
+    shared = {row[:4] for row in earlier} & {row[:4] for row in later}
+    if differences := parameter_differences(
+        *([row for row in rows if row[:4] in shared] for rows in (earlier, later))
+    ):
         yield f"Parameters changed: {some_of(differences, _MOST_PARAMETERS_NAMED)}."
-    for word, rows, others in (("added", later, earlier), ("removed", earlier, later)):
-        known = {row[:4] for row in others}
-        if names := [row.parameter for row in rows if row[:4] not in known]:
+    for word, rows in (("added", later), ("removed", earlier)):
+        if names := [f"{row.parameter} for {row.curve}" for row in rows if row[:4] not in shared]:
             yield f"Parameters {word}: {listed(names, _MOST_PARAMETERS_NAMED)}."
 
 
