@@ -30,6 +30,8 @@ def override(settings: Settings, overrides: Mapping[str, str], shock_tables: Set
         return settings
     method = method_named(str(overrides.get("method", settings.get("method"))))
     ufr_keys = [] if method.ufr == "none" else ["ufr_pct"]
+    if settings.get("blend"):
+        ufr_keys.append("blend_ufr_pct")
     refuse_unknown_keys(
         overrides, [*RULE_OVERRIDES, *ufr_keys, *method.options.known_keys()], f"--set for {method.name}"
     )
@@ -39,7 +41,9 @@ def override(settings: Settings, overrides: Mapping[str, str], shock_tables: Set
         if key == "ufr_pct":
             layer["ufr"] = {"rule": "fixed", "ufr_pct": value}
             if settings.get("blend"):
-                layer["blend"] = {"ufr": layer["ufr"]}
+                layer.setdefault("blend", {"ufr": layer["ufr"]})
+        elif key == "blend_ufr_pct":
+            layer["blend"] = {"ufr": {"rule": "fixed", "ufr_pct": value}}
         elif (
             key in ("shocks", "va_bp", "tenors", "second_source", "fit_for_use_years")
             and value.lower() in _OFF

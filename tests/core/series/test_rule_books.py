@@ -229,3 +229,10 @@ def test_a_users_variant_does_not_pass_for_the_official_series(own):
     series = book(own(EURO_ONLY + "[rules]\ncra_bp = 0")).series
     assert series.title == "Solvency II risk-free interest rates (own)"
     assert series.follows == "EIOPA, as amended by this series' own rules"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_blends_second_ufr_can_be_set_apart(order):
+    pairs = [("ufr_pct", "1.5"), ("blend_ufr_pct", "1.3")][::order]
+    rule = book("dnb").rules_for(Month(2021, 12), overrides=dict(pairs)).curves["EUR"]
+    assert [fit.ufr.ufr_pct for fit in rule.fits] == [Decimal("1.5"), Decimal("1.3")]
