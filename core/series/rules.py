@@ -100,7 +100,7 @@ class Fit(Options):
     parameters: dict[str, Any] = Field(default_factory=dict)
     ufr: AnyUfrRule | None = None
 
-    @cached_property
+    @property
     def implementation(self) -> Method[Any]:
         return method_named(self.method)
 
