@@ -137,6 +137,22 @@ QUOTES = Layout(
         _optional("frequency", text_of, _FREQUENCY_HEADINGS),
     ),
 )
+# No input, but what `value` and `compare` take. Its last column may also hold discount factors.
+CURVES = Layout(
+    "curves",
+    None,
+    0,
+    (
+        DATE,
+        _CURRENCY,
+        Field("curve", tenors_and_codes.parse_curve_name, if_empty=""),
+        Field("variant", tenors_and_codes.parse_variant, if_empty=""),
+        replace(QUOTES.field("instrument"), holds=text_of),
+        QUOTES.field("compounding"),
+        QUOTES.field("tenor"),
+        Field("rate_pct", Number(-90, 100, "pct"), "spotrate forwardrate discountfactor", if_empty="skip"),
+    ),
+)
 ADJUSTMENTS = Layout(
     "adjustments",
     Adjustment,
@@ -266,7 +282,7 @@ PAYMENTS = replace(
 
 LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES, *SPREAD_LAYOUTS)
 FIELDS: Mapping[str, Field] = {
-    field.name: field for layout in (PAYMENTS, *LAYOUTS) for field in layout.fields
+    field.name: field for layout in (CURVES, PAYMENTS, *LAYOUTS) for field in layout.fields
 } | {"area": MACRO.field("area"), "maturity": BONDS.field("maturity")}
 
 _LONGEST_HEADING = 80

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ...core.curve_forms import CurveForm
 from ...core.errors import Refusal
 from ...core.options import refuse_unknown_keys
 from .bytes_to_cells.delimited import DELIMITERS
@@ -26,7 +27,9 @@ _CHOICES = {
     "time_unit": tuple(PERIODS_A_YEAR),
     "timing": ("start", "middle", "end"),
     "prices": ("decimal", "32nds"),
+    "rates": tuple(CurveForm),
 }
+CHOSEN_FORMS = dict(zip(("spotrate", "forwardrate", "discountfactor"), CurveForm, strict=True))
 KEYS = (
     *SUPPLIABLE,
     *_CHOICES,
@@ -41,6 +44,7 @@ KEYS = (
 )
 _SYNONYMS = {
     "time_unit": {unit[:-1]: unit for unit in PERIODS_A_YEAR},
+    "rates": {"zero": "spot", "forwards": "forward", "discount-factors": "discount"},
     "timing": {"mid": "middle"},
     "dates": {"dmy": dates.DAY_FIRST, "mdy": dates.MONTH_FIRST},
     "decimal": {character: word for word, character in MARKS.items()},
@@ -94,7 +98,7 @@ def supplied_value(name: str, text: str) -> Any:
 
 def chosen_columns(text: str) -> dict[str, str]:
     """From "rate_pct:Mid,tenor:Point", each heading in lower case, with the column or tenor it stands for."""
-    stems = {"spotrate", *(field.stem for field in FIELDS.values())}
+    stems = {*CHOSEN_FORMS, *(field.stem for field in FIELDS.values())}
     chosen = {}
     for pair in re.split(r",(?=\s*\w+:)", text) if text else []:
         name, _, heading = (part.strip() for part in pair.partition(":"))

@@ -47,6 +47,25 @@ def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
     return round(months)
 
 
+def parse_maturity(cell: Cell, bare_unit: str = "years") -> float:
+    """Of a curve, in months, which need not be whole."""
+    months = tenor_in_months(cell, bare_unit)
+    if months is None or months > 12 * LONGEST_TENOR_YEARS:
+        raise BadCell(f"is not a maturity from 0 to {LONGEST_TENOR_YEARS} years")
+    return round(months) if round(months) and abs(months - round(months)) <= _MONTH_TOLERANCE else months
+
+
+def parse_curve_name(cell: Cell) -> str:
+    """A currency is one curve however it is typed."""
+    code = re.fullmatch(r"([a-z]{3}(-[a-z]{2})?)\.?", plain(cell))
+    return code[1].upper() if code else parse_name(cell)
+
+
+def parse_variant(cell: Cell) -> str:
+    known = re.fullmatch(r"(base|va|(va_)?shock_(up|down))\.?", plain(cell))
+    return known[1] if known else parse_name(cell)
+
+
 def tenor_in_months(cell: Cell, bare_unit: str = "years") -> float | None:
     """Whole or not. None if it is no tenor."""
     text = _with_unit(cell, bare_unit)
@@ -102,7 +121,7 @@ def parse_name(cell: Cell) -> str:
 
 
 def parse_area(cell: Cell) -> str:
-    area = _code(r"[a-z][a-z0-9 _-]{0,38}[a-z0-9]", "a currency, a country or 'all'", str.upper)(cell)
+    area = _code(r"[^\W\d_][\w ,.'’()&-]{0,58}[\w.)]", "a currency, a country or 'all'", str.upper)(cell)
     return "all" if area == "ALL" else area
 
 

@@ -75,7 +75,7 @@ def _table(header: Header, indexes: Sequence[int], account: Account, units: Sequ
 
     def unit_at(place: int) -> str | None:
         stated = (
-            *(without_unit(row[place])[1] for row in (header.row, header.names)),
+            *(without_unit(cell_at(row, place))[1] for row in (header.row, header.names)),
             *(any_unit_named(cell_at(row, place)) for row in units),
         )
         return next(filter(None, stated), None)

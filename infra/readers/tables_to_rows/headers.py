@@ -21,7 +21,18 @@ from ..cell_types import (
 from ..cells_to_values import dates
 from ..cells_to_values.tenors_and_codes import looks_like_tenor, parse_indicator
 from ..cells_to_values.tickers import Family, find_family
-from ..kinds import BONDS, LAYOUTS, MACRO, QUOTES, SPREAD_LAYOUTS, TRANSITIONS, Layout, stem_of, without_unit
+from ..kinds import (
+    BONDS,
+    CURVES,
+    LAYOUTS,
+    MACRO,
+    QUOTES,
+    SPREAD_LAYOUTS,
+    TRANSITIONS,
+    Layout,
+    stem_of,
+    without_unit,
+)
 from ..options import SUPPLIABLE, chosen_columns, is_ignored
 
 _SEARCHED_ROWS, _SEARCHED_CELLS = 100, 200_000
@@ -88,11 +99,8 @@ def find_header(
         raise _already_built(name)
     headers = [header for sheet in sheets if (header := _best_header(sheet, name, options, wanted))]
     complete = [header for header in headers if not header.lacks(options)]
-    if len(complete) > 1:
-        titles = ", ".join(repr(header.sheet.name) for header in complete)
-        raise Refusal(f"{name} has a table on each of the sheets {titles}. Choose one with --as sheet=NAME.")
     if complete:
-        return _beyond_doubt(complete[0], name, wanted)
+        return only_header(complete, name, wanted)
     if headers:
         raise _incomplete(max(headers, key=Header.fit), name, options, wanted)
     first = next(((sheet, *found) for sheet in sheets for found in searched_rows(sheet)), None)
@@ -140,6 +148,14 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str], wanted: La
             best = headers[0]  # most kinds have these two, and quotes are the likeliest
         partial += [best] if best else []
     return max(partial, key=Header.fit, default=None)
+
+
+def possible_headers(sheet: Sheet, layout: Layout, options: Mapping[str, str]) -> Iterator[Header]:
+    """Each row as the header of a wide table, if it may be one, and then of a long one."""
+    for index, row in searched_rows(sheet):
+        names = _renamed(row, chosen_columns(options.get("columns", "")), options)
+        header = Header(sheet, index, layout, names, _places(names, layout))
+        yield from (*_wide_forms(header, options), header)
 
 
 def _may_be(header: Header, name: str) -> bool:
@@ -214,7 +230,7 @@ def _wide_forms(header: Header, options: Mapping[str, str]) -> Iterator[Header]:
         is_long = header.layout is TRANSITIONS or "maturity" in header.places
         if not is_long and (places := _headed(header, _is_tenor)):
             yield replace(header, across="maturity", across_places=places)
-    elif header.layout is QUOTES and "rate_pct" not in header.places:
+    elif header.layout in (QUOTES, CURVES) and "rate_pct" not in header.places:
         yield from _wide_quotes(_decoded(header, options), ("tenor", _is_tenor), ("date", _is_date))
         yield from _wide_quotes(header, ("date", _is_date), ("tenor", _is_tenor))
 
@@ -260,12 +276,17 @@ def _wide_quotes(
         if corners:
             places = {name: found for name, found in places.items() if corners[-1] not in found}
             places[down[0]] = corners[-1:]
-        elif not is_one_day:
+        elif not (is_one_day or "curve" in places):
             return
     yield replace(header, places=places, across=across[0], across_places=spread)
 
 
-def _beyond_doubt(header: Header, name: str, wanted: Layout | None) -> Header:
+def only_header(headers: Sequence[Header], name: str, wanted: Layout | None) -> Header:
+    """Refuses a choice of sheets or of columns."""
+    if len(headers) > 1:
+        titles = ", ".join(repr(header.sheet.name) for header in headers)
+        raise Refusal(f"{name} has a table on each of the sheets {titles}. Choose one with --as sheet=NAME.")
+    [header] = headers
     where = f"{name}, row {header.index + 1}"
     if header.family and header.family.doubt:
         raise Refusal(f"{where}: {header.family.doubt}.")
