@@ -48,12 +48,7 @@ def read_curve(
     # A table of maturities and rates alone takes its name and date from these.
     supplied = {"curve": curve and curve.upper(), "date": asked and str(asked.last_day)}
     options = {key: text for key, text in supplied.items() if text} | options
-    remarks: list[str] = []
-    published = published_curves(content, name, options, remarks.append)
-    for remark in remarks:
-        # Where the curve is chosen by name among several, what else the file holds is beside the point.
-        if len(published) == 1 or "not read" not in remark:
-            tell(remark)
+    published = published_curves(content, name, options, tell)
     return choose_curve(published, name, curve, variant, asked)
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
+from operator import attrgetter
 from typing import Any, Literal
 
 from ...core.market.instruments import LONGEST_TENOR_YEARS
@@ -67,7 +68,7 @@ class Layout:
     row_type: Any
     key_length: int
     fields: tuple[Field, ...]  # in the order of the row type
-    one_of: tuple[str, ...] = ()  # a row needs at least one of these
+    one_of: tuple[str, ...] = ()  # a file needs at least one of these
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
@@ -77,6 +78,17 @@ class Layout:
             return None
         fitting = (field for field in self.fields if field.fits and field.fits(heading))
         return next(fitting, None) or self.by_stem.get(stem_of(heading))
+
+    @cached_property
+    def key_fields(self) -> list[str]:
+        return [
+            name for at, name in enumerate(self.row_type._fields) if at < self.key_length or name == "source"
+        ]
+
+    @cached_property
+    def key_of(self) -> Callable[[Any], tuple[Any, ...]]:
+        getter = attrgetter(*self.key_fields)
+        return getter if len(self.key_fields) > 1 else lambda row: (getter(row),)
 
     @cached_property
     def by_stem(self) -> dict[str, Field]:
@@ -161,9 +173,13 @@ ADJUSTMENTS = Layout(
         DATE,
         _CURRENCY,
         Field("country", tenors_and_codes.parse_country, "countrycode", optional=True, if_empty=""),
-        Field("cra_bp", Number(0, 200, "bp"), "creditriskadjustment", if_empty=None),
-        Field("va_bp", Number(-500, 1000, "bp"), "volatilityadjustment", if_empty=None),
+        _optional("cra_bp", Number(0, 200, "bp"), "creditriskadjustment"),
+        _optional("va_bp", Number(-500, 1000, "bp"), "volatilityadjustment"),
+        QUOTES.field("source"),
+        _optional("risk_corrected_spread_bp", Number(-500, 2000, "bp"), "rcs"),
+        _optional("debt_share_pct", Number(0, 100, "pct")),
     ),
+    one_of=("cra_bp", "va_bp", "risk_corrected_spread_bp"),
 )
 BONDS = Layout(
     "bonds",

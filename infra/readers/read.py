@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...core.errors import Refusal
-from ...core.market.rows import Payment
+from ...core.market.rows import Payment, key_of
 from ...core.review.findings import Doubt, public_text
 from .bytes_to_cells.archive import is_archive, read_members
 from .bytes_to_cells.grid import read_bytes
 from .cell_types import Grid, counted
-from .kinds import LAYOUTS, LIABILITIES, MACRO, PAYMENTS, Layout
+from .kinds import LIABILITIES, MACRO, PAYMENTS, Layout
 from .limits import MAX_ROWS, check_limit
 from .options import checked_options
 from .publisher_layouts.market_downloads import US_GDP, publishers_table, yearly_gdp
@@ -101,15 +101,14 @@ def _merged(name: str, files: Sequence[InputFile], left_out: Sequence[str]) -> I
     kind = files[0].kind
     if kind == LIABILITIES.kind:
         return _only_liabilities(name, files)
-    key_length = next(layout.key_length for layout in LAYOUTS if layout.kind == kind)
     first_of: dict[tuple[Any, ...], tuple[Any, str]] = {}
     for file in files:
         for row in file.rows:
-            first, source = first_of.setdefault(row[:key_length], (row, file.name))
+            first, source = first_of.setdefault(key_of(row), (row, file.name))
             if first != row:
                 raise Refusal(
                     f"{name}: {source} and {file.name} give two values for "
-                    f"{' '.join(filter(None, map(str, row[:key_length])))}. Choose one with --as member=TEXT."
+                    f"{' '.join(filter(None, map(str, key_of(row))))}. Choose one with --as member=TEXT."
                 )
 
     def said(part: str) -> tuple[str, ...]:

@@ -3,7 +3,8 @@
 import re
 
 from ....core.curve_forms import CurveForm
-from .heading_words import words_of
+from .heading_words import CURRENCIES, word_set, words_of
+from .tenors_and_codes import looks_like_tenor
 
 NO_CURVE = "quotes"  # par rates, prices and the like
 _FORMS = {
@@ -17,6 +18,7 @@ OTHER_FORWARDS = re.compile(
     r"instantaneous|\b(monthly|quarterly|(?!12)\w+ (m|months?)|(?!1 |one)(\d+|two|five|ten) (y|yrs?|years?)) "
     r"(forward|fwd)"
 )
+_BESIDE_TENORS = word_set("y yr yrs year years m mo month months w x t r rate rates yield rfr pct bp in")
 COMPOUNDINGS = {
     "other": re.compile(r"\b(semi ?annual|quarter|month)(ly)? compound"),
     "continuous": re.compile(r"\b(continuous|continuously|cont|cc|stetig\w*|continu)\b"),
@@ -34,3 +36,9 @@ def forms_named(text: str) -> set[str]:
     words = spelled(text)
     named: set[str] = {form for form, pattern in _FORMS.items() if re.search(pattern, words)}
     return named or ({NO_CURVE} if _QUOTES.search(words) else set())
+
+
+def is_ticker(code: str) -> bool:
+    """Whether it says more than a tenor, a currency and "rate". Most tickers stand for par rates."""
+    words = {word for word in spelled(code).split() if word.isalpha() and word.upper() not in CURRENCIES}
+    return not (looks_like_tenor(code) or words <= _BESIDE_TENORS)

@@ -53,6 +53,7 @@ _AFTER_AMOUNTS = word_set("in net gross total expected projected nominal undisco
 _NO_PAYMENT = word_set(
     "pv npv present discounted cumulative cum real number no count type kind date time first last next per"
 )
+_NO_MONEY = word_set("rate rates yield price factor df spot forward index birth dob age salary gdp pct bp")
 _SCALES = word_set(
     "k m mn mm mln mio mil million millions bn bln mrd billion billions thousand thousands x s 000 000s 1 "
     "1000"
@@ -84,6 +85,10 @@ def names_amount(heading: Cell) -> bool:
     """Whether it ends in an amount, as `Net cash flow (EUR m)` does and `Benefit type` does not."""
     words = [word for word in words_of(heading) if word not in _BESIDE_AMOUNTS]
     return bool(words) and words[-1] in _AMOUNTS and _NO_PAYMENT.isdisjoint(words)
+
+
+def may_head_payments(heading: Cell) -> bool:
+    return ((_NO_PAYMENT | _NO_MONEY) - {"date", "time"}).isdisjoint(words_of(heading))
 
 
 def currency_called(text: str) -> str:

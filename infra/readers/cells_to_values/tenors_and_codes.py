@@ -31,6 +31,7 @@ PERIODS_A_YEAR = {
 _DAYS_A_MONTH = PERIODS_A_YEAR["days"] / 12
 _MONTH_TOLERANCE = 0.05  # a month may be written as 0.08 years
 _LONGEST_NAME = 200
+YEAR = re.compile(r"((?:19|2[0-3])\d\d)([.,]0*|-01-01|-12-31| \[yr\d{4}\])?")
 
 
 def parse_tenor(cell: Cell, bare_unit: str = "years") -> int:
@@ -103,8 +104,8 @@ def looks_like_tenor(cell: Cell) -> bool:
 
 def parse_year(cell: Cell) -> int:
     """A spreadsheet often holds a year as its first or last day."""
-    match = re.fullmatch(r"(\d{4})([.,]0*|-01-01|-12-31)?", plain(cell))
-    if not (match and FIRST_YEAR <= int(match[1]) <= LAST_YEAR):
+    match = YEAR.fullmatch(plain(cell))
+    if not match:
         raise BadCell(f"is not a year from {FIRST_YEAR} to {LAST_YEAR}")
     return int(match[1])
 
@@ -121,7 +122,9 @@ def parse_name(cell: Cell) -> str:
 
 
 def parse_area(cell: Cell) -> str:
-    area = _code(r"[^\W\d_][\w ,.'’()&-]{0,58}[\w.)]", "a currency, a country or 'all'", str.upper)(cell)
+    area = _code(
+        r"[^\W\d_][\w ,.'’()&-]{0,58}([^\W_]|\)|(?<=.{4})\.)", "a currency, a country or 'all'", str.upper
+    )(cell)
     return "all" if area == "ALL" else area
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ....core.curve_forms import CurveForm
-from ..cell_types import OtherContent, Sheet, cell_at, plain
+from ..cell_types import Cell, OtherContent, Sheet, cell_at, plain
 from ..cells_to_values import numerals
 from ..cells_to_values.curve_words import NO_CURVE, forms_named
 from ..cells_to_values.heading_words import currencies_named, names_amount, names_period
-from ..kinds import CURVES, QUOTES, stem_of
+from ..kinds import ADJUSTMENTS, CURVES, QUOTES, stem_of
 from ..options import chosen_columns
 from ..tables_to_rows.body import read_table
 from ..tables_to_rows.headers import Header, only_header, possible_headers
@@ -22,17 +22,10 @@ _PREFERRED = (CurveForm.SPOT, None, CurveForm.DISCOUNT, CurveForm.FORWARD)
 _ROWS_SEEN = 20
 
 
-def curve_table(sheets: Sequence[Sheet], options: Mapping[str, str], account: Account) -> Table:
+def curve_tables(sheets: Sequence[Sheet], options: Mapping[str, str], account: Account) -> list[Table]:
+    """One table, or in a release's workbook one for each variant."""
     options = {**options, "columns": re.sub(r"(^|,)\s*maturity:", r"\1tenor:", options.get("columns", ""))}
     headers = [header for sheet in sheets if (header := _header(sheet, options))]
-    if headers and not (header := headers[0]).across and len(headers) == 1:
-        places = header.places["rate_pct"]
-        markets = [frozenset(currencies_named(header.row[place])) for place in places]
-        are_apart = len(places) > 1 and all(markets) and len(set(markets)) == len(markets)
-        if are_apart or (len(places) > 1 and any(names_market(header.row[place]) for place in places)):
-            keys = {name: found for name, found in header.places.items() if name != "rate_pct"}
-            if table := table_by_currency(replace(header, places=keys), places, options, account):
-                return table
     if not headers:
         raise OtherContent(
             f"{account.name} holds no published curves. Give a curves.csv, a Term_Structures workbook, or "
@@ -40,6 +33,18 @@ def curve_table(sheets: Sequence[Sheet], options: Mapping[str, str], account: Ac
             "those under other headings, name them with --as columns=maturity:HEADING, and in the same way "
             "spot_rate, forward_rate or discount_factor."
         )
+    variants = [[header] for header in headers if "variant" in header.places]
+    return [_table(choice, options, account) for choice in variants or [headers]]
+
+
+def _table(headers: Sequence[Header], options: Mapping[str, str], account: Account) -> Table:
+    if len(headers) == 1 and len(places := (header := headers[0]).places.get("rate_pct", ())) > 1:
+        markets = [frozenset(currencies_named(header.row[place])) for place in places]
+        are_apart = all(markets) and len(set(markets)) == len(markets)
+        if are_apart or any(names_market(header.row[place]) for place in places):
+            keys = {name: found for name, found in header.places.items() if name != "rate_pct"}
+            if table := table_by_currency(replace(header, places=keys), places, options, account):
+                return table
     header = only_header(headers, account.name, CURVES)
     return read_table(header, account, () if header.across else parameter_rows(header))
 
@@ -79,10 +84,13 @@ def _with_figures(header: Header, times: Sequence[int], options: Mapping[str, st
             ranks[place] = -1
         elif forms - {NO_CURVE} or (is_rate and not forms):
             ranks[place] = min(_PREFERRED.index(form) for form in _PREFERRED if form in (forms or {None}))
-        elif not (names_amount(heading) or names_period(heading) or stem_of(heading) in ("cra", "va")):
-            if any(numerals.readings(cell_at(row, place)) for row in below):
-                ranks[place] = len(_PREFERRED) + bool(forms)
+        elif _may_be_figures(heading) and any(numerals.readings(cell_at(row, place)) for row in below):
+            ranks[place] = len(_PREFERRED) + bool(forms)
     if -1 not in ranks.values() and any(names_market(header.row[place]) for place in ranks):
         ranks = {place: 0 for place, rank in ranks.items() if rank == len(_PREFERRED)}
     best = [place for place, rank in ranks.items() if rank == min(ranks.values())]
     return replace(header, places={**keys, "rate_pct": best}) if best else None
+
+
+def _may_be_figures(heading: Cell) -> bool:
+    return not (names_amount(heading) or names_period(heading) or ADJUSTMENTS.field_headed(heading))

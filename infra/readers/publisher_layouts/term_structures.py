@@ -24,7 +24,7 @@ def names_market(heading: Cell) -> bool:
     return plain(heading) in _NAMES
 
 
-def currency_of(heading: Cell) -> set[str]:
+def currencies_of(heading: Cell) -> set[str]:
     named = {area.currency for area in _AREAS if area.name.lower() == plain(heading)}
     return named or currencies_named(heading) & CURRENCIES
 
@@ -57,7 +57,7 @@ def workbook_tables(sheets: Sequence[Sheet], options: Mapping[str, str], account
         )
         places = range(eiopa.LABEL_COLUMN + 1, max(map(len, rows)))
         if table := table_by_currency(header, places, options, account, variant, stamps):
-            table.stated |= {"variant": variant, "unit": "decimal", "instrument": "zero"}
+            table.stated |= {"variant": variant, "unit": "decimal"}
             yield table
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Sequence
 from itertools import chain, repeat, takewhile
 from operator import itemgetter
+from statistics import median
 from typing import TypeVar
 
 from ....core.errors import Refusal
@@ -32,6 +33,7 @@ _SUMMARY = re.compile(r"(grand )?(totals?|totaal|sum|summe|average|mean|count):?
 _LISTED = 8
 _MOST_NOTES = 1000
 _MOST_HEADINGS = 3
+_FEWEST_COMPARED, _MOST_COMPARED = 5, 200
 _TIMES = ("tenor", *PAYMENTS.one_of)
 T = TypeVar("T")
 
@@ -60,6 +62,8 @@ def read_table(header: Header, account: Account, left_out: Container[int] = ()) 
             account.problem(index + 1, f"is data above the header; move it below row {header.index + 1}")
     if sheet.delimiter:
         _check_widths(header, indexes, shape, account)
+    if sheet.ends_mid_line and indexes[-1] == len(rows) - 1:
+        _check_last_row([rows[index] for index in indexes[-_MOST_COMPARED:]], len(rows), shape, account)
     around = chain(rows[: header.index], (rows[index] for index in remarks[:100]))
     table.titles = " ".join(plain(cell) for row in around for cell in row if cell != "")
     return table
@@ -234,9 +238,27 @@ def _check_widths(header: Header, indexes: Sequence[int], shape: _Shape, account
     needed = max(shape.read) + 1
     if min(widths) < needed:
         short = [index + 1 for index in indexes if len(sheet.rows[index]) < needed]
-        if sheet.ends_mid_line and short[-1] == len(sheet.rows):
-            account.problem(short[-1], "ends before its last column, so the file seems to be cut short")
         account.note(f"Read as empty: the last cells of {_rows_named(short)}, which are not there.")
+
+
+def _check_last_row(rows: Sequence[Cells], number: int, shape: _Shape, account: Account) -> None:
+    """A file without a final line end may have been cut off: before a cell, or within its last number."""
+    *others, last = rows
+    if len(last) <= max(shape.read) or len(last) < min(map(len, others), default=0):
+        account.problem(number, "ends before its last column, so the file seems to be cut short")
+    if (place := len(last) - 1) not in shape.numbers or not numerals.readings(last[-1]):
+        return
+    cells = (cell_at(row, at) for row in rows for at in shape.header.across_places or [place])
+    *decimals, own = (
+        len(re.sub(r"^[^.,]*.?", "", text_of(cell))) for cell in filter(numerals.readings, cells)
+    )
+    # A spreadsheet drops final zeros, so among numbers of several lengths a short one proves little.
+    is_short = len(decimals) >= _FEWEST_COMPARED and own < min(decimals)
+    if (is_short and (len(set(decimals)) == 1 or own <= median(decimals) - 2)) or plain(last[-1])[-1] in ".,":
+        account.doubt(
+            "The file may be cut off in its last number",
+            f": it has no final line end, and {text_of(last[-1])} has fewer decimals than the others.",
+        )
 
 
 def _is_split(pair: Cells) -> bool:
@@ -258,6 +280,9 @@ def _describe(header: Header, account: Account) -> None:
         account.understood.append(
             f"Across: {counted(len(places), header.across.replace('maturity', 'year'))}, {span}"
         )
+    if header.is_inferred:
+        read = [f"{header.heading(place)} as the {name}" for name, (place,) in header.places.items()]
+        account.note(f"Read, by what the cells hold: {', '.join(read)}. If not, use --as columns=.")
     if header.family:
         account.note(header.family.account)
 

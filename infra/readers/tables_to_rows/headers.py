@@ -1,7 +1,7 @@
 """Which row of which sheet is the header, and which kind of file it makes."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -15,17 +15,21 @@ from ..cell_types import (
     cell_at,
     column_letters,
     is_blank,
+    plain,
     shown,
     text_of,
 )
-from ..cells_to_values import dates
-from ..cells_to_values.tenors_and_codes import looks_like_tenor, parse_indicator
+from ..cells_to_values import dates, numerals
+from ..cells_to_values.heading_words import may_head_payments
+from ..cells_to_values.tenors_and_codes import YEAR, looks_like_tenor, parse_indicator
 from ..cells_to_values.tickers import Family, find_family
 from ..kinds import (
     BONDS,
     CURVES,
+    DATE,
     LAYOUTS,
     MACRO,
+    PAYMENTS,
     QUOTES,
     SPREAD_LAYOUTS,
     TRANSITIONS,
@@ -37,6 +41,8 @@ from ..options import SUPPLIABLE, chosen_columns, is_ignored
 
 _SEARCHED_ROWS, _SEARCHED_CELLS = 100, 200_000
 _SHOWN_HEADINGS = 12
+_ENDS = ("maturitydate", "enddate", "end", "terminationdate")
+_DAYS = (DATE.stem, *DATE.headings.split(), "period", "time", "timeperiod")
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ class Header:
     across_places: Sequence[int] = ()
     publisher: str = ""
     family: Family | None = None  # if its tenors are inside codes
+    is_inferred: bool = False  # its cells told what the columns are, and not their headings
 
     @property
     def row(self) -> Cells:
@@ -69,7 +76,7 @@ class Header:
         return text if text.isprintable() and 0 < len(text) <= longest else column_letters(place)
 
     def lacks(self, options: Mapping[str, str]) -> list[str]:
-        known = self.found | (set(options) - set(self.layout.one_of))
+        known = self.found | (set(options) - ({"date"} if self.layout is PAYMENTS else set()))
         return [needed for needed in _needed(self.layout) if known.isdisjoint(needed.split(" or "))]
 
     def fit(self) -> tuple[int, int]:
@@ -101,6 +108,8 @@ def find_header(
     complete = [header for header in headers if not header.lacks(options)]
     if complete:
         return only_header(complete, name, wanted)
+    if wanted is PAYMENTS and (pairs := [own for sheet in sheets for own in _dated_amounts(sheet, options)]):
+        return only_header(pairs, name, wanted)
     if headers:
         raise _incomplete(max(headers, key=Header.fit), name, options, wanted)
     first = next(((sheet, *found) for sheet in sheets for found in searched_rows(sheet)), None)
@@ -156,6 +165,17 @@ def possible_headers(sheet: Sheet, layout: Layout, options: Mapping[str, str]) -
         names = _renamed(row, chosen_columns(options.get("columns", "")), options)
         header = Header(sheet, index, layout, names, _places(names, layout))
         yield from (*_wide_forms(header, options), header)
+
+
+def _dated_amounts(sheet: Sheet, options: Mapping[str, str]) -> Iterator[Header]:
+    """Two columns, one of dates and one of numbers, under headings that do not speak against payments."""
+    for header in possible_headers(sheet, PAYMENTS, options):
+        filled, below = _headed(header, lambda cell: not numerals.readings(cell)), header.below()
+        amounts = [at for at in filled if numerals.readings(cell_at(below, at))]
+        days = [at for at in filled if _is_date(cell_at(below, at)) and at not in amounts]
+        if len(filled) == 2 and len(days) == len(amounts) == 1 and all(map(may_head_payments, header.names)):
+            yield replace(header, places={"date": days, "amount": amounts}, is_inferred=True)
+            return
 
 
 def _may_be(header: Header, name: str) -> bool:
@@ -223,9 +243,8 @@ def _is_indicator(cell: Cell) -> bool:
 
 
 def _wide_forms(header: Header, options: Mapping[str, str]) -> Iterator[Header]:
-    if header.layout is MACRO and "year" in header.places and "value" not in header.places:
-        if places := _headed(header, _is_indicator):
-            yield replace(header, across="indicator", across_places=places)
+    if header.layout is MACRO:
+        yield from _macro_forms(header, options)
     elif header.layout in SPREAD_LAYOUTS:
         is_long = header.layout is TRANSITIONS or "maturity" in header.places
         if not is_long and (places := _headed(header, _is_tenor)):
@@ -233,6 +252,35 @@ def _wide_forms(header: Header, options: Mapping[str, str]) -> Iterator[Header]:
     elif header.layout in (QUOTES, CURVES) and "rate_pct" not in header.places:
         yield from _wide_quotes(_decoded(header, options), ("tenor", _is_tenor), ("date", _is_date))
         yield from _wide_quotes(header, ("date", _is_date), ("tenor", _is_tenor))
+    elif header.layout is QUOTES and "tenor" not in header.places and (ends := _stems(header, _ENDS)):
+        yield replace(header, places={**header.places, "tenor": ends})
+
+
+def _macro_forms(header: Header, options: Mapping[str, str]) -> Iterator[Header]:
+    """Indicators or years across. Once an indicator is named, a date is a year and any figures its values."""
+    places = dict(header.places)
+    if "area" not in places and (areas := _stems(header, ["countrycode"]) or _stems(header, ["countryname"])):
+        places["area"] = areas
+    is_named = "indicator" in {*options, *places}
+    if "year" not in places and is_named and (days := _stems(header, _DAYS)):
+        places["year"] = days
+    header = replace(header, places=places)
+    if "value" in places:
+        yield header
+    elif "year" not in places:
+        years = _headed(header, lambda cell: YEAR.fullmatch(plain(cell)) is not None)
+        if years and "area" in {*options, *places}:
+            yield replace(header, across="year", across_places=years)
+    elif indicators := _headed(header, _is_indicator):
+        yield replace(header, across="indicator", across_places=indicators)
+    elif is_named:
+        others = [at for at in _headed(header, bool) if [at] not in places.values()]
+        if figures := [at for at in others if numerals.readings(cell_at(header.below(), at))]:
+            yield replace(header, places={**places, "value": figures}, is_inferred=True)
+
+
+def _stems(header: Header, stems: Container[str]) -> list[int]:
+    return _headed(header, lambda cell: stem_of(cell) in stems)
 
 
 def _decoded(header: Header, options: Mapping[str, str]) -> Header:

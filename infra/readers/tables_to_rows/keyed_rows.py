@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache
 from itertools import compress
 from operator import itemgetter
 from typing import Any
@@ -18,16 +18,18 @@ from ..cell_types import BadCell, Cell, counted, shown
 from ..cells_to_values.heading_words import words_of
 from ..cells_to_values.numerals import Figure
 from ..cells_to_values.tenors_and_codes import PAR, parse_frequency
-from ..kinds import BONDS, MACRO, PRICED_FLOWS, QUOTES, SPREAD_LAYOUTS, Layout, Number
+from ..kinds import ADJUSTMENTS, BONDS, MACRO, PRICED_FLOWS, QUOTES, SPREAD_LAYOUTS, Layout, Number, stem_of
 from ..limits import MAX_TENORS
 from .bond_lists import prepare_bonds, settle_bills, settle_prices
 from .columns import Values, read_values
 from .spread_inputs import assume_units, check_rows
+from .swap_lists import prepare_quotes
 from .table import Account, Table
 from .unit_doubts import tenor_warnings
 from .unread_columns import settle_unread
 
 _MACRO_RATE = Number(-100, 1000, "pct")
+_INFLATION = Number(-100, 1e9, "pct")  # a hyperinflation runs to millions of per cent
 _GDP = Number(0, 1e24, above_low=True)
 _MISSING = {"quotes": "quote", "bonds": "price"}
 
@@ -41,19 +43,17 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
         kept = [entry not in dropped for entry in range(len(numbers))]
         numbers = list(compress(numbers, kept))
         columns = [list(compress(column, kept)) for column in columns]
-    for name in layout.row_type._fields[len(columns) :]:
-        columns.append([layout.row_type._field_defaults[name]] * len(numbers))
-    # Comparing hashes first spares the usual file, which repeats no key, a dictionary of all its keys.
-    may_repeat = len(set(map(hash, zip(*columns[: layout.key_length], strict=True)))) < len(numbers)
-    rows = list(map(partial(tuple.__new__, layout.row_type), zip(*columns, strict=True)))
+    rows = list(map(layout.row_type._make, zip(*columns, strict=True)))
     if layout is PRICED_FLOWS:
         _check_one_price(rows, numbers, account)
     elif layout in SPREAD_LAYOUTS:
         check_rows(rows, numbers, account)
-    if may_repeat and layout is PRICED_FLOWS:
-        rows = _added_up(rows, account)
-    elif may_repeat:
-        rows = _distinct(rows, numbers, layout, account)
+    elif layout is ADJUSTMENTS:
+        _check_adjustments(rows, numbers, table, options, account)
+    if len(set(map(layout.key_of, rows))) < len(rows):
+        rows = (
+            _added_up(rows, account) if layout is PRICED_FLOWS else _distinct(rows, numbers, layout, account)
+        )
     account.refuse_problems()
 
     noun = _MISSING.get(layout.kind, "value")
@@ -75,11 +75,13 @@ def _settled_values(table: Table, options: Mapping[str, str], account: Account) 
     layout = table.layout
     if layout is BONDS:
         prepare_bonds(table, options, account)
+    elif layout is QUOTES:
+        prepare_quotes(table, options, account)
     elif layout in SPREAD_LAYOUTS:
         assume_units(table, options)
     settle_unread(table, options, account)
     values = read_values(table, options, account)
-    if layout.one_of:
+    if layout is BONDS:
         prices = zip(*(values.columns[name] for name in layout.one_of), strict=True)
         values.missing.update(entry for entry, given in enumerate(prices) if given.count(None) == len(given))
     if layout is QUOTES:
@@ -90,6 +92,17 @@ def _settled_values(table: Table, options: Mapping[str, str], account: Account) 
     elif layout is BONDS:
         settle_bills(table, values, account)
     return values
+
+
+def _check_adjustments(
+    rows: Sequence[Any], numbers: Sequence[int], table: Table, options: Mapping[str, str], account: Account
+) -> None:
+    for name, meaning in (("cra_bp", "ask for the CRA to be derived"), ("va_bp", "give no VA curve")):
+        if name not in {*table.columns, *options}:
+            account.note(f"There is no column {name}, so these rows {meaning}.")
+    for row, number in zip(rows, numbers, strict=True):
+        if row.debt_share_pct is not None and not row.country:
+            account.problem(number, "has a debt share, but no country. Fill that in, or empty the share")
 
 
 def _added_up(flows: Sequence[PricedFlow], account: Account) -> list[PricedFlow]:
@@ -170,6 +183,18 @@ def _settle_macro_values(table: Table, values: Values, account: Account) -> None
                 table.row_numbers[entry], f"{shown(column.cells[entry])} {error}", column.heading_at(entry)
             )
     values.columns["value"] = settled
+    if "area" in table.columns and stem_of(table.columns["area"].heading) == "countrycode":
+        values.columns["area"] = list(map(cache(_two_letters), values.columns["area"]))
+
+
+def _two_letters(country: str) -> str:
+    """The World Bank's KOR is a rule book's KR. A group of countries keeps its code."""
+    import holidays
+
+    if re.fullmatch("[A-Z]{3}", country or ""):
+        with suppress(NotImplementedError):
+            return holidays.country_holidays(country).country
+    return country
 
 
 def _macro_value(indicator: str, figure: Figure) -> Decimal:
@@ -177,7 +202,7 @@ def _macro_value(indicator: str, figure: Figure) -> Decimal:
     if figure.unit and not is_rate:
         raise BadCell(f"is a rate, but {indicator} is an amount")
     value = figure.to("pct", "pct")
-    (_MACRO_RATE if is_rate else _GDP).checked(float(value))
+    (_INFLATION if indicator == "inflation_pct" else _MACRO_RATE if is_rate else _GDP).checked(float(value))
     return value
 
 
@@ -185,7 +210,7 @@ def _distinct(rows: Sequence[Any], numbers: Sequence[int], layout: Layout, accou
     first_of: dict[tuple[Any, ...], int] = {}
     repeats = 0
     for entry, row in enumerate(rows):
-        first = first_of.setdefault(row[: layout.key_length], entry)
+        first = first_of.setdefault(layout.key_of(row), entry)
         if rows[first] != row:
             account.problem(numbers[entry], _conflict(row, rows[first], numbers[first], layout))
         elif first != entry:
@@ -198,7 +223,7 @@ def _distinct(rows: Sequence[Any], numbers: Sequence[int], layout: Layout, accou
 def _conflict(row: Any, first: Any, first_number: int, layout: Layout) -> str:
     key = [
         tenor_label(value) if name == "tenor_months" else str(value)
-        for name, value in zip(row._fields[: layout.key_length], row, strict=False)
+        for name, value in zip(layout.key_fields, layout.key_of(row), strict=True)
         if value not in ("", None)
     ]
     name, ours, theirs = next(

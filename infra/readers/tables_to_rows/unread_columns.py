@@ -18,7 +18,7 @@ from ..cells_to_values.heading_words import (
     word_set,
     words_of,
 )
-from ..kinds import BONDS, MACRO, PAYMENTS, PRICED_FLOWS, QUOTES, stem_of
+from ..kinds import ADJUSTMENTS, BONDS, MACRO, PAYMENTS, PRICED_FLOWS, QUOTES, stem_of
 from ..options import chosen_columns, is_ignored
 from .table import Account, Column, Table
 
@@ -110,6 +110,9 @@ def _doubts(column: Column, table: Table, options: Mapping[str, str]) -> Iterato
     if table.layout is BONDS and (unknown := unknown_types(column.heading, column.cells)):
         listed = ", ".join(map(shown, unknown[:5]))
         yield f"has types that may be index-linked or floating: {listed}", "Remove such bonds"
+    lacking = [name for name in ("cra_bp", "va_bp") if name not in {*table.columns, *options}]
+    if table.layout is ADJUSTMENTS and lacking and _holds_figures(cells) and not _counts_rows(column):
+        yield f"may be the {lacking[0]} that the file lacks", f"Say so with --as columns={lacking[0]}:HEADING"
     if "amount" in table.columns:
         yield from _payment_doubts(column, cells, table, options)
 

@@ -1,5 +1,7 @@
 """Curves for `value` and `compare` that are no curves.csv, and the columns of EIOPA's workbooks."""
 
+from math import log
+
 import pytest
 
 from longcurve.core.errors import Refusal
@@ -33,6 +35,62 @@ def test_ways_to_write_a_curve(text):
     assert curves(text, **EURO_IN_JUNE) == [(JUNE, "EUR", "base", (1, 2), (0.025, 0.026))]
 
 
+FORWARD = 1.026**2 / 1.025 - 1
+FACTORS = f"1,{1 / 1.025}\n2,{1.026**-2}"
+CONTINUOUS = f"1,{log(1.025)}\n2,{log(1.026)}"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "how"),
+    [
+        ("Year,Rate\n1,2.5\n2,2.6", {}, "spot rates, compounded annually"),
+        ("Zero rates from swaps\n\nYear,Discount rate\n1,0.025\n2,0.026", {}, "spot rates"),
+        ("Towards the ultimate forward rate\n\nYear,Rate\n1,0.025\n2,0.026", {}, "spot rates"),
+        ("Date,SR_1Y,SR_2Y\n2026-06-30,2.5,2.6", {}, "spot rates"),
+        ("EUR swap curve\n\nYear,Rate\n1,0.025\n2,0.026", {"rates": "spot"}, "spot rates"),
+        ("Year,Spot\n1,0.025\n2,0.026", {"rates": "forward"}, "rates=forward is not applied"),
+        (f"Year,Spot rate (continuous)\n{CONTINUOUS}", {}, "compounded continuously"),
+        (f"Continuously compounded\n\nYear,Rate\n{CONTINUOUS}", {}, "compounded continuously"),
+        (f"Year,Rate\n{CONTINUOUS}", {"compounding": "continuous"}, "compounded continuously"),
+        (f"Year,Fwd\n1,0.025\n2,{FORWARD}", {}, "year that ends"),
+        (f"Year,1y forward\n0,0.025\n1,{FORWARD}", {}, "year that starts"),
+        (f"Year,Rate\n1,0.025\n2,{FORWARD}", {"rates": "forward"}, "forward rates"),
+        (f"Year,Forward (cc)\n1,{log(1.025)}\n2,{log(1 + FORWARD)}", {}, "forward rates, compounded cont"),
+        (f"Forward rates\n\ncurve,variant,1,2\nEUR,base,0.025,{FORWARD}", {}, "forward rates"),
+        (f"Year,Forward rate\n1,0.025\n2,{FORWARD}", {"columns": "rate:Forward rate"}, "forward rates"),
+        (f"Year,DF\n0,1\n{FACTORS}", {}, "discount factors"),
+        (f"Year,Discount factor\n{FACTORS}", {"columns": "spot_rate:Discount factor"}, "discount factors"),
+        (f"Year,P\n{FACTORS}", {"columns": "discount_factor:P"}, "discount factors"),
+        (f"Year,Value\n{FACTORS}", {"rates": "discount", "unit": "pct"}, "discount factors"),
+        (f"Year,Swap rate,Discount factor\n1,2,{1 / 1.025:%}\n2,3,{1.026**-2:%}", {}, "discount factors"),
+    ],
+)
+def test_each_form_gives_the_same_curve_and_says_how_it_was_read(text, options, how):
+    said = []
+    [curve] = curves(text + "\n", said, **EURO_IN_JUNE, **options)
+    assert (curve.maturities, curve.spot_rates) == ((1, 2), pytest.approx((0.025, 0.026), abs=1e-8))
+    assert how in " ".join(said)
+
+
+def test_eiopas_sheet_saved_as_csv_gives_its_date_and_its_va():
+    text = (
+        ",,,,\n,Main menu,Euro,Austria,Turkey\n,,EUR_30_06_2026_SWP,AT_30_06_2026_SWP,TR_30_06_2026_GVT\n"
+        ",Coupon_freq,1,1,0\n,LLP,20,20,9\n,VA,{}\n,1,0.02,0.02,0.4\n"
+    )
+    assert curves(text.format(",,")) == [(JUNE, "EUR", "base", (1,), (0.02,)), (JUNE, "TRY", "base", (1,), (0.4,))]
+    assert curves(text.format("14,14,n/a")) == [(JUNE, "EUR", "va", (1,), (0.02,))]
+
+
+def test_a_curves_csv_is_not_touched_by_options_meant_for_another_file():
+    options = {"rates": "forward", "compounding": "continuous", "unit": "pct", "curve": "USD"}
+    assert curves((CASES / "flat-curve.csv").read_bytes(), **options)[0][1:3] == ("EUR", "base")
+    assert set(curves((CASES / "flat-curve.csv").read_bytes(), **options)[0].spot_rates) == {0.03}
+
+
+def test_a_name_does_not_turn_one_currency_into_another():
+    assert curves("Year,EUR\n1,0.02", date="2026-06-30", curve="USD")[0].curve == "EUR"
+
+
 def test_a_plain_curve_in_a_zip():
     assert curves(zipped({"a.csv": "maturity,spot_rate\n1,0.02"}), **EURO_IN_JUNE)[0].spot_rates == (0.02,)
 
@@ -51,11 +109,21 @@ def test_a_column_for_each_currency_and_a_name_of_ones_own():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Maturity,Discount factor\n1,0.97", "no column spot_rate"),
-        ("Maturity,Forward rate\n1,0.02", "no column spot_rate"),
-        ("Year,Cash flow\n1,5", "no column spot_rate"),
-        ("Maturity,Swap rate\n1,2", "is no spot rate"),
-        ("Year,Spot rate (continuous)\n1,0.03", "--as compounding=continuous"),
+        ("Year,Cash flow\n1,5", "holds no published curves"),
+        ("Maturity,Swap rate\n1,2", "longcurve curve"),
+        ("Par yields\n\nMaturity,Yield (%)\n1,2", "'par yields'.*longcurve curve"),
+        ("Tenor,Ticker,Rate (%)\n1Y,EUSA1 Curncy,2", "longcurve curve"),
+        ("Tenor,Rate (%)\nEUSA1 Curncy,2\nEUSA10 Curncy,3", "longcurve curve"),
+        ("Date,DGS1,DGS10\n2026-06-30,2,3", "what 'DGS1' stands for"),
+        ("Spot and forward rates\n\nYear,Rate (%)\n1,2", "'spot and forward rates'.*--as rates="),
+        ("Year,Value\n1,1.004\n2,1.007", "rates or discount factors"),
+        ("Year,Discount\n1,97.1\n2,94.3", "rates or discount factors"),
+        ("Year,Forward rate (%)\n1,2\n2,2\n5,3", "every whole year"),
+        ("Year,Instantaneous forward (%)\n1,2", "only one-year forward"),
+        ("5-year forward rates\n\nYear,Rate (%)\n1,2", "only one-year forward"),
+        ("Semi-annually compounded\n\nYear,Spot (%)\n1,2", "Convert any other"),
+        ("Year,Discount factor\n1,0.97\n2,0", "row 3"),
+        ("Year,Spot up,Spot down\n1,0.03,0.01", "could each be"),
         ("instrument,tenor,rate_pct\nswap,1Y,2", "holds swap rates"),
         ("maturity,spot_rate\n1,0.5\n2,0.6", "--as unit=pct"),
         ("maturity,spot_rate\n1,0.02\n1,0.03", "Keep one of the two"),
