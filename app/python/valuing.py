@@ -70,10 +70,11 @@ def insurer_va(
     *,
     series: FilePath = "eiopa",
     **settings: object,
-) -> own_va.InsurerVa:
+) -> own_va.InsurerVa | own_va.InsurerVaWithMacro:
     """From the cash flows of the fixed-income assets and of the best estimate, on the base curve.
 
     `spread_bp` is the risk-corrected spread. Keywords are as `--set`, such as an approved `factor_pct=80`.
+    With `country_spread_bp` and `debt_share_pct`, the result also has the macro VA.
     """
     rule = own_va.VaRule.of(load_series_or_file(str(series), configured_home()), as_text(settings))
     flows = [payments_for(each, curve, None) for each in (assets, liabilities)]

@@ -17,8 +17,8 @@ from ..tables_to_rows.table import Account, Table
 from .term_structures import names_market, parameter_rows, table_by_currency
 
 _RATE = re.compile(r"rate|yield|rfr|rente|waarde|zins|taux")
-# Of several columns, the first of these is read. None stands for a rate that does not say its form.
-_PREFERRED = (CurveForm.SPOT, None, CurveForm.DISCOUNT, CurveForm.FORWARD)
+# Of several columns, the first of these is read. "" stands for a rate that does not say its form.
+_PREFERRED = (CurveForm.SPOT, "", CurveForm.DISCOUNT, CurveForm.FORWARD)
 _ROWS_SEEN = 20
 
 
@@ -83,7 +83,7 @@ def _with_figures(header: Header, times: Sequence[int], options: Mapping[str, st
         if " ".join(plain(header.row[place]).split()) in chosen:
             ranks[place] = -1
         elif forms - {NO_CURVE} or (is_rate and not forms):
-            ranks[place] = min(_PREFERRED.index(form) for form in _PREFERRED if form in (forms or {None}))
+            ranks[place] = min(_PREFERRED.index(form) for form in _PREFERRED if form in (forms or {""}))
         elif _may_be_figures(heading) and any(numerals.readings(cell_at(row, place)) for row in below):
             ranks[place] = len(_PREFERRED) + bool(forms)
     if -1 not in ranks.values() and any(names_market(header.row[place]) for place in ranks):

@@ -4,7 +4,6 @@ import re
 from collections.abc import Container, Sequence
 from itertools import chain, repeat, takewhile
 from operator import itemgetter
-from statistics import median
 from typing import TypeVar
 
 from ....core.errors import Refusal
@@ -249,12 +248,11 @@ def _check_last_row(rows: Sequence[Cells], number: int, shape: _Shape, account: 
     if (place := len(last) - 1) not in shape.numbers or not numerals.readings(last[-1]):
         return
     cells = (cell_at(row, at) for row in rows for at in shape.header.across_places or [place])
-    *decimals, own = (
-        len(re.sub(r"^[^.,]*.?", "", text_of(cell))) for cell in filter(numerals.readings, cells)
-    )
-    # A spreadsheet drops final zeros, so among numbers of several lengths a short one proves little.
-    is_short = len(decimals) >= _FEWEST_COMPARED and own < min(decimals)
-    if (is_short and (len(set(decimals)) == 1 or own <= median(decimals) - 2)) or plain(last[-1])[-1] in ".,":
+    *decimals, own = (re.sub(r"^[^.,]*.?", "", text_of(cell)) for cell in filter(numerals.readings, cells))
+    lacking = min(map(len, decimals)) - len(own) if len(decimals) >= _FEWEST_COMPARED else 0
+    # A spreadsheet drops final zeros, so a missing decimal or two prove little unless others keep theirs.
+    keeps_zeros = len(set(map(len, decimals))) == 1 and any(each.endswith("0") for each in decimals)
+    if lacking >= (1 if keeps_zeros else 3 if own else 2) or plain(last[-1])[-1] in ".,":
         account.doubt(
             "The file may be cut off in its last number",
             f": it has no final line end, and {text_of(last[-1])} has fewer decimals than the others.",

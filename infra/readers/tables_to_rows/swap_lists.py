@@ -13,7 +13,7 @@ from ..cells_to_values.heading_words import word_set
 from ..cells_to_values.tenors_and_codes import PERIODS_A_YEAR, looks_like_tenor
 from ..kinds import DATE, Field, stem_of
 from .columns import read_values
-from .table import Account, Table
+from .table import Account, Column, Table
 
 _MONEY_MARKET = word_set("deposit deposits depo cash fra fras future futures fut")
 _STARTS = word_set("start startdate effective effectivedate valuedate settlement settlementdate")
@@ -38,7 +38,9 @@ def prepare_quotes(table: Table, options: Mapping[str, str], account: Account) -
 
 def _tenors_from_dates(table: Table, options: Mapping[str, str], account: Account) -> None:
     """A swap must start within a week of its quote, and run for whole months, give or take a week."""
-    columns = {name: table.columns[name] for name in ("date", "tenor") if name in table.columns}
+    columns: dict[str, Column] = {
+        name: table.columns[name] for name in ("date", "tenor") if name in table.columns
+    }
     if start_column := next((own for own in table.unread if stem_of(own.heading) in _STARTS), None):
         columns["start"] = start_column
         table.unread.remove(start_column)

@@ -77,7 +77,10 @@ def test_eiopas_sheet_saved_as_csv_gives_its_date_and_its_va():
         ",,,,\n,Main menu,Euro,Austria,Turkey\n,,EUR_30_06_2026_SWP,AT_30_06_2026_SWP,TR_30_06_2026_GVT\n"
         ",Coupon_freq,1,1,0\n,LLP,20,20,9\n,VA,{}\n,1,0.02,0.02,0.4\n"
     )
-    assert curves(text.format(",,")) == [(JUNE, "EUR", "base", (1,), (0.02,)), (JUNE, "TRY", "base", (1,), (0.4,))]
+    assert curves(text.format(",,")) == [
+        (JUNE, "EUR", "base", (1,), (0.02,)),
+        (JUNE, "TRY", "base", (1,), (0.4,)),
+    ]
     assert curves(text.format("14,14,n/a")) == [(JUNE, "EUR", "va", (1,), (0.02,))]
 
 

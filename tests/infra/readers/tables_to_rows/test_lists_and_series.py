@@ -23,10 +23,10 @@ def test_deposits_and_fras_are_left_out_and_named():
 
 def test_swaps_by_their_maturity_dates():
     assert read(case("swaps-by-maturity-date"), **EURO_IN_JUNE).rows == SWAPS
-    text = "Date;End date;Rate (%)\n06/07/2026;08/07/2027;2,2\n06/07/2026;13/01/2028;2,3\n"
+    text = "Date;End date;Rate (%)\n06/07/2026;08/07/2027;2,2\n06/07/2026;13/07/2028;2,3\n"
     assert [row[:4:3] for row in read(text, currency="EUR", instrument="swap").rows] == [
         (JUNE.replace(month=7, day=6), 12),
-        (JUNE.replace(month=7, day=6), 18),
+        (JUNE.replace(month=7, day=6), 24),
     ]
 
 
@@ -39,7 +39,9 @@ def test_a_broken_or_forward_or_seasoned_swap_is_left_out_with_a_warning(dates):
 
 def test_forward_rates_are_no_quotes_whatever_the_advice_on_columns():
     zero = {**EURO_IN_JUNE, "instrument": "zero"}
-    assert "no quotes" in refusal(case("forwards-by-heading"), **zero, columns="tenor:Year,rate:Forward rate (%)")
+    assert "no quotes" in refusal(
+        case("forwards-by-heading"), **zero, columns="tenor:Year,rate:Forward rate (%)"
+    )
     assert "no quotes" in refusal(case("discount-factors"), **zero, columns="rate:Discount factor")
     assert "no quotes" in read(case("forwards-by-title"), **zero, columns="tenor:Year").warnings[0]
 
@@ -52,7 +54,10 @@ def test_the_world_banks_layout():
     ]
     assert "--as indicator=" in refusal(case("inflation-years-across"))
     by_name = 'Country Name,2023 [YR2023],2024 [YR2024]\n"Korea, Rep.",3.6,..\nCôte d\'Ivoire,4.4,3.5\n'
-    assert {row.area for row in read(by_name, indicator="inflation_pct").rows} == {"KOREA, REP.", "CÔTE D'IVOIRE"}
+    assert {row.area for row in read(by_name, indicator="inflation_pct").rows} == {
+        "KOREA, REP.",
+        "CÔTE D'IVOIRE",
+    }
 
 
 def test_a_macro_series_by_date():
@@ -60,7 +65,7 @@ def test_a_macro_series_by_date():
     assert "('level-current') and C ('change-current')" in refusal(case("gdp-by-date"), **options)
     rows = read(case("gdp-by-date"), **options, columns="value:level-current").rows
     assert [(row.year, float(row.value)) for row in rows] == [(2023, 27700.5), (2024, 29180.1)]
-    assert "is not a year" in refusal("date,gdp_level\n2024-04-01,5\n", **options)
+    assert "is not a year" in refusal("date,level\n2024-04-01,5\n", **options)
 
 
 @pytest.mark.parametrize("header", ["Date,Discount factor", "Date of birth,Size", "Date,Present value"])
@@ -88,9 +93,11 @@ def test_two_sources_adjustments_are_kept_apart():
     ("last", "is_doubted"), [("3.1", True), ("3.", True), ("3", True), ("3.125", False), ("3.1\n", False)]
 )
 def test_a_file_cut_off_in_its_last_number(last, is_doubted):
-    rows = "".join(f"2026-06-30,EUR,swap,{year}Y,2.{year}25\n" for year in range(1, 7))
+    rows = "".join(f"2026-06-30,EUR,swap,{year}Y,2.{year}20\n" for year in range(1, 7))
     warnings = read(f"{HEADER}{rows}2026-06-30,EUR,swap,10Y,{last}").warnings
-    assert [doubt.public for doubt in warnings] == ["The file may be cut off in its last number."] * is_doubted
+    assert [doubt.public for doubt in warnings] == [
+        "The file may be cut off in its last number."
+    ] * is_doubted
 
 
 @pytest.mark.parametrize("path", [*SAMPLE.glob("*-quotes.csv"), *SAMPLE.glob("*-adjustments.csv")])
