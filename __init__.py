@@ -22,16 +22,27 @@ _MODULES = {
     "build_curves": "app.python.month",
     "connect": "app.python.site",
     "insurer_va": "app.python.valuing",
+    "key_rates": "app.python.valuing",
     "read_curve": "app.python.valuing",
     "value": "app.python.valuing",
 }
-__all__ = ["Curve", "Payment", "Refusal", "build_curves", "connect", "insurer_va", "read_curve", "value"]
+__all__ = [
+    "Curve",
+    "Payment",
+    "Refusal",
+    "build_curves",
+    "connect",
+    "insurer_va",
+    "key_rates",
+    "read_curve",
+    "value",
+]
 
 TYPE_CHECKING = False  # which type checkers take as true, without the import of `typing`
 if TYPE_CHECKING:
     from .app.python.month import build_curves
     from .app.python.site import connect
-    from .app.python.valuing import insurer_va, read_curve, value
+    from .app.python.valuing import insurer_va, key_rates, read_curve, value
     from .core import Curve, Payment, Refusal
 else:
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..core.curves.curve import Curve
 from ..core.errors import Refusal
-from ..core.liabilities import MODEL_FUNDS
+from ..core.liabilities import MODEL_FUNDS, beyond_fit_for_use
 from ..core.market.due_payments import is_in_currency, payments_on
 from ..core.market.rows import Payment
 from ..infra.readers import InputFile, read_bytes, read_liabilities
@@ -40,4 +40,4 @@ def payments_on_curve(file: InputFile, curve: Curve) -> tuple[list[Payment], lis
         warnings.append(
             f"The times count from {file.valued_on}, but are valued as from {date}, the curve's date."
         )
-    return payments, warnings
+    return payments, warnings + beyond_fit_for_use(payments, curve)

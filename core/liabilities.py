@@ -19,6 +19,7 @@ from .errors import Refusal
 from .market.instruments import TIME_TOLERANCE_YEARS, Floats, zero_rates
 from .market.payments import Payments, times_and_amounts
 from .market.rows import Payment
+from .market.tenors import in_years
 
 
 def _model_fund(shape: Floats) -> list[Payment]:
@@ -32,6 +33,9 @@ MODEL_FUNDS: dict[str, list[Payment]] = {
     "steady": _model_fund(np.ones(60)),
     "young": _model_fund(np.interp(np.arange(1.0, 61), [15, 35], [0, 1])),
 }
+
+
+KEY_TENORS = (2, 5, 10, 20, 30, 50)
 
 
 class Valuation(NamedTuple):
@@ -62,6 +66,29 @@ def value_liabilities(payments: Payments, curve: Curve, assets: float | None = N
     )
 
 
+def key_rate_changes(payments: Payments, curve: Curve, tenors: ArrayLike = KEY_TENORS) -> list[float]:
+    """The change in value for +1 bp on the spot rate at each tenor, falling to 0 at the tenors beside it.
+
+    The first and the last hold flat beyond their ends, so the bumps add up to 1 bp at every time.
+    """
+    years, (times, amounts) = in_years(tenors), times_and_amounts(payments)
+    if not (
+        years.ndim == 1 and years.size and years[0] > 0 and years[-1] < inf and (np.diff(years) > 0).all()
+    ):
+        raise Refusal("Give the key tenors as a rising list of years above 0, such as 2, 5, 10.")
+    growths = 1 + curve.spot(times)
+    bumps = (np.interp(times, years, at_tenor) / 10_000 for at_tenor in np.eye(years.size))
+    return [float(amounts @ ((growths + bump) ** -times - growths**-times)) for bump in bumps]
+
+
+def beyond_fit_for_use(payments: Payments, curve: Curve) -> list[str]:
+    """A warning, if payments fall past the maturity up to which the curve's publisher vouches for it."""
+    limit = curve.parameters.get("fit_for_use_years", inf)
+    if limit == inf or (last := times_and_amounts(payments)[0].max()) <= limit + TIME_TOLERANCE_YEARS:
+        return []
+    return [f"The curve is fit for use up to {limit:g} years, but payments run to {last:g} years."]
+
+
 def flat_rate(times: Floats, amounts: Floats, present_value: float, start: float) -> float | None:
     """Newton's method. Amounts of both signs can have several such rates, so it starts among the curve's."""
     times, places = np.unique(times, return_inverse=True)
@@ -90,6 +117,7 @@ def _published_x(knots: Knots, times: Floats) -> Floats:
     if (times > knots.times[-1] + TIME_TOLERANCE_YEARS).any():
         raise Refusal(
             f"A time of {times.max():g} years lies beyond the curve's last maturity, "
-            f"{knots.times[-1]:g}. Use a longer curve."
+            f"{knots.times[-1]:g}. For a Longcurve release, ask for the method's own curve, which goes on: "
+            "with `value --fitted`, or fitted=True in Python. Otherwise use a longer curve."
         )
     return knots.at(times)

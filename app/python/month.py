@@ -14,7 +14,7 @@ from ...core.review.build import BuiltCurve, BuiltMonth
 from ...core.review.findings import Check, Finding, Severity, grouped
 from ...core.review.sensitivities import sensitivities
 from ...core.review.trial import findings_table, try_months, unquoted_curves
-from ...core.review.usable import usable_curves
+from ...core.review.usable import blend_warnings, usable_curves
 from ...core.series.any_maturity import published_curve
 from ...core.series.choosing import no_such_curve
 from ...core.series.figures import CurvePoint, Parameter
@@ -65,6 +65,8 @@ def build_curves(
     data = MarketData(row for file in files for row in file.rows)
     currency = curve and curve.upper().partition("-")[0]
     [trial] = try_months(book, [as_month(month)], data, currency, as_text(settings))
+    for warning in blend_warnings(trial.built.rules, as_text(settings)):
+        tell(warning)
     doubts = [doubt for file in files for doubt in trial.doubts(file.name, file.rows, file.warnings)]
     unquoted = unquoted_curves(trial.built.rules, data)
     return CurveMonth(trial.built, doubts + trial.findings, unquoted, curve and curve.upper())
@@ -136,12 +138,21 @@ class CurveMonth:
         return published_curve(points, list(own.parameters()), fitted=fitted)
 
     def sensitivities(
-        self, cash_flows: CashFlows, curve: str, variant: str = "base", *, read_as: ReadAs = None
+        self,
+        cash_flows: CashFlows,
+        curve: str,
+        variant: str = "base",
+        *,
+        read_as: ReadAs = None,
+        fitted: bool = False,
     ) -> "pd.Series[float]":
-        """The change in value for +1 bp on each quote, by tenor, and on the "UFR": each from a new fit."""
-        payments = payments_for(cash_flows, self.curve(curve, variant), read_as)
+        """The change in value for +1 bp on each quote, by tenor, and on the "UFR": each from a new fit.
+
+        Of a blend, "UFR" moves both UFRs.
+        """
+        payments = payments_for(cash_flows, self.curve(curve, variant, fitted=fitted), read_as)
         changes = sensitivities(
-            payments, self._find(curve, variant), variant, self._built.rules.series.calendar
+            payments, self._find(curve, variant), variant, self._built.rules.fixings_calendar, fitted=fitted
         )
         return pd.Series(changes, name="change_for_1_bp").rename_axis("tenor")
 

@@ -1,22 +1,26 @@
 """Cash flows on a curve: `read_curve`, `value` and `insurer_va`."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core import insurer_va as own_va
 from ...core.curves.curve import Curve
 from ...core.errors import Refusal
-from ...core.liabilities import Valuation, value_liabilities
+from ...core.liabilities import KEY_TENORS, Valuation, beyond_fit_for_use, key_rate_changes, value_liabilities
 from ...core.market.payments import Payments, refuse_row_numbers
-from ...core.series.choosing import choose_curve
+from ...core.series.choosing import choose_curve, choose_published
 from ...infra.home import configured_home
 from ...infra.readers import read_liabilities
 from ...infra.readers.publisher_layouts.spot_rates import published_curves
 from ...infra.rule_books import load_series_or_file
 from ..cash_flows import payments_on_curve, read_cash_flows
+from ..curve_sources import CurveSource
 from .arguments import (
     FilePath,
     MonthLike,
@@ -41,15 +45,24 @@ def read_curve(
     *,
     month: MonthLike | None = None,
     read_as: ReadAs = None,
+    fitted: bool = False,
 ) -> Curve:
-    """From any file that `longcurve value` takes, such as a curves.csv or one of EIOPA's workbooks."""
-    content, name, options = content_of(file, read_as)
+    """From any file or address that `longcurve value` takes, such as one of EIOPA's workbooks.
+
+    `fitted=True` gives the method's own curve, from the parameters.csv beside a release's file.
+    """
     asked = None if month is None else as_month(month)
     # A table of maturities and rates alone takes its name and date from these.
     supplied = {"curve": curve and curve.upper(), "date": asked and str(asked.last_day)}
-    options = {key: text for key, text in supplied.items() if text} | options
-    published = published_curves(content, name, options, tell)
-    return choose_curve(published, name, curve, variant, asked)
+    options = {key: text for key, text in supplied.items() if text} | as_text(read_as)
+    if isinstance(file, str | os.PathLike):
+        source = CurveSource(os.fspath(file))
+        chosen = choose_published(source.read(options, tell), source.name, curve, variant, asked)
+        return source.curve(chosen, fitted=fitted)
+    if fitted:
+        raise Refusal("A table of rates has no fitted curve. Give the release's folder, or use `connect`.")
+    content, name, options = content_of(file, options)
+    return choose_curve(published_curves(content, name, options, tell), name, curve, variant, asked)
 
 
 def value(
@@ -60,6 +73,18 @@ def value(
     Times are years. Dates will do as well, on a curve that has a date.
     """
     return value_liabilities(payments_for(cash_flows, curve, read_as), curve, assets)
+
+
+def key_rates(
+    cash_flows: CashFlows, curve: Curve, tenors: ArrayLike = KEY_TENORS, *, read_as: ReadAs = None
+) -> "pd.Series[float]":
+    """The change in value for +1 bp on the spot rate at each tenor. It needs no quotes.
+
+    Each bump falls in a straight line to 0 at the tenors on either side. The first and the last hold flat
+    beyond their ends, so the changes add up to about that of `curve.shifted(1)`.
+    """
+    changes = key_rate_changes(payments_for(cash_flows, curve, read_as), curve, tenors)
+    return pd.Series(changes, index=pd.Index(np.asarray(tenors), name="tenor"), name="change_for_1_bp")
 
 
 def insurer_va(
@@ -95,6 +120,9 @@ def payments_for(cash_flows: CashFlows, curve: Curve, read_as: ReadAs) -> Paymen
     elif isinstance(cash_flows, str | os.PathLike):
         file = read_cash_flows(str(Path(cash_flows).expanduser()), as_text(read_as))
     else:
+        cash_flows = list(cash_flows) if isinstance(cash_flows, Iterator) else cash_flows  # it is read twice
+        for warning in beyond_fit_for_use(cash_flows, curve):
+            tell(warning)
         return cash_flows
     payments, warnings = payments_on_curve(file, curve)
     for remark in (*file.notes, *file.warnings, *warnings):

@@ -53,7 +53,10 @@ class Curve:
         return Curve, tuple({**values, "parameters": dict(self.parameters)}.values())
 
     def __repr__(self) -> str:
-        ufr = f"UFR {self.parameters['ufr_pct']:.4g}%" if "ufr_pct" in self.parameters else ""
+        ufrs = [
+            f"{self.parameters[key]:.4g}%" for key in ("ufr_pct", "blend_ufr_pct") if key in self.parameters
+        ]
+        ufr = f"{'UFR' if len(ufrs) == 1 else 'a blend with UFRs'} {' and '.join(ufrs)}" if ufrs else ""
         return f"<Curve {', '.join(filter(None, (self._title, ufr)))}>"
 
     def discount(self, time: ArrayLike) -> Any:
@@ -84,9 +87,15 @@ class Curve:
 
     def shifted(self, shift_bp: float) -> "Curve":
         """With `shift_bp` added to the spot rate at every maturity. It is no longer the method's curve."""
+        if not (np.ndim(shift_bp) == 0 and np.asarray(shift_bp).dtype.kind in "fiu" and isfinite(shift_bp)):
+            raise Refusal(
+                "A shift is one finite number of basis points, for every maturity. For the effect of each "
+                "tenor on its own, use longcurve.key_rates(cash_flows, curve, tenors)."
+            )
+        kept = {key: own for key, own in self.parameters.items() if key == "fit_for_use_years"}
         x, method = partial(_shifted_x, self, shift_bp / 10_000), f"{self.method} {shift_bp:+g} bp"
         return replace(
-            self, method=method, integrated_forward=x, parameters={"shift_bp": shift_bp}, fitted=None
+            self, method=method, integrated_forward=x, parameters={"shift_bp": shift_bp, **kept}, fitted=None
         )
 
     def to_frame(self, last_maturity: float | str | None = None, step: float | str = 1) -> "pandas.DataFrame":

@@ -30,7 +30,8 @@ def times_and_amounts(payments: Payments) -> tuple[Floats, Floats]:
         raise Refusal("Give one or more payments, each with a time and a finite amount.")
     if years.max() >= 1900:
         raise Refusal(f"A time is in years from now, so {years.max():g} cannot be one. {_FORMS}")
-    return years, paid
+    # A payment of nothing needs no rate, so it may lie past a curve's end.
+    return np.where((paid == 0) & (years > 0), 0.0, years), paid
 
 
 def refuse_row_numbers(index: Any) -> None:

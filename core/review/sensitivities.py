@@ -24,12 +24,13 @@ BUMP_PCT = 0.01
 
 
 def sensitivities(
-    payments: Payments, curve: BuiltCurve, variant: str, calendar: Calendar
+    payments: Payments, curve: BuiltCurve, variant: str, calendar: Calendar, *, fitted: bool = False
 ) -> dict[str, float]:
     """The change in value by tenor, or by a bond's id, and for the UFR if the rule has one.
 
     The value is that on the yearly rates before their rounding, which would be a tenth of the bump. Only the
     quote day's price moves, and all that the rule derives from it follows: alpha, an LLFR, a moving average.
+    With `fitted`, the value is that on the method's own curve.
     """
     if curve.variants[variant].curve is None:
         raise Refusal(f"{variant} is a shock to rounded rates, with no fit to repeat. Ask for base or va.")
@@ -40,7 +41,8 @@ def sensitivities(
         va_bp = curve.va_bp if variant.startswith("va") else None
         refitted = make_variants(ingredients, va_bp, shocked="shock" in variant)[variant].curve
         assert refitted is not None
-        return value_liabilities(columns, curve_from_spot_rates(years, refitted.spot(years))).present_value
+        used = refitted if fitted else curve_from_spot_rates(years, refitted.spot(years))
+        return value_liabilities(columns, used).present_value
 
     built, rows = curve.ingredients, curve.ingredients.used_rows
     before, changes = value(built), {}

@@ -1,7 +1,9 @@
 """Which curves of a month `curve --series` and `build_curves` give to a user who builds from files."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..series.rules import MonthRules
 from .build import BuiltCurve, BuiltMonth
 from .findings import BLOCKING, Check, Finding, Severity
 
@@ -11,6 +13,17 @@ class UsableCurves(NamedTuple):
     lacking: list[Finding]  # why curves could not be built for want of inputs
     failures: list[Finding]  # the blocking checks that leave curves out
     warnings: list[Finding]
+
+
+def blend_warnings(rules: MonthRules, overrides: Mapping[str, str]) -> list[str]:
+    """One `ufr_pct` stands for both UFRs of a blend, which a user may not know that it has."""
+    blends = [name for name, rule in rules.curves.items() if rule.blend]
+    if not blends or "ufr_pct" not in overrides or "blend_ufr_pct" in overrides:
+        return []
+    return [
+        f"{', '.join(blends)} is a blend of two curves, and ufr_pct={overrides['ufr_pct']} sets the UFR of "
+        "both. To give the second its own, set blend_ufr_pct as well."
+    ]
 
 
 def usable_curves(built: BuiltMonth) -> UsableCurves:

@@ -1,10 +1,11 @@
 """Choosing one curve among the many of a release or a file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ..comparison import PublishedCurve
 from ..curves.curve import Curve
+from ..curves.rebuilding import curve_from_parameters
 from ..errors import Refusal
 from ..liabilities import curve_from_spot_rates
 from ..months import Month, describe_months
@@ -13,6 +14,12 @@ from ..months import Month, describe_months
 def choose_curve(
     published: Sequence[PublishedCurve], place: str, curve: str | None, variant: str, month: Month | None
 ) -> Curve:
+    return curve_of(choose_published(published, place, curve, variant, month))
+
+
+def choose_published(
+    published: Sequence[PublishedCurve], place: str, curve: str | None, variant: str, month: Month | None
+) -> PublishedCurve:
     """The curve and the month may be left out where the file has only one."""
     names = list(dict.fromkeys(each.curve for each in published))
     if curve is None and len(names) > 1:
@@ -26,9 +33,23 @@ def choose_curve(
         held = describe_months(sorted({Month.of(each.date) for each in found}))
         problem = "several dates" if of_month else f"nothing for {month}"
         raise Refusal(f"{place} has {problem}. Give the month of one {wanted} curve: {held}.")
-    [own] = of_month
-    rates = curve_from_spot_rates(own.maturities, own.spot_rates)
-    return replace(rates, name=f"{own.curve} {own.variant}", date=own.date)
+    return of_month[0]
+
+
+def curve_of(
+    own: PublishedCurve, parameters: Mapping[str, float] | None = None, *, fitted: bool = False
+) -> Curve:
+    """On its rates, or `fitted` from its parameters. Parameters that do not give those rates are refused."""
+    curve = curve_from_spot_rates(own.maturities, own.spot_rates)
+    if parameters:
+        rebuilt = curve_from_parameters(parameters)
+        decimals = next((n for n in range(2, 8) if all(round(r, n) == r for r in own.spot_rates)), 8)
+        if (gap := abs(rebuilt.spot(own.maturities) - own.spot_rates).max()) > 10.0**-decimals:
+            raise Refusal(
+                f"The parameters are another curve's: they miss these rates by {gap * 10_000:.1f} bp."
+            )
+        curve = replace(rebuilt if fitted else curve, parameters=parameters)
+    return replace(curve, name=f"{own.curve} {own.variant}", date=own.date)
 
 
 def no_such_curve(place: str, curve: str, variant: str, held: Iterable[tuple[str, str]]) -> Refusal:

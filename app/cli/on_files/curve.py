@@ -17,7 +17,7 @@ from ....core.months import Month, describe_months
 from ....core.review.build import BuiltCurve, BuiltMonth, build_month
 from ....core.review.findings import Check, Severity, grouped
 from ....core.review.trial import unquoted_curves
-from ....core.review.usable import usable_curves
+from ....core.review.usable import blend_warnings, usable_curves
 from ....core.series.any_maturity import rates_at
 from ....core.series.figures import CurvePoint, Parameter, csv_lines
 from ....core.series.rules import MonthRules
@@ -92,7 +92,7 @@ def curve(
         months = (book.rules_for(each, currency, overrides, other).curves_only() for each in wanted)
 
     run = _Run(data, name, echo_settings=method is not None, fit_only=parameters and method is not None)
-    _print(run.curves(months), parameters, step, chosen_format(output))
+    _print(run.curves(months, overrides), parameters, step, chosen_format(output))
     run.conclude()
 
 
@@ -107,12 +107,15 @@ class _Run:
         self.failures: list[str] = []
         self.said: set[str] = set()
 
-    def curves(self, months: Iterator[MonthRules]) -> Iterator[BuiltCurve]:
+    def curves(self, months: Iterator[MonthRules], overrides: dict[str, str]) -> Iterator[BuiltCurve]:
         last_word = time.monotonic()
         for rules in months:
             if time.monotonic() - last_word > _PROGRESS_SECONDS:
                 say(f"Building {rules.month}")
                 last_word = time.monotonic()
+            for warning in set(blend_warnings(rules, overrides)) - self.said:
+                self.said.add(warning)
+                warn(warning)
             usable = usable_curves(self._build(rules))
             unquoted = unquoted_curves(rules, self.data)
             for finding in usable.lacking:

@@ -18,11 +18,13 @@ def test_own_cash_flows(tmp_path, curves):
     liabilities = tmp_path / "fund.csv"
     liabilities.write_text("time,amount\n0,10\n2.5,100\n")
     result = run("value", liabilities, "--curves", curves, "--assets", "120")
-    assert result.stdout.startswith("date,curve,variant,present_value,duration,flat_rate,funding_ratio\n")
+    assert result.stdout.startswith(
+        "date,curve,variant,present_value,duration,flat_rate,funding_ratio,source\n"
+    )
     (row,) = rows_of(result.stdout)
     later = 100 * 1.02**-2.5
     expected = [10 + later, 2.5 * later / (10 + later), 0.02, 120 / (10 + later)]
-    assert [float(figure) for figure in list(row.values())[3:]] == pytest.approx(expected)
+    assert [float(figure) for figure in list(row.values())[3:-1]] == pytest.approx(expected)
 
 
 def test_a_model_fund_on_eiopas_curves():
@@ -79,3 +81,64 @@ def test_a_curve_of_two_columns():
     assert "--as date=2026-06-30 --as currency=EUR" in run(*command, expect=1).stderr
     (row,) = rows_of(run(*command, "--as", "date=2026-06-30", "--curve", "EUR").stdout)
     assert (row["curve"], round(float(row["present_value"]), 2)) == ("EUR", 1913.47)
+
+
+IN_JUNE = ["--as", "date=2026-06-30"]
+THREE_PAYMENTS = ["value", CASES / "three-payments.csv", *IN_JUNE]
+
+
+def present_values(result):
+    return [round(float(row["present_value"]), 2) for row in rows_of(result.stdout)]
+
+
+def test_each_of_the_curves_that_users_brought_is_valued_and_named():
+    right = {
+        "forwards-by-title": 2613.42,
+        "forwards-by-heading": 2613.42,
+        "discount-factors": 2577.58,
+        "curve-by-duration": 2577.58,
+        "countries-across": 2577.58,
+    }
+    paths = [str(CASES / f"{name}.csv") for name in right]
+    result = run(*THREE_PAYMENTS, "--as", "currency=EUR", *(f"--curves={path}" for path in paths))
+    assert present_values(result) == list(right.values())
+    assert [row["source"] for row in rows_of(result.stdout)] == paths
+    assert result.stderr.count(": Read as ") == len(right)
+    sweden = run(*THREE_PAYMENTS, "--curves", CASES / "countries-across.csv", "--curve", "SEK")
+    assert present_values(sweden) == [2640.66]
+
+
+def test_par_swaps_are_no_curve():
+    result = run(*THREE_PAYMENTS, "--as", "currency=EUR", "--curves", CASES / "swaps-as-curve.csv", expect=1)
+    assert "longcurve curve" in result.stderr
+    assert "--as" not in result.stderr
+
+
+def test_two_columns_of_dates_and_amounts_are_payments():
+    result = run("value", CASES / "payments-in-two-columns.csv", "--curves", CASES / "flat-curve.csv")
+    assert present_values(result) == [1833.48]
+    assert "Liability_Size as the amount" in result.stderr
+
+
+def test_key_rates(curves):
+    rows = rows_of(run(*THREE_PAYMENTS, "--curves", curves, "--key-rates", "--tenors", "2,6Y").stdout)
+
+    def change(years, bp):
+        return 1000 * ((1.02 + bp / 10_000) ** -years - 1.02**-years)
+
+    assert [(row["tenor"], float(row["change_for_1_bp"])) for row in rows] == [
+        ("2", pytest.approx(change(1, 1) + change(5, 0.25))),
+        ("6", pytest.approx(change(5, 0.75) + change(10, 1))),
+    ]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["value", "young", "--curves", PUBLISHED, "--curve", "EUR", "--curve=USD"],
+        ["curve", PUBLISHED, "--series", "eiopa", "--series", "pra"],
+        ["user", "add", "ann", "--role", "preparer", "--role", "supervisor"],
+    ],
+)
+def test_no_option_that_is_given_twice_is_dropped(arguments):
+    assert "is given twice" in run(*arguments, expect=2).stderr

@@ -1,6 +1,7 @@
 """`build_curves` and its sensitivities, against the commands and against building again by hand."""
 
 import io
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -77,6 +78,27 @@ def test_frames_as_a_notebook_has_them(quotes):
 def test_bad_input_is_refused_as_in_a_file(inputs, settings, complaint):
     with pytest.raises(lc.Refusal, match=complaint):
         lc.build_curves("eiopa", "2026-06", *inputs, **settings)
+
+
+def test_a_curve_that_lacks_only_its_va_is_built_as_the_command_builds_it():
+    with pytest.warns(UserWarning, match="Supply the adjustments for EUR"):
+        month = lc.build_curves("eiopa", "2026-06", FILES[0], curve="EUR", cra_bp=10)
+    same = (FILES[0], "--series", "eiopa", "--month", "2026-06", "--curve", "EUR", "--set", "cra_bp=10")
+    pd.testing.assert_frame_equal(month.rates, printed("curve", *same))
+
+
+def test_a_month_pickles():
+    month = lc.build_curves("eiopa", "2026-06", EURO, ADJUSTMENTS)
+    copy = pickle.loads(pickle.dumps(month))
+    assert copy.rates.equals(month.rates)
+    assert copy.sensitivities(PENSIONS, "EUR").equals(month.sensitivities(PENSIONS, "EUR"))
+
+
+def test_one_ufr_for_a_blend_warns_and_both_are_named():
+    with pytest.warns(UserWarning, match="sets the UFR of both"):
+        lc.build_curves("dnb", "2022-03", DUTCH[-34:], ufr_pct=1.5)
+    curve = lc.build_curves("dnb", "2022-03", DUTCH[-34:], ufr_pct=1.5, blend_ufr_pct=1.3).curve("EUR")
+    assert "UFRs 1.5% and 1.3%" in repr(curve)
 
 
 def test_a_zip_may_hold_each_kind_of_input(tmp_path):
