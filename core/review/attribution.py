@@ -72,9 +72,9 @@ def _move(curve: BuiltCurve, variant: str, start: Floats, stages: list[Floats | 
 
 
 def _comparable_prices(before: Ingredients, now: Ingredients) -> tuple[Prices, Prices]:
-    """Both months' prices, such that a change in which ones the rule takes is not put down to the market.
+    """Both months' prices of last month's instrument, if it is still quoted, at the tenors that both have.
 
-    That is last month's instrument where it is still quoted, at the tenors that both months have.
+    So a change in the rule's choice of prices is not put down to the market.
     """
     old, new = before.prices, now.prices
     if old.selection == new.selection:

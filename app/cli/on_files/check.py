@@ -10,6 +10,7 @@ from ....core.market.rows import Adjustment
 from ....core.months import Month, describe_months
 from ....core.review.findings import Check, Finding, Severity, grouped
 from ....core.review.trial import Trial, findings_table, try_months
+from ....core.review.usable import blend_warnings
 from ....core.series.rules import MonthRules
 from ....infra.home import configured_home
 from ....infra.rule_books import load_series_or_file
@@ -64,6 +65,8 @@ def check(
         ]
     if history := [each for each in months if each not in by_month]:
         warn(f"Did not check {describe_months(history)}: no curve has all its inputs there.")
+    for warning in blend_warnings(trial.built.rules, overrides):
+        warn(warning)
     if left_out:
         warn(f"Left out {', '.join(left_out)}: the files do not hold them. A release needs every curve.")
 

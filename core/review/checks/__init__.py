@@ -1,4 +1,4 @@
-"""The checks. Their limits come from the rule book. Those against last month start from `last_month`."""
+"""The checks. Their limits come from the rule book. `last_month` runs those that look back."""
 
 from ..findings import BLOCKING, WARNING
 from .curves import check_curves, could_not_build

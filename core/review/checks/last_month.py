@@ -28,7 +28,7 @@ from .suspect_quotes import check_quotes
 
 @dataclass(frozen=True)
 class LastMonth:
-    """One currency's. Where its curve could not be built, the prices still serve."""
+    """One currency's last month. If its curve could not be built, the checks still use its prices."""
 
     prices: Prices
     ingredients: Ingredients | None = None
@@ -110,7 +110,7 @@ def _check_spreads(
 
 
 def _worse_of(findings: list[Finding], others: list[Finding]) -> list[Finding]:
-    """Each check once: as in `findings`, unless only `others` has it or fails it."""
+    """One result for each check: that of `findings`, unless only `others` made or failed the check."""
     made = {(each.check, each.curve) for each in findings}
     failed = {(each.check, each.curve, each.tenor) for each in findings if each.severity is WARNING}
     news = [

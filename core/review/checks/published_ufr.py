@@ -33,7 +33,7 @@ def check_published_ufr(name: str, year: int, decision: UfrDecision) -> Iterator
 def check_earlier_years(
     year: int, ufrs: Mapping[str, UfrDecision], published: Record | None
 ) -> Iterator[Finding]:
-    """Data revised for a year gone by stays so for good, and is told of only until a month has had it."""
+    """A revision of an earlier year's data is warned of once only, in the first release after it."""
     for name, decision in ufrs.items():
         news = [each for each in decision.held if each.year < year and each.rule_pct is not None]
         if news and published and not published.announced and (before := published.yearly_ufrs.get(name)):
