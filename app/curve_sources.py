@@ -43,12 +43,12 @@ class CurveSource:
             if (*published.key[:2], "base") not in self._parameters:
                 raise Refusal(f"The parameters have no {published.curve} curve of {published.date}.")
         with suppress(Refusal):  # another curve's parameters may lie in the same folder
-            if "fit_for_use_years" in (own := self._optional_parameters.get(published.key, {})):
+            if "fit_for_use_years" in (own := self.optional_parameters.get(published.key, {})):
                 return curve_of(published, own)
         return curve_of(published)
 
     @cached_property
-    def _optional_parameters(self) -> dict[tuple[object, ...], dict[str, float]]:
+    def optional_parameters(self) -> dict[tuple[object, ...], dict[str, float]]:
         with suppress(Refusal):
             return self._parameters
         return {}

@@ -15,7 +15,7 @@ PAR = "par"  # becomes one of PAR_YIELDS, once its coupons a year are known
 
 _NUMBER = r"(\d{1,4}(?:[.,]\d{1,20})?|[.,]\d{1,20})"
 _TENOR = re.compile(
-    rf"(?:{_NUMBER}[ -]?(?:y|yrs?|years?|j|jaar|jahre?|ans?)\.? ?)?"
+    rf"(?:{_NUMBER}[ -]?(?:y|yrs?|years?|j|jaar|jaren|jahren?|jahr|ans?)\.? ?)?"
     rf"(?:{_NUMBER}[ -]?(?:m|mos?|mths?|months?|maand(?:en)?|monate?|mois)\.?)?"
 )
 _SHORT_TENOR = re.compile(r"(\d{1,5}) ?(?:(d|days?)|w|wks?|weeks?)|[ots]/?n|overnight")

@@ -92,7 +92,7 @@ class Evidence:
     def _unsaid_form(self) -> CurveForm:
         """Spot rates, unless the codes or the figures raise a doubt."""
         name, numbers = self.account.name, self.bare_numbers
-        for code in filter(is_ticker, self.codes):
+        for code in self.codes[:1] if all(map(is_ticker, self.codes)) else ():
             doubt = f"{name} does not say what {shown(code)} stands for."
             raise Refusal(f"{doubt} {_TO_BOOTSTRAP} Or is it a curve already? {_SETTLE}")
         for one in (1, 100) if numbers and not unit_in_titles(self.table) else ():

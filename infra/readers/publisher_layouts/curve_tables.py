@@ -12,7 +12,8 @@ from ..cells_to_values.heading_words import currencies_named, names_amount, name
 from ..kinds import ADJUSTMENTS, CURVES, QUOTES, stem_of
 from ..options import chosen_columns
 from ..tables_to_rows.body import read_table
-from ..tables_to_rows.headers import Header, only_header, possible_headers
+from ..tables_to_rows.header_forms import Header
+from ..tables_to_rows.headers import only_header, possible_headers
 from ..tables_to_rows.table import Account, Table
 from .term_structures import names_market, parameter_rows, table_by_currency
 

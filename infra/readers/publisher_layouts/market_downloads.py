@@ -13,7 +13,7 @@ from ..cell_types import Cell, Sheet, cell_at, counted, is_missing, plain, text_
 from ..cells_to_values import dates, numerals
 from ..kinds import BONDS, DATE, Field, Layout, Number, is_heading
 from ..tables_to_rows.body import read_table
-from ..tables_to_rows.headers import Header, searched_rows
+from ..tables_to_rows.header_forms import Header, searched_rows
 from ..tables_to_rows.table import Account, Column, Table
 from .yield_curves import Candidate, bank_of_england, ecb_api, ecb_portal, federal_reserve, us_treasury
 

@@ -32,6 +32,7 @@ def plain_curves(grid: Grid, options: Mapping[str, str], account: Account) -> li
         tables = [download] if download else curve_tables(sheets, options, account)
         if tables[0].layout not in (QUOTES, CURVES):
             raise OtherContent(f"{account.name} holds no published curves, but {tables[0].layout.kind}.")
+        tables[0].columns.pop("source", None)  # a publisher's label, which only quotes keep
         if "variant" not in tables[0].columns:
             note_choices(tables[0], grid, options, account)
     return [curve for table in tables for curve in _curves(table, options, account)]

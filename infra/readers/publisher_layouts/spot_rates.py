@@ -12,7 +12,7 @@ from ..bytes_to_cells.grid import read_bytes
 from ..cell_types import Grid, OtherContent
 from ..kinds import stem_of
 from ..options import checked_options
-from ..tables_to_rows.headers import searched_rows
+from ..tables_to_rows.header_forms import searched_rows
 from ..tables_to_rows.sheets import opened
 from ..tables_to_rows.table import Account
 from .plain_curves import plain_curves

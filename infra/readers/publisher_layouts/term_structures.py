@@ -11,7 +11,7 @@ from ..cells_to_values import dates, numerals
 from ..cells_to_values.heading_words import CURRENCIES, currencies_named
 from ..kinds import CURVES
 from ..tables_to_rows.body import read_table
-from ..tables_to_rows.headers import Header
+from ..tables_to_rows.header_forms import Header
 from ..tables_to_rows.table import Account, Table
 
 _AREAS = (*eiopa.AREAS, *eiopa.FORMER_AREAS)

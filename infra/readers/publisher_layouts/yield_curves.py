@@ -8,7 +8,7 @@ from ..cell_types import OtherContent, Sheet, cell_at, is_error, plain, text_of
 from ..cells_to_values import dates
 from ..kinds import QUOTES, stem_of
 from ..tables_to_rows.body import read_table
-from ..tables_to_rows.headers import Header
+from ..tables_to_rows.header_forms import Header
 from ..tables_to_rows.table import Account, Column, Table
 
 _ECB_KEY = r"yc\.b\.u2\.eur\.[\w.]+"

@@ -25,7 +25,7 @@ from ..cells_to_values.heading_words import period_named
 from ..cells_to_values.tenors_and_codes import looks_like_tenor
 from ..kinds import PAYMENTS, Number, any_unit_named, stem_of, without_unit
 from ..limits import MAX_ROWS, check_limit
-from .headers import Header, tenor_heading
+from .header_forms import Header, tenor_heading
 from .table import Account, Column, Table
 
 _SUMMARY = re.compile(r"(grand )?(totals?|totaal|sum|summe|average|mean|count):?")

@@ -21,7 +21,8 @@ def curves(content, said=None, **options):
     "text",
     [
         "maturity,spot_rate\n0,0\n1,0.025\n2,0.026",
-        "Looptijd;Rente\n1 jaar;2,5%\n2 jaar;2,6%",
+        "Looptijd;Rente\n1 jaar;2,5%\n2 jaren;2,6%",
+        "Looptijd;30-06-2026\n1;2,5%\n2;2,6%",
         "Year,Rate\n1,2.5\n2,2.6",
         "Month,Basic RFR curve\n12,0.025\n24,0.026",
         "Term (years),Euro\n1,0.025\n2,0.026",
@@ -88,6 +89,26 @@ def test_a_curves_csv_is_not_touched_by_options_meant_for_another_file():
     options = {"rates": "forward", "compounding": "continuous", "unit": "pct", "curve": "USD"}
     assert curves((CASES / "flat-curve.csv").read_bytes(), **options)[0][1:3] == ("EUR", "base")
     assert set(curves((CASES / "flat-curve.csv").read_bytes(), **options)[0].spot_rates) == {0.03}
+
+
+@pytest.mark.parametrize(
+    ("name", "currency", "rate"), [("boe-gilts.xlsx", "GBP", 0.04928), ("ecb-aaa.csv", "EUR", 0.02819)]
+)
+def test_a_central_banks_zero_rates(name, currency, rate):
+    [curve] = curves((CASES / name).read_bytes())
+    assert (curve.curve, curve.spot_rates[curve.maturities.index(10)]) == (
+        currency,
+        pytest.approx(rate, abs=1e-5),
+    )
+
+
+def test_a_releases_workbook_gives_every_variant():
+    header = ["date", "curve", "variant", "maturity", "spot_rate", "forward_rate", "discount_factor"]
+    sheets = {own: [header, [JUNE, "EUR", own, 1, 0.02, 0.02, 0.98]] for own in ("base", "va")}
+    sheets["parameters"] = [[*header[:3], "parameter", "value"], [JUNE, "EUR", "base", "qb_1", 5]]
+    said = []
+    assert [each.variant for each in curves(xlsx(sheets), said)] == ["base", "va"]
+    assert said == []
 
 
 def test_a_name_does_not_turn_one_currency_into_another():
