@@ -11,20 +11,21 @@ An insurer in a euro country that has no approved factor adds
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from math import isfinite
 from typing import NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from .comparison import PublishedCurve
 from .curves.curve import Curve
 from .errors import Refusal
 from .liabilities import value_liabilities
 from .market.payments import Payments, times_and_amounts
 from .options import Options
 from .series.book import RuleBook
-from .series.figures import Parameter, round_half_away
+from .series.figures import round_half_away
 
 WIDEST_SPREAD_BP = 2000
 
@@ -109,17 +110,18 @@ class InsurerVaWithMacro(NamedTuple):
 
 
 def published_va_inputs(
-    parameters: Iterable[Parameter], currency: str, country: str | None
+    parameters: Mapping[tuple[object, ...], Mapping[str, float]], base: PublishedCurve, country: str | None
 ) -> dict[str, float]:
-    """Those that a release's parameters.csv has, of `spread_bp`, `country_spread_bp` and `debt_share_pct`."""
-    names = {
-        (currency, "risk_corrected_spread_bp"): "spread_bp",
-        (f"{currency}-{country}", "risk_corrected_spread_bp"): "country_spread_bp",
-        (f"{currency}-{country}", "debt_share_pct"): "debt_share_pct",
+    """Those of the three that a release has. Its `parameters` are by date, curve and variant."""
+    own, countrys = (
+        parameters.get((base.date, name, "base"), {}) for name in (base.curve, f"{base.curve}-{country}")
+    )
+    found = {
+        "spread_bp": own.get("risk_corrected_spread_bp"),
+        "country_spread_bp": countrys.get("risk_corrected_spread_bp"),
+        "debt_share_pct": countrys.get("debt_share_pct"),
     }
-    return {
-        names[key]: float(row.value) for row in parameters if (key := (row.curve, row.parameter)) in names
-    }
+    return {name: value for name, value in found.items() if value is not None}
 
 
 def insurer_va(

@@ -1,24 +1,20 @@
 """`longcurve va`: an insurer's own volatility adjustment."""
 
 import re
-from math import isfinite
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ....core.curves.curve import Curve
-from ....core.errors import MissingInput, Refusal
+from ....core.errors import MissingInput
 from ....core.exhibits import Table
 from ....core.insurer_va import VaRule, insurer_va, published_va_inputs
 from ....core.market.rows import Payment
-from ....core.series.choosing import choose_curve
-from ....core.series.figures import Parameter, read_parameters_csv
+from ....core.series.choosing import choose_published
 from ....infra.home import configured_home
-from ....infra.readers.bytes_to_cells.grid import read_bytes
-from ....infra.readers.publisher_layouts.spot_rates import read_published
 from ....infra.rule_books import load_series_or_file
 from ...cash_flows import payments_on_curve, read_cash_flows
+from ...curve_sources import CurveSource
 from ..common import (
     AsOption,
     FormatOption,
@@ -39,7 +35,7 @@ def va(
         str, typer.Argument(metavar="LIABILITIES", help="The best estimate's cash flows.")
     ],
     curves: Annotated[
-        Path,
+        str,
         typer.Option(metavar="FILE|FOLDER", help="Spot rates, as `value` takes them, or a release's folder."),
     ],
     spread_bp: Annotated[
@@ -63,15 +59,15 @@ def va(
     overrides = parse_pairs(settings, "--set")
     if name and re.fullmatch("[A-Z]{3}-[A-Z]{2}", name.upper()):  # a country's base curve is its currency's
         name, overrides = name[:3], {"country": name[4:].upper(), **overrides}
-    path = curves / "curves.csv" if curves.is_dir() else curves
-    published = read_published(path, {"curve": name.upper(), **given} if name else given, say)
-    curve = choose_curve(published, str(path), name, "base", asked)
-    parameters = _parameters(curves) if curves.is_dir() else []
-    inputs = published_va_inputs(parameters, curve.name[:3], overrides.get("country"))
+    source = CurveSource(curves)
+    published = source.read({"curve": name.upper(), **given} if name else given, say)
+    base = choose_published(published, curves, name, "base", asked)
+    curve = source.curve(base, fitted=False)
+    inputs = published_va_inputs(source.optional_parameters, base, overrides.get("country"))
     published_bp = inputs.pop("spread_bp", None)
     if (spread_bp := published_bp if spread_bp is None else spread_bp) is None:
         raise MissingInput(
-            f"{curves} has no risk-corrected spread for {curve.name[:3]}. Give it with --spread-bp, or give "
+            f"{curves} has no risk-corrected spread for {base.curve}. Give it with --spread-bp, or give "
             "as --curves the folder of a release that has it."
         )
     rule = VaRule.of(load_series_or_file(series, configured_home()), {**inputs, **overrides})
@@ -87,18 +83,6 @@ def va(
     if "macro_va_bp" in result._fields and rule.why_no_macro_va:
         say(rule.why_no_macro_va)
     print_table(Table(result._fields, [result]), output)
-
-
-def _parameters(folder: Path) -> list[Parameter]:
-    path = folder / "parameters.csv"
-    content = read_bytes(path) if path.exists() else b""
-    try:
-        rows = read_parameters_csv(content)
-        if all(isfinite(float(row.value)) for row in rows):
-            return rows
-    except (ValueError, TypeError):
-        pass
-    raise Refusal(f"{path} is not as it was published. Download it again.")
 
 
 def _payments(name: str, given: dict[str, str], curve: Curve) -> list[Payment]:
