@@ -9,7 +9,7 @@ from ..cell_types import Cell, OtherContent, Sheet, cell_at, plain
 from ..cells_to_values import numerals
 from ..cells_to_values.curve_words import NO_CURVE, forms_named
 from ..cells_to_values.heading_words import currencies_named, names_amount, names_period
-from ..kinds import ADJUSTMENTS, CURVES, QUOTES, stem_of
+from ..kinds import CURVES, QUOTES, is_heading, stem_of
 from ..options import chosen_columns
 from ..tables_to_rows.body import read_table
 from ..tables_to_rows.header_forms import Header
@@ -94,4 +94,4 @@ def _with_figures(header: Header, times: Sequence[int], options: Mapping[str, st
 
 
 def _may_be_figures(heading: Cell) -> bool:
-    return not (names_amount(heading) or names_period(heading) or ADJUSTMENTS.field_headed(heading))
+    return not (names_amount(heading) or names_period(heading) or is_heading(heading))
