@@ -85,7 +85,9 @@ def _with_figures(header: Header, times: Sequence[int], options: Mapping[str, st
             ranks[place] = -1
         elif forms - {NO_CURVE} or (is_rate and not forms):
             ranks[place] = min(_PREFERRED.index(form) for form in _PREFERRED if form in (forms or {""}))
-        elif _may_be_figures(heading) and any(numerals.readings(cell_at(row, place)) for row in below):
+        elif (is_rate or _may_be_figures(heading)) and any(
+            numerals.readings(cell_at(row, place)) for row in below
+        ):
             ranks[place] = len(_PREFERRED) + bool(forms)
     if -1 not in ranks.values() and any(names_market(header.row[place]) for place in ranks):
         ranks = {place: 0 for place, rank in ranks.items() if rank == len(_PREFERRED)}

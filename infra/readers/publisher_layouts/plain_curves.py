@@ -46,6 +46,8 @@ def _curves(table: Table, options: Mapping[str, str], account: Account) -> list[
     table.layout = _layout(table, form, options, evidence.is_publication)
     if evidence.is_publication:  # its other figures follow from its spot rates
         table.unread = [column for column in table.unread if stem_of(column.heading) not in CHOSEN_FORMS]
+        if "curve" in options:  # and whoever asks for one curve need not hear of its parameters
+            table.unread = []
     settle_unread(table, supplied := _completed(table, options, account), account)
     values = read_values(table, supplied, account)
     account.refuse_problems()

@@ -50,7 +50,7 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
         check_rows(rows, numbers, account)
     elif layout is ADJUSTMENTS:
         _check_adjustments(rows, numbers, table, options, account)
-    if len(set(map(layout.key_of, rows))) < len(rows):
+    if len(set(map(hash, map(layout.key_of, rows)))) < len(rows):  # hashes take less memory than keys
         rows = (
             _added_up(rows, account) if layout is PRICED_FLOWS else _distinct(rows, numbers, layout, account)
         )
