@@ -15,7 +15,7 @@ demo: $(INSTALLED)
 serve: $(INSTALLED)
 	@exec $(BIN)/longcurve serve
 
-test: .venv/development .venv/seaweedfs
+test: .venv/development .venv/seaweedfs .venv/verapdf .venv/prometheus
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/development
@@ -50,6 +50,16 @@ $(INSTALLED): pyproject.toml requirements.lock | $(BIN)/uv
 .venv/seaweedfs: | $(BIN)/uv
 	@micromamba create --quiet --yes --prefix "$(CURDIR)/$@" --override-channels --channel conda-forge seaweedfs=4.18 || \
 		command -v weed >/dev/null || echo "The S3 tests need SeaweedFS: install micromamba, or put weed on the PATH."
+
+.venv/verapdf: | $(BIN)/uv
+	@micromamba create --quiet --yes --prefix "$(CURDIR)/$@" --override-channels --channel conda-forge verapdf || \
+		command -v verapdf >/dev/null || echo "The test of the PDFs needs veraPDF: install micromamba, or put verapdf on the PATH."
+
+# Debian's package is unpacked for its promtool, since installing it would start a daemon.
+.venv/prometheus: | $(BIN)/uv
+	@(cd .venv && { apt-get download -qq prometheus || { apt-get update -qq && apt-get download -qq prometheus; }; } && \
+		dpkg --extract prometheus_*.deb prometheus && rm prometheus_*.deb) || \
+		command -v promtool >/dev/null || echo "The test of alerts.yaml needs promtool on the PATH."
 
 .venv/development: $(INSTALLED)
 	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv --requirements requirements.lock

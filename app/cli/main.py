@@ -56,13 +56,15 @@ def main() -> None:
 
 
 def _run() -> None:
-    # What the imports make lives to the end, so searching it for garbage is a tenth of a short run wasted.
-    gc.disable()
+    # Typesetting and reading a large file make millions of objects that stay in use. At Python's own
+    # threshold of 700, searching them for garbage takes a third of the time.
+    gc.set_threshold(100_000)
     import typer
 
     from ...core.errors import Refusal
     from ...infra.logs import show_own_log_only
     from .common import say
+    from .repeated_options import refuse_repeated_options
 
     show_own_log_only()
     asked = sys.argv[1] if len(sys.argv) > 1 else ""
@@ -84,16 +86,12 @@ def _run() -> None:
             app.add_typer(command, name=name, rich_help_panel=group)
         else:
             app.command(name, rich_help_panel=group)(command)
-    gc.freeze()
-    if asked != "build":  # nearly all that one draft makes lives to the end as well
-        gc.enable()
     try:
+        refuse_repeated_options(app, sys.argv[1:])
         app(prog_name="longcurve")
     except (Refusal, OSError) as refusal:
         say(f"Error: {refusal}")
         sys.exit(1)
-    finally:
-        gc.freeze()  # or Python searches it all once more as it ends
 
 
 def _needed(asked: str) -> list[str]:
