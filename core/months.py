@@ -1,4 +1,4 @@
-"""The period of a release: a calendar month, or a year for a UFR announcement."""
+"""Calendar months and years."""
 
 import calendar
 import datetime as dt
@@ -47,16 +47,13 @@ class Month(NamedTuple):
         return f"{self.year:04d}-{self.month:02d}"
 
 
-class Year(Month):
-    """A year stands where a month would, so that an announcement goes through every step of a release.
-
-    It has no month's number, and sorts just before its January.
-    """
+class Year(NamedTuple("Year", [("year", int)])):
+    """A calendar year. As a tuple it sorts just before its January."""
 
     __slots__ = ()
 
-    def __new__(cls, year: int, _month: int = 0) -> "Year":
-        return super().__new__(cls, year, 0)
+    def __new__(cls, year: int, _month: int = 0) -> "Year":  # released pickles give both
+        return super().__new__(cls, year)
 
     @classmethod
     def parse(cls, text: str) -> "Year":
@@ -80,7 +77,7 @@ class Year(Month):
         return f"{self.year:04d}"
 
 
-def parse_period(text: str) -> Month:
+def parse_period(text: str) -> Month | Year:
     """`2026-06`, or `2027` for an announcement."""
     return Year.parse(text) if re.fullmatch(YEAR_PATTERN, text) else Month.parse(text)
 

@@ -23,6 +23,22 @@ class Options(BaseModel):
     # Built on first use, so that a command pays only for the models that it needs.
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    def with_new_keys_of(self, today: Self) -> Self:
+        """These stored settings, with today's value for each key that they were stored without."""
+
+        def filled(own: Any, other: Any) -> Any:
+            if isinstance(own, Options) and type(own) is type(other):
+                return own.with_new_keys_of(other)
+            if isinstance(own, dict) and isinstance(other, dict):
+                return {key: filled(value, other.get(key)) for key, value in own.items()}
+            return own
+
+        values = {
+            key: filled(getattr(self, key), other) if key in self.model_fields_set else other
+            for key, other in ((key, getattr(today, key)) for key in type(self).model_fields)
+        }
+        return self.model_construct(**values)
+
     @classmethod
     def known_keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]

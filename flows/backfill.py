@@ -33,7 +33,7 @@ def backfill_month(settings: Settings, series: str, month: str, by: str) -> Back
         built = build(store, series, Month.parse(month), by, automatic=True)
     blocking = [str(group) for group in grouped(built.findings, Severity.BLOCKING)]
     problems = blocking if built.release.status is Status.BLOCKED else []
-    return Backfilled(built.release.month, built.release, built.outcome.value, problems)
+    return Backfilled(built.release.as_month, built.release, built.outcome.value, problems)
 
 
 def backfill(

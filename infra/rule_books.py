@@ -1,7 +1,8 @@
 """Finding and reading rule books: the built-in ones, and the user's in the home's `series` folder."""
 
 import re
-from functools import cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from pathlib import Path
 
 from ..core import series as series_package
@@ -29,11 +30,25 @@ def own_rule_files(home: Path) -> list[Path]:
     return sorted((home / "series").glob("[!.]*.toml"))
 
 
+def own_rule_texts(home: Path) -> tuple[tuple[Path, bytes], ...]:
+    """Of those that can be read. Whoever loads another is told that it cannot be."""
+    texts = []
+    for path in own_rule_files(home):
+        with suppress(OSError):
+            texts.append((path, path.read_bytes()))
+    return tuple(texts)
+
+
 def _built_in_files() -> dict[str, Path]:
     return {path.stem: path for path in sorted(BUILT_IN.glob("*.toml")) if path.stem != COMMON}
 
 
 def load_series(name: str, home: Path) -> RuleBook:
+    return _loaded(name, home, own_rule_texts(home))
+
+
+@lru_cache(maxsize=32)  # checking a book takes a while, and a survey asks for it for each month
+def _loaded(name: str, home: Path, _own_texts: object) -> RuleBook:
     files = series_files(home)
     if name not in files:
         raise Refusal(

@@ -39,7 +39,7 @@ def parse_month(text: str) -> Month:
         raise typer.BadParameter(str(refusal)) from None
 
 
-def parse_period(text: str) -> Month:
+def parse_period(text: str) -> Month | Year:
     """A month, or the year of an announcement."""
     return parse_year(text) if text.isdigit() and len(text) == 4 else parse_month(text)
 

@@ -20,7 +20,7 @@ _ANNOUNCEMENT_PATH = re.compile(f"([^/]+)/ufr/({YEAR_PATTERN})(?:/r([1-9][0-9]{{
 def published_release(
     connection: sa.Connection,
     series: str,
-    month: Month | None = None,
+    month: Month | Year | None = None,
     revision: int | None = None,
     as_of: dt.datetime | None = None,
 ) -> Release:

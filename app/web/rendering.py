@@ -88,7 +88,9 @@ def in_years(count: int) -> str:
 
 
 def release_name(release: Release) -> str:
-    period = f"UFR for {release.month}" if release.is_announcement else typeset.month_name(release.month)
+    period = release.kind.title.format(subject=release.month)
+    if isinstance(release.month, Month):
+        period = typeset.month_name(release.month)
     return period + f", revision {release.revision}" * (release.revision > 1)
 
 

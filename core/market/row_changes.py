@@ -80,9 +80,9 @@ def row_changes(old: Iterable[Row], new: Iterable[Row]) -> list[RowChange]:
     changes = [RowChange(row, after[key]) for key, row in before.items() if after.get(key, row) != row]
     gone: dict[tuple[Any, ...], list[Row]] = {}
     for key in sorted(before.keys() - after.keys(), key=str):
-        gone.setdefault(_place(before[key]), []).append(before[key])
+        gone.setdefault(place_of(before[key]), []).append(before[key])
     for key in sorted(after.keys() - before.keys(), key=str, reverse=True):  # the latest days pair off first
-        row, earlier = after[key], gone.get(_place(after[key]), [])
+        row, earlier = after[key], gone.get(place_of(after[key]), [])
         source = getattr(row, "source", None)  # a row of its own source goes before a second source's
         earlier.sort(key=lambda old: getattr(old, "source", None) == source)
         changes.append(RowChange(earlier.pop() if earlier else None, row))
@@ -122,7 +122,7 @@ def _key(row: Row) -> dict[str, Any]:
     return dict(zip(key_fields(type(row)), key_of(row), strict=True))
 
 
-def _place(row: Row) -> tuple[Any, ...]:
+def place_of(row: Row) -> tuple[Any, ...]:
     """Its key, but for the day and the source."""
     key = _key(row)
     month = Month.of(key["date"]) if "date" in key else None

@@ -132,7 +132,7 @@ class BuiltMonth:
 
 def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
     """A curve that cannot be built becomes a blocking finding, and does not stop the others."""
-    if isinstance(rules.month, Year):
+    if isinstance(rules.period, Year):
         return BuiltMonth(rules, {}, *announce(rules, data))
     built = BuiltMonth(rules, {}, [], set())
     for name, rule in rules.curves.items():

@@ -86,7 +86,7 @@ def assemble(
         findings += check_file(file.name, file.warnings, built.rules.series.show_quotes)
     moves = []
     findings += check_earlier_years(built.rules.month.year, built.ufrs, last_month)
-    if not isinstance(built.rules.month, Year):
+    if not isinstance(built.rules.period, Year):
         findings += check_history(built, data, last_month, unpublished, comparisons)
     elif (public := supersedes or last_month) and public.month.year == built.rules.month.year:
         findings += check_restatement(built.announced, public.yearly_ufrs_pct)

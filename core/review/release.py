@@ -1,11 +1,4 @@
-"""A release, its states, and who may move it between them.
-
-    blocked
-    in_review -> approved -> published -> superseded
-              -> rejected <-'  (until its publication has begun)
-
-A newer draft turns a blocked, in_review or rejected one into replaced.
-"""
+"""A release, its states, and who may move it between them. docs/glossary.md has the diagram."""
 
 import datetime as dt
 import unicodedata
@@ -17,6 +10,7 @@ from typing import TypedDict
 from ..errors import Refusal
 from ..months import Month, Year
 from .findings import Finding, Severity, grouped
+from .subjects import ANNOUNCEMENT, Subject, SubjectKind, kind_of
 
 SHORTEST_DIGEST = 8
 LONGEST_NAME = 100
@@ -46,7 +40,7 @@ class FileDigest(TypedDict):
 class Release:
     id: int
     series: str
-    month: Month  # a Year, if it is a UFR announcement
+    month: Subject  # under its released name
     revision: int  # a draft carries the number that it would be published under
     status: Status
     digest: str
@@ -72,13 +66,35 @@ class Release:
         return f"{self.series} {self.month} r{self.revision}"
 
     @property
+    def kind(self) -> SubjectKind:
+        return kind_of(self.month)
+
+    @property
+    def label(self) -> dict[str, str | int]:
+        """Its subject, as index.json and the commands' tables give it."""
+        text = str(self.month)
+        return {self.kind.column: int(text) if text.isdigit() else text} if self.kind.column else {}
+
+    @property
+    def period(self) -> Month | Year:
+        """The subject of a month's release or of an announcement."""
+        assert isinstance(self.month, Month | Year)
+        return self.month
+
+    @property
+    def as_month(self) -> Month:
+        """The subject of a month's release."""
+        assert isinstance(self.month, Month)
+        return self.month
+
+    @property
     def is_announcement(self) -> bool:
-        return isinstance(self.month, Year)
+        return self.kind is ANNOUNCEMENT
 
     @property
     def path(self) -> str:
         """Under public/."""
-        return f"{self.series}/{'ufr/' * self.is_announcement}{self.month}/r{self.revision}"
+        return f"{self.series}/{self.kind.folder.format(subject=self.month, revision=self.revision)}"
 
     @property
     def supersedes(self) -> int | None:
@@ -122,9 +138,22 @@ class Release:
         if warnings and not note:
             raise Refusal(f"{self} has warnings, so its approval needs a note (--note):", warnings)
 
+    def passes_over(self, approver: str, note: str | None) -> str | None:
+        """What to tell someone whose approval comes after the one that stands. None if it repeats that."""
+        is_dropped = note not in (None, self.note)
+        if same_person(approver, self.decided_by or "") and not is_dropped:
+            return None
+        said = f"{self} had been approved by {self.decided_by}, and that approval stands."
+        return said + " Your note was not recorded." * is_dropped
+
     def require_rejectable(self, note: str | None) -> None:
-        if self.status in PUBLIC or self.publishing_since:
+        if self.status in PUBLIC:
             raise Refusal(f"{self} has gone out, and stays. Supply the right inputs, and build a correction.")
+        if self.publishing_since:
+            raise Refusal(
+                f"The publication of {self} has begun, so it cannot be called back. If that was cut short, "
+                "approve it again to finish it, and then build a correction."
+            )
         if self.status is Status.REJECTED:
             raise Refusal(f"{self} has been rejected already.")
         if not note:

@@ -137,7 +137,7 @@ class RuleBook:
 
     def rules_for(
         self,
-        month: Month,
+        month: Month | Year,
         curve: str | None = None,
         overrides: Mapping[str, str] | None = None,
         method_of: Month | None = None,
@@ -164,12 +164,12 @@ class RuleBook:
             spreads=None if method_of else self._spread_rule(month),
         )
 
-    def preview_for(self, month: Month) -> MonthRules | None:
+    def preview_for(self, month: Month | Year) -> MonthRules | None:
         """The month under a method that is yet to come, if the series announces one."""
         coming = self.series.preview_of
         return (
             self.rules_for(month, method_of=coming)
-            if coming and month < coming and not isinstance(month, Year)
+            if coming and isinstance(month, Month) and month < coming
             else None
         )
 
@@ -195,7 +195,7 @@ class RuleBook:
         curves = {ufr.curve.currency: ufr.curve for ufr in yearly_ufrs(january).values()}
         if not curves:
             raise Refusal(f"{self.name} has no UFR to announce for {year}: none is revised once a year.")
-        return MonthRules(series=self.series, month=year, curves=curves)
+        return MonthRules.model_validate({"series": self.series, "month": year, "curves": curves})
 
     def _spread_rule(self, month: Month) -> SpreadRule | None:
         table, where = self.settings_in(month).get(_SPREADS, False), f"{self.file_name}: spreads in {month}"

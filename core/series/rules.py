@@ -16,6 +16,7 @@ from ..market.credit_risk import CraRule, CraScaling
 from ..market.data import BONDS, PRICED_FLOWS
 from ..market.instruments import LONGEST_TENOR_YEARS
 from ..market.selection import Selection
+from ..months import Month, Year
 from ..options import MonthField, Options, PeriodField
 from ..ufr.decide import AnyUfrRule
 from .spreads.rule import SpreadRule
@@ -256,11 +257,16 @@ class Series(Options):
 
 class MonthRules(Options):
     series: Series
-    month: PeriodField  # a Year for an announcement, whose rules are those of its January
+    month: PeriodField  # an announcement has its January's rules, and its Year here: see `period`
     curves: dict[str, CurveRule]
     # Stated only where the calendar has changed and can move a figure, so that no other digest changes.
     cra_calendar: Calendar | None = Field(default=None, exclude_if=_is_unset)
     spreads: SpreadRule | None = Field(default=None, exclude_if=_is_unset)
+
+    @property
+    def period(self) -> Month | Year:
+        """For code that takes an announcement's rules as well as a month's."""
+        return self.month
 
     @property
     def currencies_read(self) -> set[str]:
@@ -275,7 +281,16 @@ class MonthRules(Options):
         return self.model_copy(update={"spreads": None})
 
     def with_calendar_of(self, drafted: "MonthRules") -> Self:
-        """A month keeps the days that it was first drafted with, so an upgrade makes no correction."""
-        is_from_before = drafted.series.calendar == self.series.calendar and not drafted.cra_calendar
-        derives_cra = any(rule.cra_bp == "input" for rule in drafted.curves.values())
-        return self.model_copy(update={"cra_calendar": None}) if is_from_before and derives_cra else self
+        return reconciled(drafted, self)[1]  # type: ignore[return-value]
+
+
+def reconciled(stored: MonthRules, today: MonthRules) -> tuple[MonthRules, MonthRules]:
+    """A month's stored rules and today's, in forms that differ only where someone changed the rule book.
+
+    The stored rules gain the keys that their version lacked. Today's keep the business days that the month
+    was first drafted with. So an upgrade alone makes no correction.
+    """
+    is_from_before = stored.series.calendar == today.series.calendar and not stored.cra_calendar
+    if is_from_before and any(rule.cra_bp == "input" for rule in stored.curves.values()):
+        today = today.model_copy(update={"cra_calendar": None})
+    return stored.with_new_keys_of(today), today

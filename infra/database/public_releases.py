@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from ...core.months import Month
 from ...core.review.release import PUBLIC, Release, Status
+from ...core.review.subjects import Subject
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
 from ...core.ufr.rule import Reason, Revision
@@ -36,7 +37,7 @@ class InForce(NamedTuple):
 def find_published(
     connection: sa.Connection,
     series: str,
-    month: Month | None = None,
+    month: Subject | None = None,
     revision: int | None = None,
     as_of: dt.datetime | None = None,
 ) -> Release | None:

@@ -27,7 +27,7 @@ class PublishedUfr(NamedTuple):
     """A curve's UFR in a monthly release or an announcement that is in force."""
 
     curve: str
-    period: Month
+    period: Month | Year
     revision: int
     release_id: int
     ufr_pct: Decimal
@@ -41,7 +41,7 @@ def published_ufrs(connection: sa.Connection, series: str) -> list[PublishedUfr]
     columns = (ufrs.c.curve, releases.c.month, releases.c.revision, releases.c.id, ufrs.c.ufr_pct)
     query = sa.select(*columns).join_from(releases, ufrs)
     query = query.where(releases.c.series == series, releases.c.status == Status.PUBLISHED.value)
-    query = query.where(ufrs.c.year == sa.cast(sa.func.substr(releases.c.month, 1, 4), sa.Integer))
+    query = query.where(sa.cast(ufrs.c.year, sa.Text) == sa.func.substr(releases.c.month, 1, 4))
     period_of = cache(parse_period)
     found = [
         PublishedUfr(curve, period_of(period), revision, release_id, Decimal(ufr_pct))
@@ -61,7 +61,7 @@ def ufr_digests(connection: sa.Connection, series: str) -> dict[int, str]:
 
 def standing_rows(connection: sa.Connection, rules: MonthRules) -> set[MacroValue]:
     """For each yearly UFR of these rules: what stands in each year so far, and the announcement to cite."""
-    yearly, period = yearly_ufrs(rules), rules.month
+    yearly, period = yearly_ufrs(rules), rules.period
     by_year: dict[tuple[str, int], list[PublishedUfr]] = defaultdict(list)
     for each in published_ufrs(connection, rules.series.name) if yearly else ():
         if each.curve in yearly and each.period.year <= period.year:
@@ -93,15 +93,16 @@ def _previous_pct(connection: sa.Connection, published: PublishedUfr) -> Decimal
 
 
 def _within_year(
-    published: Sequence[PublishedUfr], period: Month, rule: AnnualRule, rule_of: _RuleOf
+    published: Sequence[PublishedUfr], period: Month | Year, rule: AnnualRule, rule_of: _RuleOf
 ) -> PublishedUfr | None:
     """The announcement; or else the month's own release, the latest before it, or the first after it.
 
     The months of a year differ only after a deliberate change, or in a store of format 1.
     """
     announcements = [each for each in published if isinstance(each.period, Year)]
-    nearest = sorted(published, key=lambda each: (each.period > period, abs(period.since(each.period))))
-    return next((each for each in (*announcements, *nearest) if rule.is_same_as(rule_of(each))), None)
+    so_far = [each for each in published if each.period <= period]
+    nearest = (*announcements, *reversed(so_far), *published[len(so_far) :])
+    return next((each for each in nearest if rule.is_same_as(rule_of(each))), None)
 
 
 def _at_end_of_year(

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from ...core.months import Month, parse_period
+from ...core.months import Month
 from ...core.review.dossier import Dossier, SourceFile
 from ...core.review.findings import Check, Finding, Severity
 from ...core.review.release import Release, Status
+from ...core.review.subjects import ANNOUNCEMENT, MONTH, Subject, parse_subject
 from ...core.series.figures import VARIANTS, CurvePoint
 from ...core.ufr.rule import Revision
 from ..digests import canonical_json, sha256
@@ -17,7 +18,7 @@ from . import tables
 from .tables import releases
 
 LISTED = tuple(status for status in Status if status is not Status.REPLACED)
-# An announcement has its year where the others have their month.
+# The column `month` holds every kind of subject.
 IS_MONTHLY = releases.c.month.like("____-__")
 
 
@@ -29,33 +30,42 @@ class Sources(NamedTuple):
     files: Sequence[SourceFile]
 
 
-def find_releases(
+def find_publications(
     connection: sa.Connection,
     series: str | None = None,
-    month: Month | None = None,
+    subject: Subject | None = None,
     statuses: Collection[Status] = LISTED,
-    *,
-    with_announcements: bool = False,
 ) -> list[Release]:
-    """In order of series, month and revision. Announcements come only if asked for, or by their Year."""
+    """Of every kind, in order of series, subject and revision. A year comes just before its months."""
     if series is not None and not series.isprintable():
         return []  # no series has such a name, and the drivers cannot send it
     query = sa.select(releases).where(releases.c.status.in_([status.value for status in statuses]))
     if series is not None:
         query = query.where(releases.c.series == series)
-    if month is not None:
-        query = query.where(releases.c.month == str(month))
-    elif not with_announcements:
-        query = query.where(IS_MONTHLY)
+    if subject is not None:
+        query = query.where(releases.c.month == str(subject))
     found = map(release_of, connection.execute(query))
-    return sorted(found, key=lambda release: (release.series, release.month, release.revision, release.id))
+    return sorted(found, key=lambda each: (each.series, str(each.month), each.revision, each.id))
+
+
+def find_releases(
+    connection: sa.Connection,
+    series: str | None = None,
+    month: Subject | None = None,
+    statuses: Collection[Status] = LISTED,
+    *,
+    with_announcements: bool = False,
+) -> list[Release]:
+    """The publications of the subject that is named; or else the monthly ones."""
+    kinds = (MONTH, ANNOUNCEMENT) if with_announcements else (MONTH,)
+    found = find_publications(connection, series, month, statuses)
+    return [each for each in found if month is not None or each.kind in kinds]
 
 
 def find_announcements(
     connection: sa.Connection, series: str | None = None, statuses: Collection[Status] = LISTED
 ) -> list[Release]:
-    found = find_releases(connection, series, None, statuses, with_announcements=True)
-    return [release for release in found if release.is_announcement]
+    return [each for each in find_publications(connection, series, None, statuses) if each.is_announcement]
 
 
 def get_release(connection: sa.Connection, release_id: int) -> Release:
@@ -74,7 +84,7 @@ def latest_published_before(connection: sa.Connection, series: str, month: Month
 
 
 def release_of(row: sa.Row[Any]) -> Release:
-    return Release(**{**row._asdict(), "month": parse_period(row.month), "status": Status(row.status)})
+    return Release(**{**row._asdict(), "month": parse_subject(row.month), "status": Status(row.status)})
 
 
 def update_release(connection: sa.Connection, release: Release, **changes: Any) -> Release:
@@ -84,8 +94,13 @@ def update_release(connection: sa.Connection, release: Release, **changes: Any) 
 
 
 def insert_release(
-    connection: sa.Connection, release: Release, sources: Sources, dossier: Dossier
+    connection: sa.Connection,
+    release: Release,
+    sources: Sources,
+    dossier: Dossier | None,
+    findings: Sequence[Finding] = (),
 ) -> Release:
+    """A publication without curves or UFRs has no dossier, and only its findings."""
     values = {**asdict(release), "month": str(release.month), "status": release.status.value}
     del values["id"]
     release_id = tables.inserted_id(connection, releases.insert().values(values))
@@ -100,9 +115,11 @@ def insert_release(
     insert(
         tables.release_sources, [(sources.rules, sources.inputs, [asdict(file) for file in sources.files])]
     )
-    insert(tables.curve_points, [point[1:] for point in dossier.built.points])
-    insert(tables.findings, [_finding_row(*numbered) for numbered in enumerate(dossier.findings)])
-    insert(tables.ufrs, _ufr_rows(dossier))
+    if dossier:
+        findings = dossier.findings
+        insert(tables.curve_points, [point[1:] for point in dossier.built.points])
+        insert(tables.ufrs, _ufr_rows(dossier))
+    insert(tables.findings, [_finding_row(*numbered) for numbered in enumerate(findings)])
     return replace(release, id=release_id)
 
 
@@ -121,8 +138,8 @@ def findings_of(connection: sa.Connection, release: Release) -> list[Finding]:
         sa.select(table).where(table.c.release_id == release.id).order_by(table.c.position)
     )
     return [
-        Finding(Check(check), Severity(severity), curve, message, measured, limit, unit, tenor or "")
-        for _, _, check, severity, curve, message, measured, limit, unit, tenor in rows
+        Finding(Check(check), Severity(severity), curve, text, measured, limit, unit, tenor or "", more or "")
+        for _, _, check, severity, curve, text, measured, limit, unit, tenor, more in rows
     ]
 
 
@@ -130,7 +147,7 @@ def points_of(
     connection: sa.Connection, release: Release, curve: str | None = None, variant: str | None = None
 ) -> list[CurvePoint]:
     """By curve's name, then variant and maturity. The cost does not grow with the number of releases."""
-    table, date = tables.curve_points, release.month.last_day
+    table, date = tables.curve_points, release.period.last_day
     query = sa.select(table).where(table.c.release_id == release.id)
     if curve is not None:
         query = query.where(table.c.curve == curve)
@@ -148,7 +165,7 @@ def particulars_digest(connection: sa.Connection, release: Release) -> str:
     table, sources = tables.ufrs, sources_of(connection, release)
     columns = table.c["curve", "year", "benchmark_pct", "ufr_pct", "reason"]
     ufrs = sorted(map(tuple, connection.execute(sa.select(*columns).where(table.c.release_id == release.id))))
-    # Without a tenor, a finding has the digest that it had before findings could name one.
+    # An empty tenor or private text is left out, so that findings from before them keep their digest.
     findings = [
         [str(value) for value in _finding_row(*each) if value is not None]
         for each in enumerate(findings_of(connection, release))
@@ -162,7 +179,8 @@ def particulars_digest(connection: sa.Connection, release: Release) -> str:
 def _finding_row(position: int, finding: Finding) -> tuple[Any, ...]:
     kind = (finding.check.value, finding.severity.value)
     measurement = (finding.measured, finding.limit, finding.unit)
-    return (position, *kind, finding.curve, finding.message, *measurement, finding.tenor or None)
+    optional = (finding.tenor or None, finding.private_message or None)
+    return (position, *kind, finding.curve, finding.message, *measurement, *optional)
 
 
 def _ufr_rows(dossier: Dossier) -> list[tuple[Any, ...]]:

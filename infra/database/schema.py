@@ -1,6 +1,6 @@
 """Every table, for the migrations and their test."""
 
-from . import account_tables, service_tables
+from . import account_tables, saved_results, service_tables
 from .tables import metadata
 
-__all__ = ["account_tables", "metadata", "service_tables"]
+__all__ = ["account_tables", "metadata", "saved_results", "service_tables"]

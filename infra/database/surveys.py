@@ -30,7 +30,7 @@ class Waiting(_OfMonth, frozen=True):
 
 
 class Touched(_OfMonth, frozen=True):
-    """A published month whose figures would change, but only through the data of earlier months."""
+    """A published month that new data bears on, and for which no correction is drafted."""
 
     why: str
 
@@ -49,6 +49,7 @@ class Survey(BaseModel):
     seen_work_id: int = 0
     waiting: list[Waiting] = []
     touched: list[Touched] = []
+    undrafted: list[Month] = []  # those with data before the month that a new series starts with
     proposals: list[Proposal] = []
     problems: list[str] = []
     revised: list[str] = []  # published UFRs that today's data would not give
@@ -74,10 +75,11 @@ def last_days(connection: sa.Connection) -> dict[Month, dict[Market, dt.date]]:
     found: dict[Month, dict[Market, dt.date]] = {}
     for kind in ("quotes", *_INSTRUMENT_OF_KIND):
         table = INPUT_ROWS[kind]
-        labels = [table.c.instrument, table.c.source] if kind == "quotes" else []
+        implied = {"instrument": _INSTRUMENT_OF_KIND.get(kind, ""), "source": ""}
+        labels = [table.c[name] if name in table.c else sa.literal(own) for name, own in implied.items()]
         query = sa.select(table.c.date, table.c.currency, *labels).join(input_files).distinct()
-        for day, currency, *label in connection.execute(query.where(input_files.c.withdrawn_at.is_(None))):
-            instrument, source = label or (_INSTRUMENT_OF_KIND[kind], "")
+        in_use = query.where(input_files.c.withdrawn_at.is_(None))
+        for day, currency, instrument, source in connection.execute(in_use):
             markets, market = found.setdefault(Month.of(day), {}), (currency, instrument, source)
             markets[market] = max(day, markets.get(market, day))
     return found

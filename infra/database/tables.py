@@ -228,6 +228,7 @@ findings = sa.Table(
     required("limit_value", sa.Double),
     required("unit", sa.Text),
     sa.Column("tenor", sa.Text),
+    sa.Column("private_message", sa.Text),
 )
 
 ufrs = sa.Table(

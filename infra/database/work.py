@@ -23,6 +23,7 @@ class Kind(StrEnum):
     APPROVED = "approved"
     HELD = "held"
     PUBLISHED = "published"
+    FEED_FAILING = "feed failing"  # subject: the feed's name
     NOTICE = "notice"  # subject: where to, the title and the text, as JSON
 
 

@@ -50,7 +50,7 @@ def number(value: float | Decimal | None, decimals: int | None = None, *, signed
     return ("+" if signed and float(text) > 0 else "") + text.replace("-", _MINUS)
 
 
-def month_name(month: Month) -> str:
+def month_name(month: Month | Year) -> str:
     if isinstance(month, Year):
         return str(month)
     return f"{MONTH_NAMES[month.month - 1]} {month.year}"

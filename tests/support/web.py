@@ -16,16 +16,25 @@ from support.servers import wait_until
 PASSWORD = "a password for tests"
 # Text that would be markup, if it were not kept as text.
 MARKUP = '<b id="x">&amp; "{{ 7*7 }}"</b>'
+FORMS = tuple(f"/review/{name}" for name in ("drafts", "inputs", "files", "build", "rules", "notices"))
 
 
 class Visitor(httpx.Client):
     def submit(self, page, action, files=None, **fields):
-        """Fetch a page, and post its hidden fields with these."""
+        """Fetch a page, and post its hidden fields with these. A review form's answer is fetched too."""
         shown = page if isinstance(page, httpx.Response) else self.get(page)
         hidden = re.findall(r'<input type="hidden" name="(\w+)" value="([^"]*)"', shown.text)
-        return self.post(
+        reply = self.post(
             action, data={name: html.unescape(value) for name, value in hidden} | fields, files=files
         )
+        while (
+            reply.next_request
+            and "longcurve_carried_0" in reply.cookies
+            and reply.url.path.startswith(FORMS)
+            and "/login" not in reply.next_request.url.path
+        ):
+            reply = self.get(reply.next_request.url)
+        return reply
 
     def sign_in(self, name, password=PASSWORD, **fields):
         return self.submit("/login", "/login", username=name, password=password, **fields)

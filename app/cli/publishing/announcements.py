@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from ....core.exhibits import Cell, Table
-from ..common import AsOption, ByOption, Files, FormatOption, SetOption, parse_year, print_table
+from ....core.review.subjects import ANNOUNCEMENT
+from ..common import AsOption, ByOption, Files, FormatOption, SetOption, parse_year
 from ..on_files.ufr import RuleName
 from ..on_files.ufr import ufr as print_path
 
@@ -63,11 +63,7 @@ def announcements(output: FormatOption = None) -> None:
     """List every announcement and waiting draft."""
     from ....infra.database.releases import find_announcements
     from ....infra.store import open_store
-    from .releases import ANNOUNCEMENT_COLUMNS
+    from .releases import print_releases
 
     with open_store() as store, store.database.read() as connection:
-        found = find_announcements(connection)
-    rows: list[list[Cell]] = [
-        [each.series, each.month.year, each.revision, each.status.value] for each in found
-    ]
-    print_table(Table(ANNOUNCEMENT_COLUMNS, rows), output)
+        print_releases(ANNOUNCEMENT, find_announcements(connection), output)

@@ -22,6 +22,7 @@ from ....infra.database.stored_inputs import stored_files
 from ....infra.digests import sha256
 from ....infra.documents.pdf import require_typesetter
 from ....infra.documents.study_report import study_report
+from ....infra.publisher_profile import load_profile
 from ....infra.readers import read_paths
 from ....infra.store import Store, open_store
 from ..common import FormatOption, print_table, say
@@ -143,7 +144,7 @@ def _write_study(store: Store) -> None:
     [file] = read_paths([SAMPLE / "committee-quotes.csv"], {})
     data = MarketData(row for row in file.rows if isinstance(row, Quote))
     study = study_methods(data, STUDY_MONTH, {"ufr_pct": STUDY_UFR_PCT}, lambda done, total: None)
-    store.storage.write(STUDY_KEY, study_report(study, store.settings.publisher))
+    store.storage.write(STUDY_KEY, study_report(study, load_profile(store.settings)))
 
 
 def _agreement(store: Store, release: Release) -> tuple[int, int]:

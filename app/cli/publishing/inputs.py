@@ -1,6 +1,5 @@
 """`longcurve ingest`, `inputs` and `withdraw`."""
 
-import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +8,9 @@ import typer
 from ....core.exhibits import Cell, Table
 from ....flows.steps.demo_store import DEMO_WARNING
 from ....flows.steps.inputs import ingest as step
+from ....flows.steps.inputs.preview import unused_rows
 from ....flows.steps.releases.cautions import too_early_rows
-from ....flows.steps.releases.holds import note_holds
+from ....flows.steps.releases.holds import holds
 from ....infra.database.stored_inputs import stored_files
 from ....infra.digests import sha256
 from ....infra.readers import read_bytes
@@ -31,7 +31,6 @@ def ingest(
     """Store input files. If any has a bad row, none is stored."""
     options = parse_pairs(as_pairs, "--as")
     arrivals = step.read_arrivals([(path.name, read_bytes(path)) for path in files], options)
-    gc.freeze()  # or the collector goes through a million rows again and again
     for arrival in arrivals:
         remark_on(arrival.read)
         for caution in too_early_rows(arrival.read.rows):
@@ -48,6 +47,9 @@ def ingest(
     with open_store() as store:
         if store.is_demo:
             warn(DEMO_WARNING)
+        for arrival in arrivals:
+            for line in unused_rows(store, arrival):
+                warn(f"{arrival.read.name}: {line}")
         results = step.ingest(store, arrivals, who(by))
         warn_of_holds(store)
         if any(each.file.kind == "macro" for each in results):
@@ -112,5 +114,5 @@ def withdraw(
 
 
 def warn_of_holds(store: Store) -> None:
-    for hold in note_holds(store):
+    for hold in holds(store):
         warn(str(hold.refusal()))

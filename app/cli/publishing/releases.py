@@ -7,31 +7,29 @@ import typer
 
 from ....core.errors import Refusal, Unavailable
 from ....core.exhibits import Cell, Table
-from ....core.months import Month, Year
+from ....core.months import Month
 from ....core.review.findings import Check, Severity, grouped
-from ....core.review.release import Release, Status, same_person
+from ....core.review.release import Release, Status, checked_note
+from ....core.review.subjects import MONTH, Subject, SubjectKind, parse_subject
 from ....flows.steps.due.announcements import look_ahead
 from ....flows.steps.releases import build as build_step
 from ....flows.steps.releases import decide
-from ....flows.steps.releases.cautions import earlier_rejections, too_early
-from ....flows.steps.releases.evaluate import inputs_have_changed
+from ....flows.steps.releases.cautions import earlier_rejections
+from ....flows.steps.releases.changes import verdict_on
 from ....flows.steps.releases.holds import hold_of, note_holds
 from ....flows.steps.releases.publish import publish
 from ....flows.steps.releases.stored import REPORT, file_key
 from ....infra.clock import now
-from ....infra.database.releases import find_releases
+from ....infra.database.releases import find_publications, find_releases
 from ....infra.rule_books import load_series
 from ....infra.store import Store, open_store
-from ..common import ByOption, FormatOption, parse_month, parse_period, print_table, say, warn, who
+from ..common import ByOption, FormatOption, parse_month, print_table, say, warn, who
 
 SeriesArgument = Annotated[str, typer.Argument(metavar="SERIES")]
 MonthArgument = Annotated[str, typer.Argument(metavar="MONTH")]
 PeriodArgument = Annotated[str, typer.Argument(metavar="MONTH|YEAR", help="A year for a UFR announcement.")]
 Decider = Annotated[str, typer.Option("--by", metavar="NAME", help="Who decides.")]
 DraftOption = Annotated[str | None, typer.Option(metavar="DIGEST", help="Only if this is still the draft.")]
-
-_COLUMNS = ["series", "month", "revision", "status"]
-ANNOUNCEMENT_COLUMNS = ["series", "year", "revision", "status"]
 
 
 def build(
@@ -41,16 +39,19 @@ def build(
     make_draft(series, parse_month(month), by, output)
 
 
-def make_draft(series: str, period: Month, by: str | None, output: FormatOption) -> None:
+def make_draft(series: str, period: Subject, by: str | None, output: FormatOption) -> None:
     with open_store() as store:
         built = build_step.build(store, series, period, who(by))
-        _print_with_reports(store, [built.release], output)
-        if built.outcome is not build_step.Outcome.AS_PUBLISHED:
-            _caution(store, built.release)
-        if not built.release.is_announcement:
+        if built.release.kind is MONTH:
             for line in look_ahead(store, load_series(series, store.home)).disagreements:
                 warn(line)
+        tell_of_draft(store, built, output)
+
+
+def tell_of_draft(store: Store, built: build_step.Built, output: FormatOption) -> None:
     release = built.release
+    _print_with_reports(store, [release], output)
+    _caution(store, release)
     blocking = [str(group) for group in grouped(built.findings, Severity.BLOCKING)]
     if built.outcome is build_step.Outcome.AS_PUBLISHED:
         revised = grouped(
@@ -72,7 +73,11 @@ def releases(output: FormatOption = None) -> None:
     """List every release and waiting draft."""
     with open_store() as store, store.database.read() as connection:
         found = find_releases(connection)
-    print_table(Table(_COLUMNS, [_row(release) for release in found]), output)
+    print_releases(MONTH, found, output)
+
+
+def print_releases(kind: SubjectKind, found: list[Release], output: FormatOption) -> None:
+    print_table(Table(_columns(kind), [_row(release) for release in found]), output)
 
 
 def approve(
@@ -92,31 +97,23 @@ def approve(
     output: FormatOption = None,
 ) -> None:
     """Approve a draft and publish it, or finish a publication that was cut short."""
-    first, moment = parse_period(month), None if at is None else _parse_time(at)
-    last = first if until is None else parse_month(until)
-    if last < first or (until and (draft is not None or isinstance(first, Year))):
-        raise typer.BadParameter("--until is a later month, and goes with neither --draft nor a year")
+    first, moment = _parse_subject(month), None if at is None else _parse_time(at)
+    asked = _months_until(first, until, draft) if until else [first]
     done, problems = [], []
     with open_store() as store:
         with store.database.read() as connection:
-            found = find_releases(
-                connection,
-                series,
-                None if until else first,
-                (Status.BLOCKED, Status.IN_REVIEW, Status.APPROVED),
+            found = find_publications(
+                connection, series, None, (Status.BLOCKED, Status.IN_REVIEW, Status.APPROVED)
             )
-        waiting = {release.month: release for release in found if first <= release.month <= last}
-        months = list(waiting) if until else [first]
+        waiting = {release.month: release for release in found if release.month in asked}
+        months = list(waiting) if until else asked
         if not months:
-            raise Refusal(f"No draft of {series} is waiting from {first} to {last}.")
+            raise Refusal(f"No draft of {series} is waiting from {first} to {until}.")
         for each in months:
             try:
-                if each in waiting:
-                    _warn_before_approval(store, waiting[each])
-                approved = decide.approve(store, series, each, by, note, draft, moment)
-                if approved.decided_by and not same_person(approved.decided_by, by):
-                    say(f"{approved} had been approved by {approved.decided_by}, and that approval stands.")
-                done.append(_published(store, approved))
+                if each in waiting and waiting[each].status is Status.IN_REVIEW:
+                    _caution(store, waiting[each])
+                done.append(_published(store, decide.approve(store, series, each, by, note, draft, moment)))
             except Refusal as refusal:
                 if not until or isinstance(refusal, Unavailable):
                     raise
@@ -124,6 +121,8 @@ def approve(
         _print_with_reports(store, done, output)
         held = {hold.release.id: hold for hold in note_holds(store)}
     for release in done:
+        if passed_over := release.passes_over(by, checked_note(note)):
+            say(passed_over)
         if release.id in held:
             warn(str(held[release.id].refusal()))
         elif release.status is Status.APPROVED and release.release_at:
@@ -144,26 +143,22 @@ def reject(
     output: FormatOption = None,
 ) -> None:
     """Turn a draft down, or call back an approval whose time has not come."""
-    parsed = parse_period(month)
+    parsed = _parse_subject(month)
     with open_store() as store:
         release = decide.reject(store, series, parsed, by, note, draft)
-    print_table(Table(_columns([release]), [_row(release)]), output)
+    print_releases(release.kind, [release], output)
+
+
+def _months_until(first: Subject, until: str, draft: str | None) -> list[Subject]:
+    if not isinstance(first, Month) or draft is not None or (last := parse_month(until)) < first:
+        raise typer.BadParameter("--until is a later month, and goes with neither --draft nor a year")
+    return [*first.through(last)]
 
 
 def _caution(store: Store, release: Release) -> None:
-    for caution in (*earlier_rejections(store, release), *too_early(store, release)):
+    verdict = verdict_on(store, release)
+    for caution in (*earlier_rejections(store, release), *verdict.remarks, *verdict.needs_note):
         warn(str(caution))
-
-
-def _warn_before_approval(store: Store, release: Release) -> None:
-    if release.status is not Status.IN_REVIEW:
-        return
-    _caution(store, release)
-    if inputs_have_changed(store, release):
-        warn(
-            f"The inputs of {release.series} {release.month} have changed since this draft was built. It "
-            f"does not have the change; {decide.drafting_command(release.month)} makes a draft that does."
-        )
 
 
 def _published(store: Store, approved: Release) -> Release:
@@ -175,21 +170,31 @@ def _published(store: Store, approved: Release) -> Release:
     return release
 
 
-def _columns(found: list[Release]) -> list[str]:
-    return ANNOUNCEMENT_COLUMNS if any(each.is_announcement for each in found) else _COLUMNS
+def _columns(kind: SubjectKind) -> list[str]:
+    return ["series", *([kind.column] if kind.column else []), "revision", "status"]
 
 
 def _row(release: Release) -> list[Cell]:
-    period = release.month.year if release.is_announcement else str(release.month)
-    return [release.series, period, release.revision, release.status.value]
+    return [release.series, *release.label.values(), release.revision, release.status.value]
 
 
 def _print_with_reports(store: Store, found: list[Release], output: FormatOption) -> None:
     rows = [
-        [*_row(each), each.digest, store.storage.location(file_key(each, REPORT)) if each.files else None]
+        [
+            *_row(each),
+            each.digest,
+            store.storage.location(file_key(each, REPORT)) if REPORT in each.files else None,
+        ]
         for each in found
     ]
-    print_table(Table([*_columns(found), "digest", "report"], rows), output)
+    print_table(Table([*_columns(found[0].kind if found else MONTH), "digest", "report"], rows), output)
+
+
+def _parse_subject(text: str) -> Subject:
+    try:
+        return parse_subject(text)
+    except Refusal as refusal:
+        raise typer.BadParameter(str(refusal)) from None
 
 
 def _parse_time(text: str) -> dt.datetime:

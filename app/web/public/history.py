@@ -216,7 +216,7 @@ def curve_history(site: Site, series: str, asked: Choice) -> CurveHistory:
         if start <= release.month.last_day <= end
     ]
     variants = [name for name in VARIANTS if months[name]]
-    offered = (names, variants, [release.month for release, _ in having])
+    offered = (names, variants, [release.as_month for release, _ in having])
     return CurveHistory(latest, curve, variant, sorted(found), entries, asked, *offered, fit_for_use_years)
 
 

@@ -36,7 +36,7 @@ class Notice(NamedTuple):
 def forerunners(connection: sa.Connection, release: Release) -> list[Release]:
     """What a reader used before it: the latest earlier month, and the revision that it corrects."""
     is_month = not release.is_announcement
-    found = [latest_published_before(connection, release.series, release.month) if is_month else None]
+    found = [latest_published_before(connection, release.series, release.as_month) if is_month else None]
     if release.supersedes:
         found.append(find_published(connection, release.series, release.month, release.supersedes))
     return [each for each in found if each]

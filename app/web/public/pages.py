@@ -181,7 +181,7 @@ def curve_chart(request: Request, site: ThisSite, release: str, curve: str, vari
 def moves_chart(request: Request, site: ThisSite, release: str, curve: str, variant: str) -> Response:
     with site.store.database.read() as connection:
         shown = curves.shown_curve(connection, release_at(connection, release), curve, variant)
-        earlier = latest_published_before(connection, shown.release.series, shown.release.month)
+        earlier = latest_published_before(connection, shown.release.series, shown.release.as_month)
     move = explanation.move_of(site.archive, shown, earlier) if earlier else None
     if move is None:
         raise NotFound
@@ -216,4 +216,4 @@ def _pair(connection: sa.Connection, asked: Pair) -> tuple[curves.ShownCurve, cu
 def _counterpart(connection: sa.Connection, release: Release) -> Release:
     """The month before, or else another series."""
     others = (each for each in public_releases.latest_of_each_series(connection) if each.id != release.id)
-    return latest_published_before(connection, release.series, release.month) or next(others, release)
+    return latest_published_before(connection, release.series, release.as_month) or next(others, release)

@@ -9,7 +9,7 @@ from ....infra.documents.announcement.contents import HISTORY
 from ..site import Site
 
 
-def announcement_evidence(site: Site, draft: Release) -> tuple[str, dict[str, Any]]:
+def announcement_evidence(site: Site, draft: Release, curve: str = "") -> tuple[str, dict[str, Any]]:
     """The template of its page, and what that needs besides what every draft's has."""
     context: dict[str, Any] = {"contents": None, "history": HISTORY}
     try:

@@ -5,9 +5,11 @@ from typing import Any
 
 from ....core.errors import Refusal, Unavailable
 from ....core.exhibits import Chart, Line, Table
+from ....core.months import Year
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
 from ....core.review.release import Release
+from ....infra.database.public_releases import find_published
 from ....infra.documents.report_sections import curves, market_data, moves, ufr
 from ....infra.documents.report_sections.corrections import correction
 from ....infra.documents.report_sections.curves import MATURITY_AXIS, forward_chart, spot_chart
@@ -32,6 +34,8 @@ def month_evidence(site: Site, draft: Release, curve: str) -> tuple[str, dict[st
     corrected = correction(dossier, dossier.supersedes, private=True) if dossier.supersedes else None
     with site.store.database.read() as connection:
         sheets = quote_sheets(connection, dossier)
+        cited = next((ufr.announcement for ufr in dossier.built.ufrs.values() if ufr.announcement), None)
+        announcement = cited and find_published(connection, draft.series, Year(cited.year), cited.revision)
     # Unasked, the page opens on a curve that needs looking into.
     names = [
         curve,
@@ -46,6 +50,7 @@ def month_evidence(site: Site, draft: Release, curve: str) -> tuple[str, dict[st
         "charts": draft_charts(dossier, shown) if shown else {},
         "correction": corrected,
         "sheets": sheets,
+        "announcement": announcement,
         "ufr_of": ufr_of,
         "exhibits": curves,
         "inputs": market_data,

@@ -1,6 +1,7 @@
 """A draft's page, its charts and files, and the supervisor's decision on it."""
 
 import datetime as dt
+from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Annotated, Any, Literal
 
@@ -11,7 +12,9 @@ from starlette.datastructures import FormData
 
 from ....core.errors import Refusal
 from ....core.review.findings import Severity, grouped
-from ....core.review.release import LONGEST_NOTE, Release, Status, checked_note
+from ....core.review.policy import require_approval
+from ....core.review.release import LONGEST_NOTE, PUBLIC, Release, Status, checked_note
+from ....core.review.subjects import ANNOUNCEMENT, MONTH
 from ....flows.steps.access.accounts import Role
 from ....flows.steps.releases import decide
 from ....flows.steps.releases.holds import REMEDY
@@ -27,11 +30,14 @@ from ..rendering import chart_reply, file_reply, page
 from ..site import Site, ThisSite, turn_to_draw
 from .access import Posted, Session, SignedIn, field
 from .announcement import announcement_charts, announcement_evidence
+from .carried import Carried, carried, redirect_carrying, shown
 from .draft_exhibits import draft_charts, month_evidence
-from .standing import standing_of
+from .situation import situation_of
 
 # The page of a release on its way out reloads itself, but not for ever: that would keep a session alive.
 _RELOAD_SECONDS = 2
+# For each kind: the template of its page, and what that needs besides what every draft's has.
+_EVIDENCE = {MONTH.noun: month_evidence, ANNOUNCEMENT.noun: announcement_evidence}
 
 router = APIRouter(prefix="/drafts/{release_id}")
 
@@ -76,22 +82,29 @@ def file(site: ThisSite, draft: Draft, name: str) -> Response:
 
 @router.post("/confirm")
 def confirm(request: Request, site: ThisSite, session: SignedIn, form: Posted, draft: Draft) -> Response:
-    """What an approval would make public. It records nothing."""
+    """On to what an approval would make public. It records nothing."""
     _require_supervisor_of(session, form, draft, "approve")
-    if field(form, "back"):
-        return _page(request, site, draft, typed=form)
-    context = _context(site, draft)
+    typed = {name: field(form, name) for name in ("note", "at")}
+    target = f"{_address(draft)}#decision" if field(form, "back") else f"{_address(draft)}/confirm"
+    return redirect_carrying(request, site, target, Carried(typed=typed))
+
+
+@router.get("/confirm")
+def confirmation(request: Request, site: ThisSite, session: SignedIn, draft: Draft) -> Response:
+    session.require(Role.SUPERVISOR, "approve")
+    typed, context = carried(request, site).typed, _context(site, draft)
+    if not typed:
+        return RedirectResponse(_address(draft), 303)
     try:
         _require_current(draft)
-        note, release_at = _approval(draft, form)
-        draft.require_approvable(session.user.name, note, context["findings"])
-        if context["standing"].outdated:
-            raise Refusal("Its inputs have changed since it was built. A preparer must build it again.")
+        note, release_at = _approval(draft, typed)
+        verdict = context["situation"].verdict
+        if draft.status in (Status.APPROVED, *PUBLIC) and not verdict.awaits_approval:
+            raise Refusal(f"{draft} had been approved by {draft.decided_by}, and that approval stands.")
+        require_approval(draft, verdict, session.user.name, note, context["findings"])
     except Refusal as refusal:
-        return _page(request, site, draft, refusal=refusal, typed=form)
-    return page(
-        request, "review/confirm.html", **context, note=note, at=field(form, "at"), release_at=release_at
-    )
+        return _back(request, site, draft, refusal, typed)
+    return page(request, "review/confirm.html", **context, note=note, at=typed["at"], release_at=release_at)
 
 
 @router.post("/{decision}")
@@ -105,19 +118,34 @@ def decide_on(
 ) -> Response:
     _require_supervisor_of(session, form, draft, decision)
     who = (site.store, draft.series, draft.month, session.user.name)
+    # A private reason that came as `note` must not reappear as the public one.
+    typed = {"reason": field(form, "reason") or field(form, "note")}
     try:
+        if decision == "approve":
+            typed = {name: field(form, name) for name in ("note", "at")}
         _require_current(draft)
         if decision == "approve":
-            note, release_at = _approval(draft, form)
-            decided = decide.approve(*who, note, draft.digest, release_at, only_if_current=True)
+            note, release_at = _approval(draft, typed)
+            decided = decide.approve(*who, note, draft.digest, release_at)
+            if passed_over := decided.passes_over(session.user.name, note):
+                raise Refusal(passed_over)
         else:
-            decided = decide.reject(*who, field(form, "reason") or field(form, "note"), draft.digest)
+            saw_approval = field(form, "seen") in ("", Status.APPROVED)
+            decided = decide.reject(*who, typed["reason"], draft.digest, may_call_back=saw_approval)
     except Refusal as refusal:
-        if decision == "reject":  # or a private reason that came as `note` would reappear as the public one
-            form = FormData(reason=field(form, "reason") or field(form, "note"))
-        # Read again, to show what someone else has just done to it.
-        return _page(request, site, _draft(site, session, draft.id), refusal=refusal, typed=form)
-    return RedirectResponse(f"/review/drafts/{decided.id}", 303)
+        return _back(request, site, draft, refusal, typed)
+    return RedirectResponse(_address(decided), 303)
+
+
+def _address(draft: Release) -> str:
+    return f"/review/drafts/{draft.id}"
+
+
+def _back(
+    request: Request, site: Site, draft: Release, refusal: Refusal, typed: Mapping[str, str]
+) -> Response:
+    left = Carried(refusal, typed, status=status_of(refusal, 409))
+    return redirect_carrying(request, site, _address(draft), left)
 
 
 def _require_supervisor_of(session: Session, form: FormData, draft: Release, deed: str) -> None:
@@ -132,12 +160,12 @@ def _require_current(draft: Release) -> None:
         raise Refusal(f"This is not the current draft of {draft}: it has been replaced. Review the new one.")
 
 
-def _approval(draft: Release, form: FormData) -> tuple[str | None, dt.datetime | None]:
+def _approval(draft: Release, typed: Mapping[str, str]) -> tuple[str | None, dt.datetime | None]:
     """Its note, and its time of release."""
-    note = checked_note(field(form, "note"))
+    note = checked_note(typed.get("note"))
     if draft.supersedes and draft.status is Status.IN_REVIEW and not note:
         raise Refusal("A correction needs a note, which tells the public what was wrong.")
-    return note, _release_time(field(form, "at"))
+    return note, _release_time(typed.get("at", ""))
 
 
 def _release_time(text: str) -> dt.datetime | None:
@@ -159,41 +187,33 @@ def _context(site: Site, draft: Release) -> dict[str, Any]:
         series, findings = series_of(connection, draft), findings_of(connection, draft)
     return {
         "draft": draft,
-        "here": f"/review/drafts/{draft.id}",
+        "here": _address(draft),
         "series": series,
         "findings": findings,
         "blocking": grouped(findings, Severity.BLOCKING),
         "warnings": grouped(findings, Severity.WARNING),
-        "standing": standing_of(site.store, draft),
+        "situation": situation_of(site.store, draft),
         "now": now(),
     }
 
 
-def _page(
-    request: Request,
-    site: Site,
-    draft: Release,
-    curve: str = "",
-    refusal: Refusal | None = None,
-    typed: FormData | None = None,
-) -> Response:
-    context = _context(site, draft)
-    template, evidence = (
-        announcement_evidence(site, draft) if draft.is_announcement else month_evidence(site, draft, curve)
-    )
+def _page(request: Request, site: Site, draft: Release, curve: str) -> Response:
+    context, left = _context(site, draft), carried(request, site)
+    template, evidence = _EVIDENCE[draft.kind.noun](site, draft, curve)
     reply = page(
         request,
         template,
-        status_of(refusal, 409) if refusal else 200,
+        left.status,
         **context,
         **{"fault": None, "dossier": None, "sheets": {}, **evidence},
-        refusal=refusal,
-        typed={name: field(typed or FormData(), name) for name in ("note", "at", "reason")},
+        refusal=left.refusal,
+        remark=left.remark,
+        typed={name: left.typed.get(name, "") for name in ("note", "at", "reason")},
         findings_table=findings_table,
         hold_remedy=REMEDY,
         longest_note=LONGEST_NOTE,
         software_version=version("longcurve"),
     )
-    if context["standing"].is_leaving and not (context["standing"].is_overdue or refusal):
+    if context["situation"].is_leaving and not (context["situation"].is_overdue or left.refusal):
         reply.headers["Refresh"] = str(_RELOAD_SECONDS)
-    return reply
+    return shown(request, site, reply)

@@ -4,9 +4,10 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
 
 from ....core.errors import Refusal
-from ....core.months import parse_period
+from ....core.months import describe_months
 from ....core.review.findings import Severity, grouped
 from ....core.review.release import DRAFTS, Status
+from ....core.review.subjects import parse_subject
 from ....flows.steps.access.accounts import Role
 from ....flows.steps.background.health import health
 from ....flows.steps.due.agenda import agenda
@@ -14,7 +15,7 @@ from ....flows.steps.due.upcoming import upcoming
 from ....flows.steps.releases.build import Outcome, build
 from ....flows.steps.releases.cautions import earlier_rejections
 from ....infra.clock import now
-from ....infra.database.releases import find_releases, findings_of
+from ....infra.database.releases import find_publications, findings_of
 from ....infra.database.stored_inputs import inputs_version
 from ....infra.rule_books import series_files
 from ..errors import NotFound, status_of
@@ -23,6 +24,7 @@ from ..site import Site, ThisSite
 from . import drafts, trail, uploads
 from .access import Posted, SignedIn, current_session, field
 from .blank_files import TEMPLATES
+from .carried import Carried, carried, redirect_carrying, shown
 from .trail import AUDIT_ENTRIES_PER_PAGE, audit_trail  # noqa: F401 (released under this module)
 
 _METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
@@ -36,21 +38,20 @@ router.include_router(trail.router)
 @router.api_route("", methods=["GET", "HEAD"])
 @router.get("/")
 def queue(request: Request, site: ThisSite) -> Response:
-    return _queue_page(request, site)
+    return shown(request, site, _queue_page(request, site, carried(request, site)))
 
 
 @router.post("/build")
 def build_on_request(request: Request, site: ThisSite, session: SignedIn, form: Posted) -> Response:
     session.require(Role.PREPARER, "build")
-    asked = (field(form, "series"), field(form, "month").strip())
+    asked = {name: field(form, name).strip() for name in ("series", "month")}
     try:
-        built = build(site.store, asked[0], parse_period(asked[1]), session.user.name)
+        built = build(site.store, asked["series"], parse_subject(asked["month"]), session.user.name)
     except Refusal as refusal:
-        return _queue_page(request, site, asked, refusal=refusal)
+        return redirect_carrying(request, site, "/review", Carried(refusal, asked, status=status_of(refusal)))
     if built.outcome is Outcome.AS_PUBLISHED:
-        return _queue_page(
-            request, site, asked, f"No published figure would change, so {built.release} stands."
-        )
+        remark = f"No published figure would change, so {built.release} stands."
+        return redirect_carrying(request, site, "/review", Carried(typed=asked, remark=remark))
     return RedirectResponse(f"/review/drafts/{built.release.id}", 303)
 
 
@@ -61,15 +62,9 @@ def anything_else() -> None:
     raise NotFound
 
 
-def _queue_page(
-    request: Request,
-    site: Site,
-    asked: tuple[str, str] = ("", ""),
-    remark: str = "",
-    refusal: Refusal | None = None,
-) -> Response:
+def _queue_page(request: Request, site: Site, left: Carried) -> Response:
     with site.store.database.read() as connection:
-        releases = find_releases(connection, statuses=(*DRAFTS, Status.APPROVED), with_announcements=True)
+        releases = find_publications(connection, statuses=(*DRAFTS, Status.APPROVED))
         concerns = {
             release.id: grouped(findings_of(connection, release), Severity.BLOCKING, Severity.WARNING)
             for release in releases
@@ -86,7 +81,7 @@ def _queue_page(
     return page(
         request,
         "review/queue.html",
-        status_of(refusal) if refusal else 200,
+        left.status,
         releases=releases,
         concerns=concerns,
         rejected_before=[
@@ -102,8 +97,9 @@ def _queue_page(
         health=health(site.store),
         fault=fault,
         series_names=names,
-        asked=asked,
-        remark=remark,
-        refusal=refusal,
+        asked=[left.typed.get(name, "") for name in ("series", "month")],
+        remark=left.remark,
+        refusal=left.refusal,
+        describe_months=describe_months,
         now=now(),
     )

@@ -13,8 +13,8 @@ from ....core.market.selection import Prices, select_prices
 from ....core.months import Month
 from ....core.review.dossier import Dossier, SourceFile
 from ....core.review.findings import Severity
+from ....core.review.reading import KIND_OF_INSTRUMENT
 from ....core.series.rules import CurveRule
-from ....flows.steps.releases.withdrawals import KIND_OF_INSTRUMENT
 from ....infra.database.stored_inputs import current_rows, origins_among
 from ....infra.documents.typeset import aligned, number
 
@@ -110,7 +110,7 @@ def _prices(rule: CurveRule, data: MarketData, month: Month) -> Prices | None:
 def _values(rule: CurveRule, prices: Prices | None, data: MarketData, month: Month) -> dict[str, _Value]:
     values = dict(map(_price, prices.rows)) if prices else {}
     if {"input", "optional"} & {rule.cra_bp, rule.va_bp}:
-        for _, row in sorted(data.adjustments(rule.currency, month).items()):
+        for _, row in sorted(data.adjustments(rule.currency, month, rule.source).items()):
             values |= _adjustments(row)
     return values
 

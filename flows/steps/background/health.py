@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from ....core.review.release import Release, Status
 from ....infra.clock import now
-from ....infra.database.releases import find_releases, get_release
+from ....infra.database.releases import find_publications, get_release
 from ....infra.database.work import Item, Kind, abandoned_work
 from ....infra.database.workers import last_workers
 from ....infra.store import Store
@@ -48,7 +48,7 @@ def health(store: Store) -> Health:
     with store.database.read() as connection:
         workers = last_workers(connection)
         times = [(job.retry_at(item) or _due_since(connection, item), item.kind) for job, item in due]
-        approved = find_releases(connection, statuses=[Status.APPROVED])
+        approved = find_publications(connection, statuses=[Status.APPROVED])
         lost = abandoned_work(connection, Kind.NOTICE, moment - STALE_AFTER)
     alive = [worker for worker in workers if worker.is_alive]
     return Health(

@@ -73,7 +73,7 @@ BUILD = Job(
     "build", (Kind.MONTH_COMPLETE, Kind.MONTH_DUE), _build, lane=_subject, merges=True, is_ready=_is_not_held
 )
 PUBLISH = Job("publish", (Kind.APPROVED,), _publish, lane=_subject, is_ready=_time_has_come)
-ANNOUNCE = Job("announce", (Kind.DRAFTED, Kind.HELD, Kind.PUBLISHED, Kind.LATE), announce)
+ANNOUNCE = Job("announce", (Kind.DRAFTED, Kind.HELD, Kind.PUBLISHED, Kind.LATE, Kind.FEED_FAILING), announce)
 # A notice that is said to have failed may well have reached some of its readers.
 DELIVER = Job("deliver", (Kind.NOTICE,), deliver, lane=recipient_of, back_off_sweeps=(1, 10, 100, 1000))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
+from ....core.months import Month
 from ....core.review.release import Status
 from ....infra.database.feed_states import FeedState, feed_states
 from ....infra.database.inbox import SetAside, set_aside_files
@@ -28,13 +29,15 @@ class Agenda:
     holds: list[Hold] = field(default_factory=list)  # release, reasons
     feeds: list[FeedState] = field(default_factory=list)  # name, tried_at, result, newest, problem
     revised: list[str] = field(default_factory=list)  # published UFRs that today's data would not give
+    undrafted: dict[str, list[Month]] = field(default_factory=dict)  # by series: see Survey
 
 
 def agenda(store: Store) -> Agenda:
     newest = sa.select(releases.c.series, releases.c.month, sa.func.max(releases.c.id))
     newest = newest.where(releases.c.status != Status.REPLACED.value).group_by("series", "month")
     with store.database.read() as connection:
-        surveys, set_aside = read_surveys(connection).values(), set_aside_files(connection)
+        by_series, set_aside = read_surveys(connection), set_aside_files(connection)
+        surveys = by_series.values()
         feeds = feed_states(connection)
         failures = [item.failure for item in pending_work(connection) if item.failure]
         release_ids = {(series, month): number for series, month, number in connection.execute(newest)}
@@ -57,4 +60,5 @@ def agenda(store: Store) -> Agenda:
         holds=holds(store),
         feeds=feeds,
         revised=[line for survey in surveys for line in survey.revised],
+        undrafted={series: survey.undrafted for series, survey in by_series.items() if survey.undrafted},
     )

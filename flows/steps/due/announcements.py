@@ -16,9 +16,9 @@ from ....infra.clock import now
 from ....infra.database.public_releases import find_published
 from ....infra.database.releases import find_announcements
 from ....infra.store import Store
+from ..releases.changes import verdict_on
 from ..releases.evaluate import Evaluation, evaluate
-from ..releases.stored import read_record, read_sources
-from .revisit import has_rules
+from ..releases.stored import read_record
 
 
 @dataclass
@@ -32,9 +32,9 @@ def look_ahead(store: Store, book: RuleBook, today: dt.date | None = None) -> Ou
     """At the year of the series' latest release, and at those to come."""
     this_year, outlook = (today or now().date()).year, Outlook()
     with store.database.read() as connection:
-        newest = {each.month.year: each for each in find_announcements(connection, book.name)}
+        newest = {each.period.year: each for each in find_announcements(connection, book.name)}
         latest = find_published(connection, book.name)
-    first = latest.month.year if latest else min([this_year, *newest])
+    first = latest.period.year if latest else min([this_year, *newest])
     waiting = {year for year, release in newest.items() if release.status in DRAFTS}
     for year in sorted({*range(first, max(first, this_year) + 3), *waiting}):
         january = Year(year).january
@@ -44,7 +44,7 @@ def look_ahead(store: Store, book: RuleBook, today: dt.date | None = None) -> Ou
         is_open = year > first and any(year not in ufr.rule.announced_pct for ufr in ufrs.values())
         is_coming = year == this_year + 1 or (year == this_year and is_open)
         evaluation, release = evaluate(store, book.rules_for(Year(year))), newest.get(year)
-        if _is_stale(store, release, evaluation) if release else is_coming and _is_complete(evaluation):
+        if _is_due_again(store, release, evaluation) if release else is_coming and _is_complete(evaluation):
             outlook.due.append(Year(year))
         if latest and year == first and any(ufr.held for ufr in evaluation.built.ufrs.values()):
             news = check_earlier_years(year, evaluation.built.ufrs, read_record(store, latest))
@@ -78,15 +78,10 @@ def _is_complete(evaluation: Evaluation) -> bool:
     }
 
 
-def _is_stale(store: Store, release: Release, evaluation: Evaluation) -> bool:
-    """Never one that is approved: only a person begins its correction."""
-    if release.status not in DRAFTS:
-        return False
-    is_same = evaluation.has_inputs_of(release) and has_rules(release, evaluation.built.rules)
-    if release.status is Status.REJECTED:
-        return not is_same and release.revision == 1 and _is_complete(evaluation)
-    files = {file.sha256 for file in read_sources(store, release).files}
-    return not is_same or files != {file.sha256 for file in evaluation.files}
+def _is_due_again(store: Store, release: Release, evaluation: Evaluation) -> bool:
+    """Only a person begins the correction of an announcement, or reopens one that was rejected."""
+    is_ready = release.status is not Status.REJECTED or (release.revision == 1 and _is_complete(evaluation))
+    return release.status in DRAFTS and is_ready and verdict_on(store, release).draft_again
 
 
 def _against_announcement(store: Store, evaluation: Evaluation) -> Iterator[str]:

@@ -3,16 +3,15 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 
 from ....core.errors import MissingInput, Refusal
 from ....core.market.calendars import business_days, business_days_left
-from ....core.market.credit_risk import derive_cra
 from ....core.market.data import BONDS, PRICED_FLOWS, MarketData, sources_taken
 from ....core.market.macro import Macro
 from ....core.market.selection import select_prices, usable_days
 from ....core.months import Month, describe_months
 from ....core.review.findings import Check, Finding, Severity
+from ....core.series.adjustments import adjustments_for
 from ....core.series.history import History
 from ....core.series.ingredients import decide_ufr_of
 from ....core.series.rules import CurveRule, MonthRules
@@ -44,38 +43,15 @@ def lacks_before_building(rules: MonthRules, data: MarketData, findings: Sequenc
     return of_curves + _lacking_spreads(rules, data)
 
 
-def may_be_complete(rules: MonthRules, last_days: LastDays) -> bool:
-    """A quick look at the dates alone, which spares building most of the months that are not."""
-    for name, rule in rules.curves.items():
-        market = _market_of(rule, last_days.get(rules.month, {}))
-        if (
-            market is None
-            or _is_early(rules, rule, last_days[rules.month][market])
-            or (rule.va_bp == "input" and (name, ADJUSTMENTS, "") not in last_days[rules.month])
-            or any(month not in last_days for month in _window(rules, rule))
-        ):
-            return False
-    return True
-
-
 def markets_read(rules: MonthRules, last_days: LastDays) -> set[Market]:
     """Those of the month's markets with data that these rules take."""
-    there = last_days.get(rules.month, {})
-    prices = {_market_of(rule, there) for rule in rules.curves.values()}
-    stated = {
-        (name, ADJUSTMENTS, "") for name, rule in rules.curves.items() if "input" in (rule.cra_bp, rule.va_bp)
-    }
-    return {market for market in there if market in prices | stated}
-
-
-def priced_share(evaluation: Evaluation) -> float:
-    """The share of the curves that have a day with enough prices."""
-    rules, priced = evaluation.built.rules, 0
-    for rule in rules.curves.values():
-        with suppress(MissingInput):
-            select_prices(rule.selection, evaluation.data, rules.month)
-            priced += 1
-    return priced / len(rules.curves)
+    there, found = last_days.get(rules.month, {}), set()
+    for name, rule in rules.curves.items():
+        wanted = [(rule.selection.currency, rule.instrument)]
+        for currency, instrument in wanted + [(name, ADJUSTMENTS)] * ("input" in (rule.cra_bp, rule.va_bp)):
+            choices = [(currency, instrument, source) for source in sources_taken(rule.source)]
+            found.update([market for market in choices if market in there][:1])
+    return found
 
 
 def _lacking_prices(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:
@@ -91,22 +67,18 @@ def _lacking_prices(rules: MonthRules, rule: CurveRule, data: MarketData) -> str
         return str(missing)
     if not _is_early(rules, rule, prices.day):
         return None
-    last = business_days(rules.month, rules.series.calendar)[-1]
+    last = business_days(rules.month, rules.series.business_calendar)[-1]
     too_few = f" Those of {prices.passed_over[-1]} lack too many tenors." if prices.passed_over else ""
     return f"The {what} reach {prices.day}, and the last business day is {last}.{too_few}"
 
 
 def _lacking_adjustments(rules: MonthRules, rule: CurveRule, data: MarketData) -> str | None:
-    stated = data.adjustments(rule.currency, rules.month).get("")
-    if rule.va_bp == "input" and stated is None:
+    if rule.va_bp == "input" and "" not in data.adjustments(rule.currency, rules.month, rule.source):
         return "The adjustments (cra_bp and va_bp) are not there."
-    if rule.cra_bp == "input" and rule.instrument != "ois" and (stated is None or stated.cra_bp is None):
-        try:
-            derive_cra(
-                rule.cra, data, rule.selection.currency, rules.month, rules.fixings_calendar, rule.source
-            )
-        except MissingInput:
-            return "The adjustments state no CRA (cra_bp), and the fixings to derive one are not all there."
+    try:
+        adjustments_for(rule, rules.month, data, rules.fixings_calendar)
+    except MissingInput:
+        return "The adjustments state no CRA (cra_bp), and the rates to derive one are not all there."
     return None
 
 
@@ -138,7 +110,7 @@ def _lacking_history(rules: MonthRules, rule: CurveRule, data: MarketData) -> st
 
 
 def _is_early(rules: MonthRules, rule: CurveRule, day: dt.date) -> bool:
-    return business_days_left(day, rules.series.calendar) > rule.limits.business_days_early
+    return business_days_left(day, rules.series.business_calendar) > rule.limits.business_days_early
 
 
 def _window(rules: MonthRules, rule: CurveRule) -> list[Month]:
@@ -146,11 +118,3 @@ def _window(rules: MonthRules, rule: CurveRule) -> list[Month]:
     ufrs = [fit.ufr for fit in rule.fits if fit.ufr and not fit.ufr.announced_in_inputs]
     count = max((ufr.months_read() for ufr in ufrs if rules.month.year not in ufr.announced_pct), default=0)
     return rules.month.plus(-count).through(rules.month.plus(-1))
-
-
-def _market_of(rule: CurveRule, there: Mapping[Market, dt.date]) -> Market | None:
-    choices = [(rule.selection.currency, rule.instrument, source) for source in sources_taken(rule.source)]
-    found = [market for market in choices if market in there]
-    if rule.source and choices[0] in there:
-        return choices[0]
-    return max(found, key=there.__getitem__, default=None)

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from ....core.errors import Refusal
 from ....core.market.calendars import deadline
-from ....core.months import Month, parse_period
+from ....core.months import Month, Year, parse_period
 from ....core.review.release import Status
 from ....core.series.book import RuleBook
 from ....infra.clock import now
@@ -16,7 +16,7 @@ from ....infra.database.facts import Fact, get_fact
 from ....infra.database.releases import IS_MONTHLY
 from ....infra.database.tables import releases
 from ....infra.database.work import Kind, work_since
-from ....infra.rule_books import load_file, series_files
+from ....infra.rule_books import load_series, series_files
 from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..demo_store import DEMO_PREPARER
@@ -33,9 +33,12 @@ def late_releases(store: Store, today: dt.date | None = None) -> list[Late]:
     today, late = today or now().date(), []
     with store.database.read() as connection:
         covered, newest = covered_series(connection), _newest_published(connection)
-        reported = [series_and_month(item.subject) for item in work_since(connection, Kind.LATE)]
+        reported = [item.subject.split() for item in work_since(connection, Kind.LATE)]
     for name, book in rule_books(store.home, covered)[0].items():
-        months = {*months_in_hand(book, today), *(month for series, month in reported if series == name)}
+        months = {
+            *months_in_hand(book, today),
+            *(Month.parse(month) for series, month in reported if series == name),
+        }
         for month in sorted(months):
             if str(month) > newest.get(name, "") and today > (day := deadline_of(book, month)):
                 late.append(Late(name, month, day))
@@ -59,23 +62,25 @@ def months_in_hand(book: RuleBook, today: dt.date) -> list[Month]:
     return [month for month in months if deadline_of(book, month) > ended.last_day]
 
 
-def deadline_of(book: RuleBook, month: Month) -> dt.date:
-    return deadline(month, book.series.deadline_business_day, book.series.calendar)
+def deadline_of(book: RuleBook, month: Month | Year) -> dt.date:
+    return deadline(
+        Month.of(month.last_day), book.series.deadline_business_day, book.series.business_calendar
+    )
 
 
 def rule_books(home: Path, names: list[str] | None = None) -> tuple[dict[str, RuleBook], dict[str, str]]:
     """Those that load, and what is wrong with each of the rest."""
     books, broken = {}, {}
-    for name, path in series_files(home).items():
+    for name in series_files(home):
         if names is None or name in names:
             try:
-                books[name] = load_file(path, home)
+                books[name] = load_series(name, home)
             except Refusal as refusal:
                 broken[name] = str(refusal)
     return books, broken
 
 
-def series_and_month(subject: str) -> tuple[str, Month]:
+def series_and_month(subject: str) -> tuple[str, Month | Year]:
     series, month = subject.split()
     return series, parse_period(month)
 

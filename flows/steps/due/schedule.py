@@ -27,7 +27,7 @@ def plan_month(store: Store, today: dt.date | None = None) -> None:
         for month in months_in_hand(book, today):
             markets = markets_read(book.rules_for(month), days)
             has_prices = any(instrument != ADJUSTMENTS for _, instrument, _ in markets)
-            first_day = deadline(month, max(series.deadline_business_day - 1, 1), series.calendar)
+            first_day = deadline(month, max(series.deadline_business_day - 1, 1), series.business_calendar)
             if has_prices and today >= first_day and (name, month) not in started:
                 due.append(f"{name} {month}")
     late = late_releases(store, today)

@@ -34,7 +34,7 @@ def upcoming(store: Store, today: dt.date) -> list[Upcoming]:
 
 def _of_series(connection: sa.Connection, book: RuleBook, today: dt.date) -> list[Upcoming]:
     """The first month that can still be on time, after any in hand that is late."""
-    newest = {release.month: release for release in find_releases(connection, book.name)}
+    newest = {release.as_month: release for release in find_releases(connection, book.name)}
     published = [month for month, release in newest.items() if release.status in PUBLIC or release.supersedes]
     last = max(published, default=None)
     ahead = max(Month.of(today), last.plus(1)) if last else Month.of(today)

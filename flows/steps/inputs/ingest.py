@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from ....core.errors import Refusal
+from ....core.review.findings import public_text
 from ....core.review.release import SHORTEST_DIGEST, checked_name, checked_note, same_person
 from ....core.text import printable
 from ....infra.clock import now
@@ -24,6 +25,7 @@ from ....infra.database.work import Kind, add_work
 from ....infra.digests import canonical_json, sha256
 from ....infra.readers import InputFile, read_each, read_inputs
 from ....infra.store import Store
+from ..releases.holds import note_holds
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,9 @@ def ingest(store: Store, arrivals: Sequence[Arrival], by: str) -> list[Ingested]
         if not store.storage.create(key, arrival.content) and store.storage.read(key) != arrival.content:
             store.storage.write(key, arrival.content)
     with store.database.write() as connection:
-        return [_ingest_one(connection, arrival, by) for arrival in arrivals]
+        stored = [_ingest_one(connection, arrival, by) for arrival in arrivals]
+    note_holds(store)  # at once, so that no hold can come and go unrecorded
+    return stored
 
 
 def withdraw(store: Store, reference: str, note: str, by: str) -> list[StoredFile]:
@@ -87,6 +91,7 @@ def withdraw(store: Store, reference: str, note: str, by: str) -> list[StoredFil
                 connection, by, "withdrew", file.name, sha256=file.sha256, file_id=file.id, note=reason
             )
             add_work(connection, Kind.INPUTS_CHANGED, file.id)
+    note_holds(store)
     return files
 
 
@@ -110,7 +115,8 @@ def _ingest_one(connection: sa.Connection, arrival: Arrival, by: str) -> Ingeste
     else:
         about = {"sha256": digest, "options": canonical_json(options), "name": read.name, "kind": read.kind}
         size = {"size_bytes": len(arrival.content), "row_count": len(rows), "rows_sha256": rows_sha256}
-        insert = input_files.insert().values(**about, **size, **state, warnings=read.warnings, suppliers=[by])
+        doubts = {"warnings": read.warnings, "public_warnings": list(map(public_text, read.warnings))}
+        insert = input_files.insert().values(**about, **size, **state, **doubts, suppliers=[by])
         insert_rows(connection, read.kind, inserted_id(connection, insert), batches)
     [file] = stored_files(connection, *same_reading)
     detail = {"sha256": digest, "file_id": file.id, "rows_sha256": rows_sha256, "options": options}

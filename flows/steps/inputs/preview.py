@@ -1,36 +1,33 @@
 """What an upload or a withdrawal would change: which stored values, and which drafts and published months."""
 
-import json
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from ....core.errors import Refusal
-from ....core.market.data import MarketData
-from ....core.market.row_changes import RowChange, largest_first
-from ....core.market.rows import KINDS, DefaultProbability, MacroValue, Row, SpreadInput, Transition, key_of
-from ....core.months import Month, Year
-from ....core.review.build import build_month
+from ....core.market.row_changes import RowChange, largest_first, place_of
+from ....core.market.rows import KINDS, MacroValue, Row, key_of
+from ....core.months import Month
+from ....core.review.policy import Verdict
+from ....core.review.reading import windows
 from ....core.review.release import DRAFTS, Release, Status
-from ....core.series.ingredients import gather
-from ....core.series.rules import MonthRules
-from ....infra.database.releases import Sources, find_releases, sources_of
+from ....infra.database.releases import find_releases
 from ....infra.database.row_codec import read_snapshot
 from ....infra.database.stored_inputs import StoredFile, current_rows, rows_of_file
 from ....infra.database.tables import input_files
 from ....infra.rule_books import load_series
 from ....infra.store import Store
-from ..releases.evaluate import load_rows
-from ..releases.stored import SPREADS
+from ..due.deadlines import rule_books
+from ..releases.changes import changes_since, verdict_on
+from ..releases.evaluate import WhatIf, evaluate
+from ..releases.stored import read_sources
 from .ingest import Arrival
 
-# Only a fit shows which earlier days a method reads. Past this many releases, choosing the prices must do.
-MOST_BUILDS = 6
-MOST_ROWS_COMPARED = 50_000  # on a stored file's page, which should open at once
+MOST_BUILDS = 6  # published months that one page works out again
+MOST_ROWS_COMPARED = 50_000  # a larger file is history, and is not compared row by row
 
 Keyed = dict[tuple[Any, ...], Row]
 
@@ -39,6 +36,8 @@ class Preview(NamedTuple):
     new_rows: int  # those whose key has no value yet
     changes: list[RowChange] | None  # of the values that are stored; None if they were not compared
     touched: list[Release]  # the drafts, approvals and releases in force that would have other inputs
+    verdicts: Mapping[int, Verdict] = {}  # by id: what would then follow for each approval among those
+    unexamined: int = 0  # older published months that may read the new rows
 
 
 def preview_ingest(store: Store, arrivals: Sequence[Arrival]) -> Preview:
@@ -54,8 +53,29 @@ def preview_ingest(store: Store, arrivals: Sequence[Arrival]) -> Preview:
                 elif key in incoming:
                     changes.append(RowChange(stored, incoming[key]))
             arriving += incoming.values()
-        touched = _touched(store, connection, [change.old for change in changes if change.old], arriving)
-    return Preview(len(arriving) - len(changes), largest_first(changes), touched)
+    what_if = WhatIf({change.old for change in changes if change.old}, arriving)
+    return Preview(len(arriving) - len(changes), largest_first(changes), *_effects(store, what_if))
+
+
+def unused_rows(store: Store, arrival: Arrival) -> list[str]:
+    """A sentence for each row that looks like a correction, and that a series would not use."""
+    read = arrival.read
+    if read.kind == "macro" or len(read.rows) > MOST_ROWS_COMPARED:
+        return []
+    with store.database.read() as connection:
+        stored = _stored_around(connection, read.kind, read.rows)
+    places = set(map(place_of, stored.values()))
+    suspects = {
+        row for key, row in _keyed(read.rows).items() if stored.get(key) != row and place_of(row) in places
+    }
+    months = sorted({Month.of(row.date) for row in suspects if not isinstance(row, MacroValue)})
+    found = []
+    for book in rule_books(store.home)[0].values() if months else ():
+        for rules in map(book.rules_for, filter(book.curves_in, months[-MOST_BUILDS:])):
+            if any(window.holds(row) for window in windows(rules) for row in suspects):
+                unused = evaluate(store, rules, WhatIf(arriving=read.rows)).unused
+                found += [str(each) for each in unused if each.row in suspects]
+    return list(dict.fromkeys(found))
 
 
 def preview_withdrawal(store: Store, readings: Sequence[StoredFile]) -> Preview:
@@ -68,9 +88,9 @@ def preview_withdrawal(store: Store, readings: Sequence[StoredFile]) -> Preview:
             rows = list(rows_of_file(connection, file))
             now, then = (_stored_around(connection, file.kind, rows, *only) for only in ((), (others,)))
             changes |= {RowChange(row, then.get(key)) for key, row in now.items() if then.get(key) != row}
-        leaving, arriving = ([row for change in changes if (row := change[side])] for side in (0, 1))
-        touched = _touched(store, connection, leaving, arriving, readings[0].sha256)
-    return Preview(0, largest_first(changes) if is_compared else None, touched)
+    what_if = WhatIf(*({row for change in changes if (row := change[side])} for side in (0, 1)))
+    effects = _effects(store, what_if, readings[0])
+    return Preview(0, largest_first(changes) if is_compared else None, *effects)
 
 
 def _keyed(rows: Iterable[Row]) -> Keyed:
@@ -88,71 +108,46 @@ def _stored_around(
     return _keyed(current_rows(connection, kind, currencies, first, last, *conditions))
 
 
-def _touched(
-    store: Store, connection: sa.Connection, leaving: Sequence[Row], arriving: Sequence[Row], digest: str = ""
-) -> list[Release]:
-    """Those that have a row which leaves or a file of this digest, or would take a row which arrives."""
-    gone, by_month = set(leaving), _by_first_month_read(arriving)
-    first = min([*by_month, *_by_first_month_read(leaving)], default=None)
-    in_force = (*DRAFTS, Status.APPROVED, Status.PUBLISHED)
-    releases = find_releases(connection, statuses=in_force, with_announcements=True)
-    touched, builds = [], 0
-    for release in sorted(releases, key=lambda release: release.month, reverse=True):
-        may_read = first is not None and first.first_day <= release.month.last_day
-        if not (may_read or digest) or not (sources := sources_of(connection, release)):
+def _effects(
+    store: Store, what_if: WhatIf, withdrawn: StoredFile | None = None
+) -> tuple[list[Release], dict[int, Verdict], int]:
+    """A release is touched if it has what would leave, or if the changes since its build would be others."""
+    with store.database.read() as connection:
+        in_force = (*DRAFTS, Status.APPROVED, Status.PUBLISHED)
+        releases = find_releases(connection, statuses=in_force, with_announcements=True)
+    rows = [*what_if.leaving, *what_if.arriving]
+    # A macro series may set a UFR that is decided in the year before its own.
+    days = (Month(row.year - 1, 1).first_day if isinstance(row, MacroValue) else row.date for row in rows)
+    first_day = min(days, default=None)
+    touched, verdicts, published_seen = [], {}, 0
+    for release in sorted(releases, key=lambda release: release.period, reverse=True):
+        may_read = first_day is not None and first_day <= release.period.last_day
+        if not (may_read or withdrawn):
             continue
-        own = set(read_snapshot(sources.inputs))
-        if any(file.sha256 == digest for file in sources.files) or not own.isdisjoint(gone):
-            touched.append(release)
-        elif rows := [row for row in _within_reach(release, by_month) if row not in own]:
-            builds += 1
-            if _would_use(connection, _rules_of(store, sources), rows, thoroughly=builds <= MOST_BUILDS):
+        with suppress(Refusal):  # the release is damaged, or its rule book is: its own page says so
+            sources = read_sources(store, release)
+            gone = [file.name for file in sources.files if withdrawn and file.sha256 == withdrawn.sha256]
+            if release.status is Status.APPROVED:
+                then = changes_since(store, release, what_if=what_if)
+                verdicts[release.id] = verdict_on(
+                    store, release, replace(then, withdrawn=gone or then.withdrawn)
+                )
+            if gone or any(row in what_if.leaving for row in read_snapshot(sources.inputs)):
                 touched.append(release)
-    return touched
+            elif may_read and _reads_any(store, release, rows):
+                published_seen += release.status is Status.PUBLISHED
+                if release.status is not Status.PUBLISHED or published_seen <= MOST_BUILDS:
+                    touched += [release] * _would_differ(store, release, what_if)
+    return touched, verdicts, max(published_seen - MOST_BUILDS, 0)
 
 
-def _by_first_month_read(rows: Iterable[Row]) -> dict[Month, list[Row]]:
-    """A macro series may set a UFR that is decided in the year before its own."""
-    by_month: dict[Month, list[Row]] = defaultdict(list)
-    month_of = cache(Month.of)
-    for row in rows:
-        by_month[Month(row.year - 1, 1) if isinstance(row, MacroValue) else month_of(row.date)].append(row)
-    return by_month
+def _would_differ(store: Store, release: Release, what_if: WhatIf) -> bool:
+    """Putting back what a release was published with does not touch it."""
+    then = changes_since(store, release, what_if=what_if)
+    is_put_back = release.status is Status.PUBLISHED and not (then.inputs or then.unused)
+    return not is_put_back and then != changes_since(store, release)
 
 
-def _within_reach(release: Release, arriving: dict[Month, list[Row]]) -> Iterator[Row]:
-    """Its own month's rows, macro series and transitions; and if it is not public yet, history too."""
-    for month, rows in arriving.items():
-        if month == release.month or (month < release.month and release.status is not Status.PUBLISHED):
-            yield from rows
-            continue
-        if month.month == 1 and month.year <= release.month.year:
-            yield from (row for row in rows if isinstance(row, MacroValue))
-        if month < release.month and SPREADS in release.files:
-            yield from (row for row in rows if isinstance(row, Transition | DefaultProbability))
-
-
-def _rules_of(store: Store, sources: Sources) -> MonthRules:
-    """A release's own. If they are from before its series had fundamental spreads, those are today's."""
-    rules = MonthRules.read(json.loads(sources.rules), "The stored rules")
-    if rules.spreads is None:
-        with suppress(Refusal):
-            today = load_series(rules.series.name, store.home).rules_for(rules.month)
-            return rules.model_copy(update={"spreads": today.spreads})
-    return rules
-
-
-def _would_use(connection: sa.Connection, rules: MonthRules, rows: list[Row], *, thoroughly: bool) -> bool:
-    read = {None, *rules.currencies_read}
-    if rules.spreads is None:
-        rows = [row for row in rows if not isinstance(row, SpreadInput)]
-    if not (rows := [row for row in rows if getattr(row, "currency", None) in read]):
-        return False
-    data = MarketData((_keyed(load_rows(connection, rules)) | _keyed(rows)).values())
-    if thoroughly or isinstance(rules.month, Year) or any(isinstance(row, SpreadInput) for row in rows):
-        return not build_month(rules, data).used_rows.isdisjoint(rows)
-    for rule in rules.curves.values():
-        with suppress(Refusal):
-            if not gather(rule, rules.month, data, rules.fixings_calendar).used_rows.isdisjoint(rows):
-                return True
-    return False
+def _reads_any(store: Store, release: Release, rows: Sequence[Row]) -> bool:
+    read = windows(load_series(release.series, store.home).rules_for(release.period))
+    return any(window.holds(row) for window in read for row in rows)

@@ -34,18 +34,19 @@ class Rejection(NamedTuple):
 
 
 def earlier_rejections(store: Store, release: Release) -> list[Rejection]:
-    """Those of its month, call-backs too, newest first."""
+    """Those of its revision, call-backs too, newest first."""
     with store.database.read() as connection:
         replaced = find_releases(connection, release.series, release.month, [Status.REPLACED])
     # An approval is never replaced, so a replaced draft that has a decision was rejected.
     rejected = [each for each in replaced if each.decided_by and each.id < release.id]
+    rejected = [each for each in rejected if each.revision == release.revision]
     return [Rejection(each, _changed(each, release)) for each in sorted(rejected, key=lambda each: -each.id)]
 
 
 def too_early(store: Store, release: Release, today: dt.date | None = None) -> list[str]:
     """Sentences on a month that has not ended, and on its data that is dated in the future."""
     today, month = today or now().date(), release.month
-    if release.is_announcement or month.last_day < today:
+    if not isinstance(month, Month) or month.last_day < today:
         return []
     _, data = rules_and_data(read_sources(store, release))
     return [

@@ -6,31 +6,33 @@ import json
 import sqlalchemy as sa
 
 from ....core.errors import Refusal
-from ....core.months import Month, Year
-from ....core.review.release import Release, Status, checked_name, checked_note, same_person
+from ....core.review.policy import Verdict, require_approval
+from ....core.review.release import LONGEST_NOTE, Release, Status, checked_name, checked_note, same_person
+from ....core.review.subjects import Subject, kind_of
 from ....infra import signing
 from ....infra.clock import iso, now
 from ....infra.database import audit
-from ....infra.database.releases import find_releases, findings_of, update_release
+from ....infra.database.releases import find_publications, findings_of, update_release
 from ....infra.database.work import Kind, add_work
 from ....infra.downloads import MANIFEST_FORMAT
 from ....infra.store import Store
-from .evaluate import inputs_have_changed
-from .holds import hold_of
+from .changes import verdict_on
+from .decision_trail import CALLED_BACK
+from .holds import Hold
 from .keys import current_key, register_key
+from .kinds import makings_type
 from .recovery import require_room, take_over
-from .standing_ufrs import require_standing_ufrs
-from .stored import MANIFEST, manifest_fields, read_file, read_sources, rules_and_data
-from .withdrawals import withdrawers, withdrawn_inputs
+from .stored import MANIFEST, manifest_fields, read_file
 
 # A time of release that is further back is a slip, such as a wrong day or zone, and not a slow hand.
 LONGEST_PAST = dt.timedelta(hours=1)
+_DECIDED = (Status.APPROVED, Status.PUBLISHED)
 
 
 def approve(
     store: Store,
     series: str,
-    month: Month,
+    month: Subject,
     by: str,
     note: str | None = None,
     draft: str | None = None,
@@ -40,60 +42,71 @@ def approve(
 ) -> Release:
     """Record the approval and sign the manifest; `publish` then does the rest. A repeat is harmless.
 
-    With `only_if_current`, a draft whose inputs have changed since it was built is refused.
+    With `only_if_current`, a draft whose inputs have changed is refused even if its figures stand.
     """
     by, note = checked_name(by), checked_note(note)
+    with store.database.read() as connection:
+        seen = _newest(connection, series, month)
+    _verdict(store, seen)  # the slow part, which is remembered, before taking the lock
     with store.database.write() as connection:
         release = _newest(connection, series, month)
         release.require_digest(draft)
-        if release.status in (Status.APPROVED, Status.PUBLISHED):
-            return _approved_before(store, release, by, at)
-        release.require_approvable(by, note, findings_of(connection, release))
+        verdict = _verdict(store, release)
+        if release.status in _DECIDED and not verdict.awaits_approval:
+            return _approved_before(release, verdict, by, note, at)
+        if (public := store.storage.read(release.public_key(MANIFEST))) is not None:
+            return _recovered(store, connection, release, public, by)
+        if verdict.awaits_approval and same_person(by, release.decided_by or ""):
+            note = note or release.note
+        require_approval(release, verdict, by, note, findings_of(connection, release))
+        if only_if_current and verdict.changes.inputs:
+            raise Refusal(f"The inputs of {release} have changed since this draft was built. Build it again.")
         _require_time_ahead(at)
-        _require_sound_inputs(store, connection, release, by, only_if_current)
-        require_standing_ufrs(store, connection, release)
-        for name in release.files:
-            read_file(store, release, name)
-
-        key = current_key(store, connection)
-        register_key(connection, key.public_key(), by)
-        add_work(connection, Kind.APPROVED, release.id)
-        if (published := store.storage.read(release.public_key(MANIFEST))) is not None:
-            return take_over(store, connection, release, published, by)
-        require_room(store, connection, release)
-
-        detail = {"draft": release.digest, "note": note, "release_at": iso(at) if at else None}
-        entry = audit.record(connection, by, "approved", str(release), **detail)
-        release = update_release(connection, release, decided_by=by, decided_at=entry.at, note=note)
-        # The entry's digest ties the trail so far to something public and signed.
-        manifest = {"format": MANIFEST_FORMAT, **manifest_fields(release), "audit_sha256": entry.sha256}
-        text = json.dumps(signing.signed(manifest, key), indent=2) + "\n"
-        return update_release(connection, release, status=Status.APPROVED, release_at=at, manifest=text)
+        if release.supersedes and not note:
+            note = makings_type(month).correction_summary(store, release)[:LONGEST_NOTE]
+        return _signed(store, connection, release, by, note, at)
 
 
-def reject(store: Store, series: str, month: Month, by: str, note: str, draft: str | None = None) -> Release:
+def reject(
+    store: Store,
+    series: str,
+    month: Subject,
+    by: str,
+    note: str,
+    draft: str | None = None,
+    *,
+    may_call_back: bool = True,
+) -> Release:
     """It also calls back an approved release whose publication has not begun."""
     by, reason = checked_name(by), checked_note(note)
     with store.database.write() as connection:
         release = _newest(connection, series, month)
         release.require_digest(draft)
         release.require_rejectable(reason)
-        entry = audit.record(connection, by, "rejected", str(release), draft=release.digest, note=reason)
+        is_approved = release.status is Status.APPROVED
+        if is_approved and not may_call_back:
+            raise Refusal(f"{release.decided_by} has approved {release} meanwhile. To stop it, call it back.")
+        action = CALLED_BACK if is_approved else "rejected"
+        entry = audit.record(connection, by, action, str(release), draft=release.digest, note=reason)
         decision = {"decided_by": by, "decided_at": entry.at, "note": reason}
         return update_release(
             connection, release, status=Status.REJECTED, release_at=None, manifest=None, **decision
         )
 
 
-def drafting_command(period: Month) -> str:
-    return "`longcurve ufr announce`" if isinstance(period, Year) else "`longcurve build`"
+def drafting_command(period: Subject) -> str:
+    return f"`longcurve {kind_of(period).command}`"
 
 
-def _newest(connection: sa.Connection, series: str, month: Month) -> Release:
-    releases = find_releases(connection, series, month)
+def _newest(connection: sa.Connection, series: str, subject: Subject) -> Release:
+    releases = find_publications(connection, series, subject)
     if not releases:
-        raise Refusal(f"There is no draft of {series} {month}. Make one with {drafting_command(month)}.")
+        raise Refusal(f"There is no draft of {series} {subject}. Make one with {drafting_command(subject)}.")
     return releases[-1]
+
+
+def _verdict(store: Store, release: Release) -> Verdict:
+    return verdict_on(store, release) if release.status in (Status.IN_REVIEW, Status.APPROVED) else Verdict()
 
 
 def _require_time_ahead(at: dt.datetime | None) -> None:
@@ -104,31 +117,50 @@ def _require_time_ahead(at: dt.datetime | None) -> None:
         )
 
 
-def _require_sound_inputs(
-    store: Store, connection: sa.Connection, draft: Release, by: str, only_if_current: bool
-) -> None:
-    if names := ", ".join(withdrawn_inputs(connection, draft)):
-        raise Refusal(f"{draft} was built from {names}, which has been withdrawn. Build it again.")
-    # A withdrawal after the build is not among the draft's contributors.
-    rules, _ = rules_and_data(read_sources(store, draft))
-    if any(same_person(by, name) for name in withdrawers(connection, rules)):
-        raise Refusal(f"{by} withdrew data of {draft.month}, so someone else must approve {draft}.")
-    if only_if_current and inputs_have_changed(store, draft):
-        raise Refusal(
-            f"The inputs of {draft.series} {draft.month} have changed since this draft was built, and it "
-            "does not have the change. Build it again, and review the new draft."
-        )
+def _signed(
+    store: Store,
+    connection: sa.Connection,
+    release: Release,
+    by: str,
+    note: str | None,
+    at: dt.datetime | None,
+) -> Release:
+    for name in release.files:
+        read_file(store, release, name)
+    key = current_key(store, connection)
+    register_key(connection, key.public_key(), by)
+    add_work(connection, Kind.APPROVED, release.id)
+    require_room(store, connection, release)
+    detail = {"draft": release.digest, "note": note, "release_at": iso(at) if at else None}
+    entry = audit.record(connection, by, "approved", str(release), **detail)
+    release = update_release(connection, release, decided_by=by, decided_at=entry.at, note=note)
+    # The entry's digest ties the trail so far to something public and signed.
+    manifest = {"format": MANIFEST_FORMAT, **manifest_fields(release), "audit_sha256": entry.sha256}
+    text = json.dumps(signing.signed(manifest, key), indent=2) + "\n"
+    return update_release(connection, release, status=Status.APPROVED, release_at=at, manifest=text)
 
 
-def _approved_before(store: Store, release: Release, by: str, at: dt.datetime | None) -> Release:
-    if release.status is Status.PUBLISHED and not same_person(by, release.decided_by or ""):
-        raise Refusal(
-            f"{release} is already published, approved by {release.decided_by}. No draft is waiting."
-        )
+def _recovered(store: Store, connection: sa.Connection, draft: Release, public: bytes, by: str) -> Release:
+    """The public manifest has the note that answered its warnings, so none is needed again."""
+    draft.require_approvable(by, "as published", findings_of(connection, draft))
+    register_key(connection, current_key(store, connection).public_key(), by)
+    add_work(connection, Kind.APPROVED, draft.id)
+    return take_over(store, connection, draft, public, by)
+
+
+def _approved_before(
+    release: Release, verdict: Verdict, by: str, note: str | None, at: dt.datetime | None
+) -> Release:
+    """Anyone may finish a publication that is due. Otherwise, what would be dropped is refused."""
+    passed_over = release.passes_over(by, note)
+    if passed_over and release.status is Status.PUBLISHED:
+        raise Refusal(f"{release} is already published, and no draft is waiting.", [passed_over])
     if at and at != release.release_at and not release.publishing_since:
         raise Refusal(
             f"{release} is already approved, for another time. To change that, reject it and build again."
         )
-    if hold := hold_of(store, release):
-        raise hold.refusal()
+    if verdict.stops:
+        raise Hold(release, tuple(verdict.stops)).refusal()
+    if passed_over and note not in (None, release.note) and not release.is_due(now()):
+        raise Refusal(passed_over)
     return release

@@ -8,12 +8,14 @@ from ....core.review.release import PUBLIC, Release, Status
 from ....infra.clock import iso
 from ....infra.database.audit import Entry
 
+CALLED_BACK = "called back"
 # In format 1 of the store, a rejection and its entry each read the clock.
 _SAME_MOMENT = dt.timedelta(seconds=10)
 _STATUSES_AFTER = {
     "approved": (Status.APPROVED, *PUBLIC),
     "recovered": (Status.APPROVED, *PUBLIC),
     "rejected": (Status.REJECTED,),
+    CALLED_BACK: (Status.REJECTED,),
 }
 
 

@@ -1,26 +1,39 @@
-"""Building a month from the store's current inputs, without writing anything."""
+"""Building a month or an announcement from the store's current inputs, without writing anything."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from sys import maxsize
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from ....core.market.credit_risk import FIXING_TENOR_MONTHS, WINDOW_MONTHS
 from ....core.market.data import MarketData
-from ....core.market.rows import MacroValue, Row, SpreadInput
-from ....core.months import Month, Year
+from ....core.market.rows import Row, key_of
+from ....core.months import Month
 from ....core.review.build import BuiltMonth, build_month
 from ....core.review.dossier import SourceFile
+from ....core.review.reading import windows
 from ....core.review.release import Release
-from ....core.series.rules import CurveRule, MonthRules
+from ....core.review.unused_corrections import Delivery, UnusedCorrection, unused_corrections
+from ....core.series.rules import MonthRules
+from ....infra.clock import now
 from ....infra.database.published_ufrs import standing_rows
 from ....infra.database.row_codec import snapshot
-from ....infra.database.spread_inputs import spread_rows
-from ....infra.database.stored_inputs import StoredFile, current_rows, inputs_version, stored_files
-from ....infra.database.tables import INPUT_ROWS, input_files
+from ....infra.database.stored_inputs import StoredFile, inputs_version, stored_files
+from ....infra.database.tables import input_files
+from ....infra.database.windows import rows_in
 from ....infra.digests import sha256
 from ....infra.store import Store
-from .stored import read_sources, rules_and_data
-from .withdrawals import KIND_OF_INSTRUMENT, withdrawers
+from .suppliers import suppliers_of
+
+_NOT_STORED = 0  # in place of a file's id
+
+
+class WhatIf(NamedTuple):
+    """A change of inputs that has not been made."""
+
+    leaving: Collection[Row] = ()
+    arriving: Collection[Row] = ()
 
 
 @dataclass(frozen=True)
@@ -28,10 +41,11 @@ class Evaluation:
     built: BuiltMonth
     data: MarketData  # all that was loaded, which is more than was used
     files: list[SourceFile]
-    suppliers: list[str]  # who brought or withdrew the month's own data, as opposed to history and macro
+    suppliers: list[str]  # who may not approve it, for bringing or withdrawing its data
     origins: dict[Row, int]  # each loaded row's file
     inputs_version: int
     standing: frozenset[Row] = frozenset()  # the UFRs that the series has published, which come in no file
+    unused: Sequence[UnusedCorrection] = ()
 
     def is_current(self, connection: sa.Connection) -> bool:
         """False once an ingest, a withdrawal or a publication has touched what these rules read."""
@@ -44,68 +58,49 @@ class Evaluation:
         return sha256(snapshot(self.built.used_rows)) == release.inputs_sha256
 
 
-def evaluate(store: Store, rules: MonthRules) -> Evaluation:
+def evaluate(store: Store, rules: MonthRules, what_if: WhatIf | None = None) -> Evaluation:
     with store.database.read() as connection:
         origins, version = load_rows(connection, rules), inputs_version(connection)
         stored = stored_files(connection, input_files.c.id.in_(set(origins.values())))
-        withdrew = withdrawers(connection, rules)
         standing = frozenset(standing_rows(connection, rules))
+    if what_if:
+        origins = _supposing(what_if, rules, origins)
     data = MarketData([*origins, *standing])
     built = build_month(rules, data)
     used: dict[int, list[Row]] = {}
     for row in built.used_rows - standing:
         used.setdefault(origins[row], []).append(row)
-    files = [file for file in stored if file.id in used]
-    own = [file for file in files if any(_is_of(rules.month, row) for row in used[file.id])]
+    files = [(file, used[file.id]) for file in stored if file.id in used]
+    with store.database.read() as connection:
+        suppliers = suppliers_of(connection, rules, files)
+    sources = [
+        SourceFile(each.name, each.sha256, each.kind, len(rows), tuple(each.warnings)) for each, rows in files
+    ]
+    sources.sort(key=lambda file: (file.name, file.sha256))
     return Evaluation(
-        built,
-        data,
-        sorted(
-            (_source(file, len(used[file.id])) for file in files), key=lambda file: (file.name, file.sha256)
-        ),
-        sorted({name for file in own for name in file.suppliers} | withdrew),
-        origins,
-        version,
-        standing,
+        built, data, sources, suppliers, origins, version, standing, _unused(built, origins, stored)
     )
-
-
-def inputs_have_changed(store: Store, release: Release) -> bool:
-    """Whether its rules would use other rows today than the ones that it was built from."""
-    rules, _ = rules_and_data(read_sources(store, release))
-    return not evaluate(store, rules).has_inputs_of(release)
 
 
 def load_rows(connection: sa.Connection, rules: MonthRules) -> dict[Row, int]:
     """The current rows that these rules could read, each with the id of its file."""
-    month = rules.month
-    if isinstance(month, Year):
-        return current_rows(connection, "macro")
-    wanted: dict[tuple[str, Month | None], set[str]] = {("adjustments", month): set(rules.curves)}
-    for rule in rules.curves.values():
-        kind = KIND_OF_INSTRUMENT.get(rule.instrument, "quotes")
-        wanted.setdefault((kind, _first_month_read(rule, month)), set()).add(rule.selection.currency)
-    rows = current_rows(connection, "macro")
-    for (kind, first), currencies in wanted.items():
-        rows |= current_rows(connection, kind, currencies, first, month)
-    if derived := {rule.selection.currency for rule in rules.curves.values() if rule.cra_bp == "input"}:
-        fixings = INPUT_ROWS["quotes"].c.tenor_months == FIXING_TENOR_MONTHS
-        rows |= current_rows(connection, "quotes", derived, month.plus(1 - WINDOW_MONTHS), month, fixings)
-    return rows | spread_rows(connection, month) if rules.spreads else rows
+    return rows_in(connection, windows(rules))
 
 
-def _first_month_read(rule: CurveRule, month: Month) -> Month | None:
-    if any(fit.implementation.reads_month_ends(fit.options) for fit in rule.fits):
-        return None
-    return month.plus(-max((fit.ufr.months_read() for fit in rule.fits if fit.ufr), default=0))
+def _supposing(what_if: WhatIf, rules: MonthRules, origins: dict[Row, int]) -> dict[Row, int]:
+    read = windows(rules)
+    arriving = {(type(row), key_of(row)): row for row in what_if.arriving if any(w.holds(row) for w in read)}
+    kept = {
+        row: file_id
+        for row, file_id in origins.items()
+        if row not in what_if.leaving and arriving.get((type(row), key_of(row)), row) == row
+    }
+    return dict.fromkeys(arriving.values(), _NOT_STORED) | kept
 
 
-def _is_of(month: Month, row: Row) -> bool:
-    """Any macro row may decide an announcement, so all of them are its own. So are a month's transitions."""
-    if isinstance(row, SpreadInput):
-        return True
-    return isinstance(month, Year) if isinstance(row, MacroValue) else Month.of(row.date) == month
-
-
-def _source(file: StoredFile, rows_used: int) -> SourceFile:
-    return SourceFile(file.name, file.sha256, file.kind, rows_used, tuple(file.warnings))
+def _unused(built: BuiltMonth, origins: dict[Row, int], files: list[StoredFile]) -> list[UnusedCorrection]:
+    if not isinstance(month := built.rules.period, Month):
+        return []
+    deliveries = {file.id: Delivery(file.sequence, file.ingested_at) for file in files}
+    deliveries[_NOT_STORED] = Delivery(maxsize, now())
+    return unused_corrections(month, built.used_rows, {row: deliveries[own] for row, own in origins.items()})

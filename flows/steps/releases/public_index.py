@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from ....core.review.release import PUBLIC, Release, Status
 from ....infra.clock import iso
-from ....infra.database.releases import find_releases
+from ....infra.database.releases import find_publications
 from ....infra.store import Store
 
 INDEX_KEY = "public/index.json"
@@ -20,21 +20,20 @@ def latest_key(series: str) -> str:
 
 def complete_releases(connection: sa.Connection) -> list[Release]:
     """Those whose files and manifest are all in public/."""
-    found = find_releases(connection, statuses=(*PUBLIC, Status.APPROVED), with_announcements=True)
+    found = find_publications(connection, statuses=(*PUBLIC, Status.APPROVED))
     return [release for release in found if release.published_at]
 
 
 def index_json(releases: Sequence[Release]) -> bytes:
     newest = {(release.series, release.month): release.revision for release in releases}
-    # "announcements" comes with the first one, so that an index of format 1 still verifies.
+    # Each other kind's key comes with its first entry, so that an index from before that kind still verifies.
     index: dict[str, list[dict[str, object]]] = {"releases": []}
     for release in releases:
         is_newest = newest[release.series, release.month] == release.revision
-        period = {"year": release.month.year} if release.is_announcement else {"month": str(release.month)}
-        index.setdefault("announcements" if release.is_announcement else "releases", []).append(
+        index.setdefault(release.kind.listed_under, []).append(
             {
                 "series": release.series,
-                **period,
+                **release.label,
                 "revision": release.revision,
                 "status": "published" if is_newest else "superseded",
                 "published_at": iso(release.published_at) if release.published_at else None,
@@ -48,7 +47,7 @@ def read_index(store: Store) -> dict[str, dt.datetime]:
     """When each listed release was published, by its path. A damaged index lists nothing."""
     try:
         index = json.loads(store.storage.read(INDEX_KEY) or b"")
-        entries = [*index["releases"], *index.get("announcements", [])]
+        entries = [entry for listed in dict(index).values() for entry in listed]
         return {str(entry["path"]): dt.datetime.fromisoformat(entry["published_at"]) for entry in entries}
     except (ValueError, TypeError, KeyError):
         return {}

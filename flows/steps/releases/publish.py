@@ -7,13 +7,14 @@ import sqlalchemy as sa
 
 from ....core.errors import Refusal
 from ....core.review.release import Release, Status
+from ....core.review.subjects import MONTH
 from ....infra.clock import now
 from ....infra.database import audit
 from ....infra.database.releases import find_releases, get_release, update_release
 from ....infra.database.work import Kind, add_work
 from ....infra.store import Store
 from .decision_trail import departures, lives
-from .holds import noted_hold
+from .holds import hold_of, noted_hold
 from .keys import known_keys, public_key_path, trusted_manifest
 from .public_index import INDEX_KEY, complete_releases, index_json, latest_key, read_index
 from .recovery import refuse_for, require_room
@@ -27,6 +28,7 @@ def publish(store: Store, release_id: int) -> Release:
     if not release.is_due(now()):
         return release
     contents = _approved_contents(store, release, keys)
+    hold_of(store, release)  # the slow part, which is remembered, before taking the lock
     with store.database.write() as connection:
         release = get_release(connection, release_id)
         if not release.is_due(now()) or noted_hold(store, connection, release):
@@ -76,9 +78,7 @@ def _finish(store: Store, connection: sa.Connection, release: Release) -> Releas
     complete, listed = complete_releases(connection), read_index(store)
     lost = listed.keys() - {each.path for each in complete}
     if not lost:
-        if months := [
-            each for each in complete if each.series == release.series and not each.is_announcement
-        ]:
+        if months := [each for each in complete if each.series == release.series and each.kind is MONTH]:
             store.storage.write(latest_key(release.series), read_file(store, months[-1], CURVES))
         store.storage.write(INDEX_KEY, index_json(complete))
     elif release.path not in listed:

@@ -14,11 +14,12 @@ from ....core.errors import Refusal
 from ....core.review.release import PUBLIC, Release, Status
 from ....infra.clock import now
 from ....infra.database import audit
-from ....infra.database.releases import find_releases, update_release
+from ....infra.database.releases import find_publications, update_release
 from ....infra.store import Store
 from .keys import known_keys, trusted_manifest
+from .kinds import makings_type
 from .public_index import read_index
-from .stored import CURVES, MANIFEST, UFRS
+from .stored import MANIFEST
 
 _ADVICE = "Was the database restored from an older backup? Then follow docs/backup.md."
 
@@ -37,7 +38,7 @@ def require_room(store: Store, connection: sa.Connection, release: Release) -> N
         _require_folder_unused(store, release, present)
     manifests = (key for key in present if key.endswith(f"/{MANIFEST}"))
     public = {key.removeprefix("public/").removesuffix(f"/{MANIFEST}") for key in manifests}
-    known = find_releases(connection, statuses=(*PUBLIC, Status.APPROVED), with_announcements=True)
+    known = find_publications(connection, statuses=(*PUBLIC, Status.APPROVED))
     if lost := {*public, *read_index(store)} - {each.path for each in known if each.publishing_since}:
         refuse_for(lost)
 
@@ -55,7 +56,7 @@ def take_over(store: Store, connection: sa.Connection, draft: Release, published
     manifest = trusted_manifest(published, known_keys(connection))
     if manifest is None:
         raise Refusal(f"{where} exists, is not signed by a key of this store, and is never overwritten.")
-    figures = UFRS if draft.is_announcement else CURVES
+    figures = makings_type(draft.month).figures_file
     same = {
         "name": f"{manifest['series']} {manifest['month']} r{manifest['revision']}" == str(draft),
         "rules": manifest["rules_sha256"] == draft.rules_sha256,

@@ -1,7 +1,6 @@
 """The audit trail's record of the user's rule books, which are files that anyone at the machine can edit."""
 
 import difflib
-from contextlib import suppress
 from typing import Any
 
 import sqlalchemy as sa
@@ -9,7 +8,7 @@ import sqlalchemy as sa
 from ....core.text import printable
 from ....infra.database import audit
 from ....infra.digests import sha256
-from ....infra.rule_books import own_rule_files
+from ....infra.rule_books import own_rule_texts
 from ....infra.store import Store
 
 ADDED, CHANGED, REMOVED = "added rule book", "changed rule book", "removed rule book"
@@ -32,16 +31,14 @@ def _unrecorded(
     latest = {entry.subject: entry for entry in reversed(entries)}
     recorded = {series: entry.details for series, entry in latest.items() if entry.action != REMOVED}
     found = []
-    for path in own_rule_files(store.home):
+    for path, content in own_rule_texts(store.home):
         series = printable(path.stem, "?")
         before = recorded.pop(series, {})
-        with suppress(OSError):  # whoever loads it says that it cannot be read
-            content = path.read_bytes()
-            if sha256(content) != before.get("sha256"):
-                text = content.decode("utf-8-sig", errors="replace")
-                diff = _changed_lines(before.get("text", ""), text)
-                detail = {"sha256": sha256(content), "text": text, "diff": diff}
-                found.append((CHANGED if before else ADDED, series, detail))
+        if sha256(content) != before.get("sha256"):
+            text = content.decode("utf-8-sig", errors="replace")
+            diff = _changed_lines(before.get("text", ""), text)
+            detail = {"sha256": sha256(content), "text": text, "diff": diff}
+            found.append((CHANGED if before else ADDED, series, detail))
     return found + [(REMOVED, series, {}) for series in recorded if removals]
 
 

@@ -1,14 +1,13 @@
 """Reading a stored release back: its files, its record, and its dossier."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from ....core.errors import Refusal, Unavailable
 from ....core.market.data import MarketData
 from ....core.review.build import build_month
-from ....core.review.checks.rule_change import is_same_rule
 from ....core.review.dossier import Dossier, Provenance, assemble
 from ....core.review.record import Record
 from ....core.review.release import PUBLIC, Release, Status
@@ -27,6 +26,8 @@ WORKBOOK, MANIFEST = "term-structures.xlsx", "manifest.json"
 SPREADS = "spreads.csv"  # if the month has their inputs
 UFRS = "ufr.csv"  # an announcement's figures
 
+_Row = TypeVar("_Row")
+
 
 def file_key(release: Release, name: str) -> str:
     return release.public_key(name) if release.published_at else release.draft_key(name)
@@ -40,8 +41,8 @@ def manifest_fields(release: Release) -> dict[str, Any]:
     """What the manifest of an approved release repeats from the database."""
     return {
         "series": release.series,
-        "month": str(release.month),
-        **({"year": release.month.year} if release.is_announcement else {}),
+        "month": str(release.month),  # released clients look for every kind's subject here
+        **release.label,
         "revision": release.revision,
         "supersedes": release.supersedes,
         "publisher": release.publisher,
@@ -102,40 +103,26 @@ def read_sources(store: Store, release: Release) -> Sources:
     return sources
 
 
+def stored_rules(sources: Sources) -> MonthRules:
+    return MonthRules.read(json.loads(sources.rules), "The stored rules")
+
+
 def rules_and_data(sources: Sources) -> tuple[MonthRules, MarketData]:
-    return MonthRules.read(json.loads(sources.rules), "The stored rules"), MarketData(
-        read_snapshot(sources.inputs)
-    )
-
-
-def continuing(store: Store, release: Release | None, rules: MonthRules) -> MonthRules:
-    """Today's rules, for building again a month that has this draft or release."""
-    if release is None or rules.cra_calendar is None:
-        return rules
-    return rules.with_calendar_of(rules_and_data(read_sources(store, release))[0])
-
-
-def keeps_rules(store: Store, release: Release, rules: MonthRules) -> bool:
-    """Whether these are its rules. An upgrade that adds a setting changes their text, but not the rules."""
-    if sha256(rules.model_dump_json()) == release.rules_sha256:
-        return True
-    own, _ = rules_and_data(read_sources(store, release))
-    if own.spreads is None and rules.spreads and not rules.spreads.required:
-        own = own.model_copy(update={"spreads": rules.spreads})  # which does nothing until its inputs come
-    if own.model_copy(update={"curves": rules.curves}) != rules or list(own.curves) != list(rules.curves):
-        return False
-    return all(is_same_rule(rule, rules.curves[name]) for name, rule in own.curves.items())
+    return stored_rules(sources), MarketData(read_snapshot(sources.inputs))
 
 
 def read_record(store: Store, release: Release) -> Record:
-    if release.is_announcement:
-        announced = read_ufr_csv(read_file(store, release, UFRS))
-        return Record(release.revision, *rules_and_data(read_sources(store, release)), [], [], announced)
-    points = read_curves_csv(read_file(store, release, CURVES))
-    parameters = read_parameters_csv(read_file(store, release, PARAMETERS))
-    spreads = read_spreads_csv(read_file(store, release, SPREADS)) if SPREADS in release.files else []
-    rules, data = rules_and_data(read_sources(store, release))
-    return Record(release.revision, rules, data, points, parameters, spreads=spreads)
+    def figures(name: str, read: Callable[[bytes], list[_Row]]) -> list[_Row]:
+        return read(read_file(store, release, name)) if name in release.files else []
+
+    return Record(
+        release.revision,
+        *rules_and_data(read_sources(store, release)),
+        figures(CURVES, read_curves_csv),
+        figures(PARAMETERS, read_parameters_csv),
+        figures(UFRS, read_ufr_csv),
+        figures(SPREADS, read_spreads_csv),
+    )
 
 
 def read_dossier(store: Store, release: Release) -> Dossier:

@@ -4,8 +4,9 @@ import datetime as dt
 from collections.abc import Iterator
 
 from ....core.review.release import PUBLIC, Release, Status
+from ....core.review.subjects import MONTH
 from ....infra.clock import now
-from ....infra.database.releases import find_releases
+from ....infra.database.releases import find_publications
 from ....infra.digests import sha256
 from ....infra.store import Store
 from ..releases.keys import known_keys, public_key_path
@@ -21,7 +22,7 @@ Allowed = dict[str, set[str | None]]  # the digests that each key may have; None
 def public_problems(store: Store) -> Iterator[str]:
     # Under the write lock, since a publication rewrites the index while it holds that.
     with store.database.write() as connection:
-        found = find_releases(connection, statuses=(*PUBLIC, Status.APPROVED), with_announcements=True)
+        found = find_publications(connection, statuses=(*PUBLIC, Status.APPROVED))
         begun = [release for release in found if release.status in PUBLIC or release.publishing_since]
         listed = read_index(store)
         allowed = _allowed_listings(begun, set(listed)) | _allowed_keys(begun, known_keys(connection))
@@ -44,7 +45,7 @@ def public_problems(store: Store) -> Iterator[str]:
 def _allowed_listings(begun: list[Release], listed: set[str]) -> Allowed:
     """A release on its way out may be listed already, or not yet."""
     allowed: Allowed = {}
-    for release in (each for each in begun if not each.is_announcement):
+    for release in (each for each in begun if each.kind is MONTH):
         if release.status in PUBLIC:
             allowed[latest_key(release.series)] = {release.files[CURVES]["sha256"]}
         elif release.published_at:

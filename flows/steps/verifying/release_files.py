@@ -3,20 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ....core.review.build import build_month
 from ....core.review.release import PUBLIC, Release, Status
 from ....infra.database.audit import Entry
-from ....infra.database.releases import particulars_digest, points_of
+from ....infra.database.releases import particulars_digest
 from ....infra.store import Store
-from ..releases.build import figure_changes
 from ..releases.keys import trusted_manifest
+from ..releases.kinds import makings_type
 from ..releases.stored import (
-    CURVES,
     MANIFEST,
     draft_digest,
     fault_of,
     manifest_differences,
-    read_record,
     read_sources,
 )
 
@@ -70,20 +67,9 @@ def record_problems(store: Store, release: Release, trail: Trail, keys: dict[str
 
 
 def number_problems(store: Store, release: Release) -> Iterator[str]:
-    if not release.files:
-        return
-    record = read_record(store, release)
-    with store.database.read() as connection:
-        stored = points_of(connection, release)
-    if differing := set(stored) ^ set(record.points):
-        point = min(differing)
-        place = f"{point.curve} {point.variant} at {point.maturity} years"
-        yield f"{release}: the database's curve points are not those of {CURVES}, first for {place}"
-    # A draft may be from before an upgrade that mended a method, and nobody relies on it yet.
-    if release.status in PUBLIC and (
-        changes := figure_changes(record, build_month(record.rules, record.data))
-    ):
-        yield f"{release}: {len(changes)} figures do not follow from its rules and inputs: {changes[0]}"
+    if release.files:
+        for problem in makings_type(release.month).figure_problems(store, release):
+            yield f"{release}: {problem}"
 
 
 def _manifest_problems(store: Store, release: Release, trail: Trail, keys: dict[str, str]) -> Iterator[str]:

@@ -7,8 +7,9 @@ from functools import partial
 
 from ....core.errors import Refusal, Unavailable
 from ....core.review.release import PUBLIC, Status
+from ....core.review.subjects import MONTH
 from ....infra.database import audit
-from ....infra.database.releases import find_releases
+from ....infra.database.releases import find_publications
 from ....infra.database.stored_inputs import stored_files
 from ....infra.store import Store
 from ..releases.decision_trail import departures, lives
@@ -39,7 +40,7 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         try:
             entries, problems = audit.entries(connection), audit.chain_problems(connection)
             reading = "the list of releases"
-            releases = find_releases(connection, statuses=list(Status), with_announcements=True)
+            releases = find_publications(connection, statuses=list(Status))
             reading = "the list of inputs, keys and users"
             files, keys = stored_files(connection), known_keys(connection)
             roles = users_and_keys.stored_roles(connection)
@@ -67,7 +68,7 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         problems += _outcome(subject, check)
         progress(done, len(checks))
     return Verification(
-        sum(release.status in PUBLIC and not release.is_announcement for release in releases),
+        sum(release.status in PUBLIC and release.kind is MONTH for release in releases),
         len(files),
         len(entries),
         list(dict.fromkeys(problems)),

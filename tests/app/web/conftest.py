@@ -3,10 +3,11 @@ import shutil
 import pytest
 
 from support import unavailable
+from support.clock import clock
 from support.stores import reports_typeset_once
 from support.web import add_team, serving
 
-__all__ = ["reports_typeset_once"]
+__all__ = ["clock", "reports_typeset_once"]
 
 
 @pytest.fixture

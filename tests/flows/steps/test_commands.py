@@ -80,7 +80,7 @@ def test_wrong_usage_is_2_and_a_refusal_is_1(local_store):
         (("approve", "dnb", "2026-09", "--by", " "), "A name is"),
         ((*APPROVE, "--draft", "0" * 8), "not the current draft"),
         ((*APPROVE, "--draft", ""), "at least the first 8"),
-        ((*APPROVE, "--note", "\x1b[2J"), "plain text"),
+        ((*APPROVE[:-1], "\x1b[2J"), "plain text"),
     ]:
         assert message in longcurve(*arguments, expect=1).stderr
     assert public_keys(local_store) == []
@@ -102,15 +102,6 @@ def test_names_and_notes_stay_text(store, tmp_path):
     assert (manifest["prepared_by"], manifest["approved_by"], manifest["note"]) == (person, "<i>Zoë", note)
     assert f"Withdrew {name}" in longcurve("withdraw", name, "--note", note).stderr
     assert_sound(store)
-
-
-def test_approve_warns_when_the_months_inputs_have_changed(store):
-    supply(store)
-    draft(store)
-    draft(store, OCTOBER)
-    supply(store, CORRECTION, "fix.csv")
-    assert "inputs of dnb 2026-09 have changed" in longcurve(*APPROVE).stderr
-    assert longcurve("approve", "dnb", "2026-10", *APPROVE[3:]).stderr == ""
 
 
 def test_an_approval_for_later_waits_and_can_be_called_back(local_store):

@@ -15,3 +15,10 @@ def upgrade() -> None:
     op.add_column("findings", sa.Column("private_message", sa.Text))
     op.add_column("feeds", sa.Column("failures", sa.Integer, nullable=False, server_default="0"))
     op.add_column("users", sa.Column("sso_subject", sa.Text))
+    op.create_table(
+        "saved_results",
+        sa.Column("key", sa.Text, primary_key=True),
+        sa.Column("user_name", sa.Text, nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("html", sa.Text, nullable=False),
+    )

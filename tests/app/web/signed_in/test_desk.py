@@ -16,6 +16,7 @@ from longcurve.infra.clock import now
 from longcurve.infra.database import audit
 from longcurve.infra.digests import sha256
 from support import SAMPLE
+from support.clock import tomorrow as a_day_on
 from support.releases import CORRECTION, DNB_QUOTES, OCTOBER, SEPTEMBER, draft, listed, published, supply
 from support.saving import zipped
 from support.service import HEADER, write_book
@@ -305,3 +306,45 @@ def test_the_audit_trail_is_filtered_saved_and_linked(service, local_store):
     rows = [(row["action"], row["subject"]) for row in csv.DictReader(io.StringIO(saved.text))]
     assert rows == [("ingested", "'=cmd.csv"), *[("built", "dnb 2026-09 r1")] * 2]
     assert service.visitor().get("/review/audit.csv").status_code == 303
+
+
+def test_reloading_an_uploads_result_stores_nothing_again(service, local_store):
+    preparer = service.visitor("preparer")
+    result = upload(preparer, DNB_QUOTES)
+    assert result.request.method == "GET"
+    assert "It has data of 2 months" in text_of(result)
+    supply(local_store, CORRECTION, "correction.csv")
+    assert "Stored: 34 new" in text_of(preparer.get(result.url))
+    assert "Stored: 34 new" not in text_of(service.visitor("supervisor").get(result.url))
+    assert actions(local_store).count("ingested") == 2
+
+
+def test_a_held_month_is_named_in_previews_and_needs_a_fresh_approval(
+    service, local_store, clock, monkeypatch
+):
+    monkeypatch.setenv("LONGCURVE_SCHEDULED_SERIES", "dnb")
+    supply(local_store)
+    clock.set_day(2026, 11, 2)
+    here, supervisor = address(draft(local_store, OCTOBER)), service.visitor("supervisor")
+    stale = supervisor.get(here)
+    approve(local_store, "dnb", OCTOBER, "deputy", "Fine.", at=a_day_on())
+    assert "deputy has approved" in text_of(supervisor.submit(stale, f"{here}/reject", reason="No."))
+    refused = text_of(supervisor.submit(stale, f"{here}/approve", note="Mine."))
+    assert all(words in refused for words in ("Your note was not recorded", "Mine."))
+
+    stray = HEADER + b"2026-10-31,EUR,swap,10Y,3.7\n"
+    result = upload(service.visitor("preparer"), stray)
+    assert "is not used: it is dated 2026-10-31" in text_of(result)
+    assert "notice good" not in result.text
+    assert row_of(result, "dnb, October 2026")[0] == "Held"
+
+    clock.set_day(2026, 11, 20)
+    preparer, supervisor = service.visitor("preparer"), service.visitor("supervisor")
+    monkeypatch.setattr(queue, "now", now)
+    assert "LateIt is approved, but held" in text_of(supervisor.get("/review")).replace("Late ", "Late")
+    file = f"/review/files/{sha256(stray)}"
+    assert "approves it again" in row_of(preparer.get(file), "dnb, October 2026")[1]
+    preparer.submit(file, f"{file}/withdraw", reason="It was not meant.")
+    asked = supervisor.submit(here, f"{here}/confirm", note="The quote stands.")
+    assert supervisor.submit(asked, f"{here}/approve").status_code == 303
+    assert "on its way out" in text_of(supervisor.get(here))

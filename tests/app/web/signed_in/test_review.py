@@ -126,7 +126,9 @@ def test_a_decision_is_on_the_draft_on_the_screen_and_publishes_once(store):
         screens = [(visitor, page_of(visitor, current)) for visitor in (supervisor, deputy)]
         with ThreadPoolExecutor(2) as pool:
             replies = list(pool.map(lambda screen: decide(*screen, "approve", note=MARKUP), screens))
-        assert [reply.status_code for reply in replies] == [303, 303]
+        first_in, second_in = sorted(replies, key=lambda reply: reply.status_code)
+        assert (first_in.status_code, second_in.status_code) == (303, 409)
+        assert "and that approval stands" in text_of(second_in)
         leaving = page_of(supervisor, current)
         assert "on its way out" in text_of(leaving)
         assert "refresh" in leaving.headers

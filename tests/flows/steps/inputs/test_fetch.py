@@ -9,12 +9,12 @@ import tomllib
 
 import pytest
 
+from longcurve._released.infra.collector import collector_paused
 from longcurve.core.errors import Refusal
 from longcurve.core.months import Month
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.inputs.fetch import fetch
 from longcurve.flows.steps.inputs.ingest import withdraw
-from longcurve.infra.collector import collector_paused
 from longcurve.infra.database import audit
 from longcurve.infra.database.stored_inputs import current_rows, stored_files
 from longcurve.infra.feeds import replies
@@ -338,5 +338,9 @@ def test_ltr_is_drafted_each_month_from_two_feeds(local_store, server):
         assert results(local_store, month.plus(1).first_day)["fed-zero-curve"] == "stored"
         assert sweep(local_store) == []
         assert listed(local_store)[-1] == (f"ltr {month} r1", "in_review")
-        assert sign_off(local_store, month, "ltr").contributors == ["fed-zero-curve", "longcurve-service"]
+        assert sign_off(local_store, month, "ltr").contributors == [
+            "fed-zero-curve",
+            "fred-gdp",
+            "longcurve-service",
+        ]
     assert [file.row_count for file in files(local_store) if file.kind == "quotes"] == [30, 30]

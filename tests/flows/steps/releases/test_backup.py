@@ -16,7 +16,18 @@ from longcurve.flows.steps.releases.publish import publish
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.store import open_store
 from support import ROOT
-from support.releases import CORRECTION, OCTOBER, SEPTEMBER, draft, listed, published, sign_off, supply
+from support.processes import longcurve
+from support.releases import (
+    CORRECTION,
+    DNB_QUOTES,
+    OCTOBER,
+    SEPTEMBER,
+    draft,
+    listed,
+    published,
+    sign_off,
+    supply,
+)
 from support.stores import actions, assert_sound, contents, visible_releases
 
 # The AWS command line is no dependency of ours, so this does its `s3 sync` on the real server.
@@ -167,6 +178,25 @@ def test_a_release_is_given_up_only_by_hand(store, follow, roll_back_database):
         (old.home / "public" / "index.json").unlink()
         sign_off(old, OCTOBER)
         assert visible_releases(old) == ["dnb/2026-10/r1"]
+        assert_sound(old)
+
+
+@pytest.mark.parametrize("backend", ["sqlite+folder"], indirect=True)
+def test_the_manuals_steps_recover_a_release_that_had_warnings(store, follow, roll_back_database, tmp_path):
+    (tmp_path / "quotes.csv").write_bytes(DNB_QUOTES.replace(b"2026-09-30", b"2026-09-28"))
+    longcurve("key", "show")
+    follow("Back up")
+    supply(store, (tmp_path / "quotes.csv").read_bytes())
+    lost = published(store)
+    steps = re.findall(
+        r"^\d\. .*?`longcurve ([^`]+)`", (ROOT / "docs" / "backup.md").read_text(), re.MULTILINE
+    )
+    words = {"FILE...": tmp_path / "quotes.csv", "SERIES": "dnb", "MONTH": "2026-09", "NAME": "deputy"}
+    with roll_back_database() as old:
+        for step in steps:
+            longcurve(*(words.get(word, word) for word in step.split()))
+        assert (len(steps), listed(old)) == (3, [("dnb 2026-09 r1", "published")])
+        assert old.storage.read(lost.public_key("manifest.json")).decode() == lost.manifest
         assert_sound(old)
 
 

@@ -15,11 +15,9 @@ from longcurve.flows.steps.releases.cautions import too_early
 from longcurve.flows.steps.releases.decide import approve, reject
 from longcurve.flows.steps.releases.holds import hold_of, holds, note_holds
 from longcurve.flows.steps.releases.publish import publish
-from longcurve.infra.clock import now
-from longcurve.infra.database import audit
 from longcurve.infra.database.work import Kind, pending_work
 from support import SAMPLE
-from support.processes import longcurve
+from support.clock import tomorrow
 from support.releases import (
     CORRECTION,
     DNB_QUOTES,
@@ -32,18 +30,15 @@ from support.releases import (
     supply,
 )
 from support.service import sweep
-from support.stores import APPROVE, actions, assert_sound
+from support.stores import actions, assert_sound
 
 
 @pytest.fixture
-def waiting(local_store, monkeypatch):
-    """September, approved for tomorrow. For those who publish, it is the day after."""
+def waiting(local_store, clock):
+    """September, approved for tomorrow."""
     supply(local_store)
     draft(local_store)
-    release = approve(local_store, "dnb", SEPTEMBER, "supervisor", at=now() + dt.timedelta(days=1))
-    for module in (publish_step, jobs, audit):
-        monkeypatch.setattr(module, "now", lambda: now() + dt.timedelta(days=2))
-    return release
+    return approve(local_store, "dnb", SEPTEMBER, "supervisor", at=tomorrow())
 
 
 @pytest.mark.parametrize(
@@ -57,7 +52,7 @@ def waiting(local_store, monkeypatch):
         ),
     ],
 )
-def test_an_approval_is_held_until_the_inputs_are_as_they_were(local_store, waiting, change, reason):
+def test_an_approval_is_held_until_the_inputs_are_as_they_were(local_store, waiting, clock, change, reason):
     assert hold_of(local_store, waiting) is None
     change(local_store)
     for _ in range(2):  # with no survey between: the publication looks for itself
@@ -70,16 +65,18 @@ def test_an_approval_is_held_until_the_inputs_are_as_they_were(local_store, wait
 
     supply(local_store)
     assert note_holds(local_store) == []
+    clock.pass_days(2)
     work_off(local_store, jobs.PUBLISH)
     assert listed(local_store) == [("dnb 2026-09 r1", "published")]
     assert actions(local_store)[-4:] == ["held", "ingested", "ended hold", "published"]
     assert_sound(local_store)
 
 
-def test_data_that_changes_no_figure_holds_nothing(local_store, waiting):
+def test_data_that_changes_no_figure_holds_nothing(local_store, waiting, clock):
     supply(local_store, CORRECTION.replace(b"09-30", b"10-30"), "october.csv")
     supply(local_store, CORRECTION.replace(b"09-30", b"09-01"), "earlier.csv")
     withdraw(local_store, "october.csv", "Wrong.", "preparer")
+    clock.pass_days(2)
     assert publish(local_store, waiting.id).status == "published"
 
 
@@ -130,16 +127,18 @@ def test_the_service_drafts_a_held_month_anew_once_it_is_called_back(local_store
     assert ("dnb 2026-09 r1", "in_review") in listed(local_store)
 
 
-def test_an_approval_for_later_of_a_draft_that_is_behind_is_held_at_once(local_store):
-    supply(local_store)
-    draft(local_store)
+def test_a_hold_that_outlasts_its_time_ends_only_with_a_fresh_approval(local_store, waiting, clock):
     supply(local_store, CORRECTION, "fix.csv")
-    with pytest.raises(Refusal, match="have changed since this draft was built"):
-        sign_off(local_store, only_if_current=True)
-    told = longcurve(*APPROVE, "--at", (now() + dt.timedelta(days=1)).isoformat()).stderr
-    assert "approved, but held" in told
-    assert "The service publishes it" not in told
-    assert "approved, but held" in longcurve(*APPROVE, expect=1).stderr
+    clock.pass_days(2)
+    withdraw(local_store, "fix.csv", "I prefer the old quote.", "preparer")
+    assert sweep(local_store) == []
+    assert "only if a supervisor approves it again" in holds(local_store)[0].reasons[0]
+    assert public_keys(local_store) == []
+    with pytest.raises(Refusal, match="someone else must approve"):
+        sign_off(local_store, by="preparer")
+    release = sign_off(local_store, by="deputy", note="The old quote is right.")
+    assert (release.status, json.loads(release.manifest)["approved_by"]) == ("published", "deputy")
+    assert_sound(local_store)
 
 
 @pytest.mark.parametrize("built_first", [True, False])
@@ -168,6 +167,6 @@ def test_an_announcement_is_held_and_verified_like_a_month(local_store):
     assert_sound(local_store)
 
     withdraw(local_store, "gdp.csv", "Wrong.", "deputy")
-    assert publish(local_store, release.id).status == "published"
+    assert sign_off(local_store, year, "ltr").status == "published"
     assert_sound(local_store)
     assert draft(local_store, Year(2024), "ltr").involves("deputy")

@@ -44,10 +44,10 @@ def test_what_is_published_is_what_was_reviewed(store):
             sign_off(store, by=involved)
     assert public_keys(store) == []
 
-    supply(store, CORRECTION, "late.csv")  # what arrives after the build is not what was reviewed
+    supply(store, CORRECTION.replace(b"09-30", b"10-30"), "late.csv")  # it moves no figure of September
     release = sign_off(store, draft=waiting.digest[:12], note="=Seen <b>it</b>")
     manifest = json.loads(store.storage.read("public/dnb/2026-09/r1/manifest.json"))
-    assert set(reviewed) == {"curves.csv", "parameters.csv", "report.pdf"}
+    assert set(reviewed) == {"curves.csv", "parameters.csv", "report.pdf", "term-structures.xlsx"}
     for name, content in reviewed.items():
         assert store.storage.read(release.public_key(name)) == content
         assert manifest["files"][name] == {"sha256": sha256(content).hexdigest(), "bytes": len(content)}
@@ -56,7 +56,7 @@ def test_what_is_published_is_what_was_reviewed(store):
     assert store.storage.read("public/dnb/latest.csv") == reviewed["curves.csv"]
     assert verify(store).problems == []
 
-    assert sign_off(store) == release
+    assert sign_off(store, note=release.note) == sign_off(store, note=None) == release
     with pytest.raises(Refusal, match="already published"):
         sign_off(store, by="second supervisor")
 

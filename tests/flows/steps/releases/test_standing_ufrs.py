@@ -11,8 +11,9 @@ from longcurve.core.review.findings import Check, Severity
 from longcurve.core.review.release import Status
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.due.announcements import ufr_warnings
-from longcurve.flows.steps.releases import evaluate, standing_ufrs
+from longcurve.flows.steps.releases import evaluate
 from longcurve.flows.steps.releases.build import Outcome, build
+from longcurve.flows.steps.releases.changes import changes_since
 from longcurve.flows.steps.releases.holds import holds
 from longcurve.flows.steps.releases.stored import read_record
 from longcurve.flows.steps.verifying.whole_store import verify
@@ -139,8 +140,8 @@ def test_publishing_a_month_leaves_the_other_drafts_as_they_are(ltr, is_revised)
     august, september, announcement = (draft(ltr, each, "ltr") for each in (AUGUST, SEPTEMBER, Y2025))
     sign_off(ltr, SEPTEMBER, "ltr", at=now() + dt.timedelta(days=1))
     sign_off(ltr, AUGUST, "ltr")
-    assert not any(evaluate.inputs_have_changed(ltr, each) for each in (august, september, announcement))
-    assert (holds(ltr), due(ltr)) == ([], [])
+    assert not any(changes_since(ltr, each).in_sources for each in (august, september, announcement))
+    assert (holds(ltr), due(ltr)) == ([], ["ltr 2025"])  # whose report shows the latest month
 
 
 def test_a_corrected_announcement_changes_the_year_and_has_its_months_corrected(ltr):
@@ -172,7 +173,7 @@ def test_an_announced_value_changes_it_if_the_rule_agrees(ltr, value, status):
     supply_macro(ltr, REVISED_GDP, f"2025,US,announced_ufr_pct,{value}")
     built = rebuilt(ltr, AUGUST)
     assert (built.release.status, ufr_pct(ltr, built.release)) == (status, Decimal(value))
-    assert "Correct the announcement too" in concerns(built, Check.UFR_ANNOUNCEMENT)[0].message
+    assert "Correct the announcement too" in concerns(built, Check.UFR_ANNOUNCEMENT)[0].full_message
 
 
 def test_a_published_value_that_was_announced_is_not_blocked_by_revised_data(ltr):
@@ -211,8 +212,7 @@ def test_a_new_threshold_for_next_year_starts_from_the_published_ufr(ltr):
 
 def test_months_that_differed_before_ufrs_stood_need_no_correction(ltr, monkeypatch):
     with monkeypatch.context() as earlier_version:
-        for module in (evaluate, standing_ufrs):
-            earlier_version.setattr(module, "standing_rows", lambda connection, rules: set())
+        earlier_version.setattr(evaluate, "standing_rows", lambda connection, rules: set())
         published(ltr, AUGUST, "ltr")
         supply_macro(ltr, REVISED_GDP)
         assert ufr_pct(ltr, published(ltr, SEPTEMBER, "ltr")) == REVISED_PCT

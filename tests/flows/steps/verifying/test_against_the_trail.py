@@ -80,12 +80,12 @@ def test_a_call_back_that_is_undone_or_rewritten_is_named(local_store):
         ({"prepared_by": "nobody"}, "who prepared it"),
     ]:
         before = set_columns(local_store, approved, **values)
-        assert f"(rejected) differ on {what}" in problems(local_store)
+        assert f"(called back) differ on {what}" in problems(local_store)
         set_columns(local_store, approved, **before)
     assert_sound(local_store)
 
     before = set_columns(local_store, approved, **as_approved)
-    assert "(rejected) differ on its status" in problems(local_store)
+    assert "(called back) differ on its status" in problems(local_store)
     with pytest.raises(Refusal, match="not approved as the database has it"):
         publish(local_store, approved.id)
     set_columns(local_store, approved, **before)

@@ -11,9 +11,9 @@ import sqlalchemy as sa
 from longcurve.core.errors import Refusal
 from longcurve.flows.steps.inputs.ingest import withdraw
 from longcurve.flows.steps.releases.decide import approve
+from longcurve.flows.steps.releases.kinds import period
 from longcurve.flows.steps.releases.publish import publish
 from longcurve.flows.steps.verifying import public_files as verify_public
-from longcurve.flows.steps.verifying import release_files as verify_releases
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.clock import now
 from longcurve.infra.database import tables
@@ -112,7 +112,7 @@ def altered(store, statement):
 def test_each_altered_or_removed_file_is_named_and_nothing_else(used_store):
     store, storage = used_store, used_store.storage
     files = {**contents(store, "inputs/"), **contents(store), **contents(store, "drafts/dnb/2026-10/")}
-    assert len(files) == 2 + 11 + 3
+    assert len(files) == 2 + 13 + 4
     for key, content in files.items():
         storage.write(key, content[:-2] + b"?" + content[-1:])
         assert len(assert_named(store, storage.location(key), "has been altered")) == 1
@@ -165,9 +165,9 @@ def test_figures_that_no_longer_follow_from_the_rules_are_named(local_store, mon
     supply(local_store)
     published(local_store)
     supply(local_store, CORRECTION, "fix.csv")
-    other = verify_releases.read_record(local_store, draft(local_store))
-    build_month = verify_releases.build_month
-    monkeypatch.setattr(verify_releases, "build_month", lambda rules, data: build_month(rules, other.data))
+    other = period.read_record(local_store, draft(local_store))
+    build_month = period.build_month
+    monkeypatch.setattr(period, "build_month", lambda rules, data: build_month(rules, other.data))
     assert_named(local_store, "dnb 2026-09 r1", "do not follow from its rules and inputs")
 
 

@@ -1,0 +1,1 @@
+ANNOUNCEMENT_COLUMNS = ["series", "year", "revision", "status"]

@@ -1,0 +1,70 @@
+"""A month's curves."""
+
+from functools import cached_property
+from typing import Any
+
+import sqlalchemy as sa
+
+from .....core.review.checks.last_month import LastMonth
+from .....core.review.dossier import Dossier, Provenance, assemble
+from .....core.review.record import Record
+from .....core.review.release import Release
+from .....core.series.figures import curves_csv, parameters_csv
+from .....core.series.spreads.file import spreads_csv
+from .....infra.database.releases import latest_published_before
+from .....infra.database.row_codec import snapshot
+from .....infra.digests import sha256
+from .....infra.store import Store
+from ..comparisons import comparison_rows
+from ..stored import CURVES, PARAMETERS, REPORT, SPREADS, WORKBOOK, read_dossier
+from ..unpublished import unpublished_month
+from .period import PeriodMakings
+
+
+class MonthMakings(PeriodMakings):
+    figures_file = CURVES
+
+    def compared_with(self, connection: sa.Connection) -> Release | None:
+        return latest_published_before(connection, self.series, self.rules.month)
+
+    def report_context(self) -> list[Any]:
+        """Its findings depend on the inputs of an unpublished month before it."""
+        months = self._unpublished.values()
+        rows = [own.ingredients.used_rows if own.ingredients else own.prices.rows for own in months]
+        averages = (own.long_term_spreads.values() for own in months)
+        return super().report_context() + [sha256(snapshot(set().union(*rows, *averages)))] * bool(rows)
+
+    def dossier(self, provenance: Provenance, last_month: Record | None, published: Record | None) -> Dossier:
+        preview, data = self.book.preview_for(self.rules.month), self.evaluation.data
+        others = comparison_rows(self.store, self.built, last_month, self._unpublished)
+        return assemble(
+            self.built, data, provenance, last_month, published, preview, self._unpublished, others
+        )
+
+    @staticmethod
+    def files(dossier: Dossier) -> dict[str, bytes]:
+        from .....infra.documents.report import release_report
+        from .....infra.documents.workbook import release_workbook
+
+        built = dossier.built
+        if not built.curves:
+            return {}
+        return {
+            CURVES: curves_csv(built.points),
+            PARAMETERS: parameters_csv(built.parameters),
+            **({SPREADS: spreads_csv(built.spreads.rows)} if built.spreads.rows else {}),
+            REPORT: release_report(dossier),
+            WORKBOOK: release_workbook(dossier),
+        }
+
+    @classmethod
+    def correction_summary(cls, store: Store, release: Release) -> str:
+        from .....infra.documents.report_sections.corrections import correction
+
+        dossier = read_dossier(store, release)
+        assert dossier.supersedes is not None
+        return correction(dossier, dossier.supersedes).figures
+
+    @cached_property
+    def _unpublished(self) -> dict[str, LastMonth]:
+        return unpublished_month(self.store, self.book, self.rules, self.neighbours.compared_with)
