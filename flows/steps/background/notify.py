@@ -1,4 +1,7 @@
-"""Notices: a draft is ready or blocked, a release is late, held or published. Each goes once to each URL."""
+"""Notices: a draft is ready or blocked, a release is late, held or published, or a feed keeps failing.
+
+Each goes once to each URL.
+"""
 
 import datetime as dt
 import json
@@ -9,6 +12,7 @@ import sqlalchemy as sa
 from ....core.review.findings import Severity
 from ....core.review.release import Status
 from ....infra.clock import now
+from ....infra.database.feed_states import feed_states
 from ....infra.database.releases import findings_of, get_release
 from ....infra.database.work import Item, Kind, add_work, finish_work
 from ....infra.notices import recipients
@@ -27,7 +31,12 @@ def announce(store: Store, item: Item) -> None:
     if now() - item.created_at > STALE_AFTER:
         return
     with store.database.read() as connection:
-        notice = _late_notice(store, item) if item.kind is Kind.LATE else _release_notice(connection, item)
+        if item.kind is Kind.LATE:
+            notice = _late_notice(store, item)
+        elif item.kind is Kind.FEED_FAILING:
+            notice = _feed_notice(connection, item)
+        else:
+            notice = _release_notice(connection, item)
     if notice is None:
         return
     title, text, path = notice
@@ -62,6 +71,18 @@ def _late_notice(store: Store, item: Item) -> tuple[str, str, str] | None:
         return None
     text = f"Its deadline was {deadline_of(book, month)}, and it is not published."
     return f"{series} {month} is late", text, "/review"
+
+
+def _feed_notice(connection: sa.Connection, item: Item) -> tuple[str, str, str] | None:
+    """Without the problem, which may quote licensed data. None if the feed has recovered since."""
+    for feed in feed_states(connection):
+        if feed.name == item.subject and feed.problem:
+            latest = f" Its latest value is of {feed.newest}." if feed.newest else ""
+            text = (
+                f"Its last {feed.failures} fetches failed or were stale.{latest} The review queue says why."
+            )
+            return f"The feed {feed.name} keeps failing", text, "/review"
+    return None
 
 
 def _release_notice(connection: sa.Connection, item: Item) -> tuple[str, str, str] | None:

@@ -13,6 +13,7 @@ from ....core.text import printable
 from ....infra.clock import now
 from ....infra.database import audit
 from ....infra.database.feed_states import FeedState, forget_other_feeds, set_feed_state
+from ....infra.database.work import Kind, add_work
 from ....infra.digests import sha256
 from ....infra.feeds.built_in import BUILT_IN
 from ....infra.feeds.feed import FEEDS_FILE, Feed, feed_tables, read_feed
@@ -150,4 +151,5 @@ def _newest_day(arrivals: list[Arrival], today: dt.date) -> dt.date | None:
 def _keep(store: Store, fetched: Fetched) -> None:
     with store.database.write() as connection:
         state = FeedState(fetched.name, now(), fetched.result.value, fetched.newest, fetched.problem)
-        set_feed_state(connection, state)
+        if set_feed_state(connection, state) == _FAILURES_BEFORE_NOTICE:
+            add_work(connection, Kind.FEED_FAILING, fetched.name)

@@ -12,6 +12,8 @@ import pytest
 from longcurve._released.infra.collector import collector_paused
 from longcurve.core.errors import Refusal
 from longcurve.core.months import Month
+from longcurve.flows.steps.background import jobs
+from longcurve.flows.steps.background.attempts import work_off
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.inputs.fetch import fetch
 from longcurve.flows.steps.inputs.ingest import withdraw
@@ -27,7 +29,7 @@ from support.feeds import feed_server, turn_on
 from support.processes import longcurve
 from support.releases import CORRECTION, DNB_QUOTES, listed, sign_off, supply
 from support.saving import CASES, zipped
-from support.service import sweep
+from support.service import pending, sweep
 from support.stores import actions, assert_sound, contents
 from support.web import add_team, serving
 
@@ -168,6 +170,20 @@ def test_a_feed_that_fails_holds_up_no_other(local_store, server, monkeypatch):
     turn_on(local_store, server, down=DNB_QUOTES)
     results(local_store)
     assert [(feed.name, feed.problem) for feed in agenda(local_store).feeds] == [("down", None)]
+
+
+def test_a_feed_that_keeps_failing_sends_one_notice_each_time(local_store, server, monkeypatch):
+    monkeypatch.setenv("LONGCURVE_NOTICE_URLS", server.url.replace("http", "json"))
+    bad = DNB_QUOTES + b"2026-10-30,EUR,swap,60Y,licensed\n"
+    turn_on(local_store, server, desk=[404, DNB_QUOTES, 404, bad, 404, DNB_QUOTES, 404, 404])
+    counts = []
+    for _ in range(8):
+        results(local_store)
+        assert work_off(local_store, jobs.ANNOUNCE) == []
+        notices = [item.subject for item in pending(local_store, *jobs.DELIVER.kinds)]
+        counts.append(len(notices))
+    assert counts == [0, 0, 0, 1, 1, 1, 1, 2]
+    assert ("The feed desk keeps failing" in notices[0], "licensed" in notices[0]) == (True, False)
 
 
 def test_a_request_names_the_publishers_contact(local_store, server):
