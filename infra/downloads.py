@@ -28,7 +28,7 @@ class CheckedDownload:
     problems: list[str]
     unlisted: list[str]  # other files that were there, which no signature says anything about
     absent: list[str] = field(default_factory=list)  # the release's files that were not there to check
-    is_altered: bool = False  # as opposed to only lacking what a check needs
+    is_altered: bool = False  # as opposed to lacking a file to check, or the key that signed it
 
 
 class _File(NamedTuple):
@@ -65,11 +65,20 @@ def signature_problems(
     """Without a trusted key this shows that the manifest is whole, but not who made it."""
     if (signer := signer_of(manifest)) is None:
         return [f"{name} does not match its signature: it has been altered"]
-    if trusted and signer not in list(trusted):
+    if has_another_signer(manifest, trusted):
         return [
-            f"{name} has the signature of key {key_id(signer)}, not of {' or '.join(map(key_id, trusted))}"
+            f"{name} has the signature of key {key_id(signer)}, not of {' or '.join(map(key_id, trusted))}. "
+            "A publisher that has changed its key lists all its keys under keys/ in its public files, and on "
+            f"its site's /data page. If keys/{key_id(signer)}.pem is there, and the publisher confirms it, "
+            "check again with that key. If not, do not trust these files"
         ]
     return []
+
+
+def has_another_signer(manifest: Mapping[str, Any], trusted: Collection[Ed25519PublicKey]) -> bool:
+    """Whether the manifest is whole, but signed by none of the keys. A rotation and a forgery look alike."""
+    signer = signer_of(manifest)
+    return bool(trusted) and signer is not None and signer not in list(trusted)
 
 
 def file_problem(manifest: Mapping[str, Any], name: str, content: bytes, saved_as: str = "") -> str | None:
@@ -142,11 +151,9 @@ def _check_together(
     for (own, manifest), share in zip(manifests, shares, strict=True):
         if not share and not own.is_named and any(file.is_named for file in files):
             continue  # it only lies beside those that were asked about
-        problems = signature_problems(manifest, trusted, own.name)
-        problems += filter(
-            None, (file_problem(manifest, name, each.content(), each.name) for each, name in share)
-        )
-        is_altered = bool(problems)
+        altered = [file_problem(manifest, name, each.content(), each.name) for each, name in share]
+        problems = [*signature_problems(manifest, trusted, own.name), *filter(None, altered)]
+        is_altered = any(altered) or signer_of(manifest) is None
         if not share:
             problems.append(f"none of the files that {own.name} lists is there to check")
         absent = [name for name in manifest["files"] if name not in {name for _, name in share}]

@@ -7,7 +7,7 @@ import typer
 
 from ....core.errors import Refusal
 from ....core.exhibits import Cell, Table
-from ....infra.downloads import CheckedDownload, check_downloads
+from ....infra.downloads import CheckedDownload, check_downloads, has_another_signer
 from ....infra.signing import read_public_key
 from ..common import FormatOption, print_table, progress, say, warn
 
@@ -30,7 +30,8 @@ def verify(
 
 
 def _verify_downloads(paths: list[Path], key: Path | None) -> Table:
-    releases = check_downloads(paths, [read_public_key(key.read_bytes(), str(key))] if key else [])
+    trusted = [read_public_key(key.read_bytes(), str(key))] if key else []
+    releases = check_downloads(paths, trusted)
     if unlisted := sorted({name for checked in releases for name in checked.unlisted}):
         for name in unlisted[:MOST_NAMED]:
             warn(f"{name} is not part of the release.")
@@ -43,6 +44,8 @@ def _verify_downloads(paths: list[Path], key: Path | None) -> Table:
         what = paths[0] if len(paths) == 1 else "This"
         if any(checked.is_altered for checked in releases):
             raise Refusal(f"{what} is not as it was published:", problems)
+        if any(has_another_signer(checked.manifest, trusted) for checked in releases):
+            raise Refusal(f"{what} was signed with another key than {key}, so it is not verified:", problems)
         raise Refusal(f"{what} could not be verified, though nothing shows a change:", problems)
     if key is None:
         warn("The files are whole, but who signed them was not checked. Give the publisher's key with --key.")
