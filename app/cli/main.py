@@ -30,6 +30,8 @@ GROUPS = {
         "releases": "publishing.releases",
         "approve": "publishing.releases",
         "reject": "publishing.releases",
+        "retract": "publishing.notices",
+        "erratum": "publishing.notices",
         "backfill": "publishing.backfill",
         "ufr": "publishing.announcements",
     },

@@ -91,6 +91,8 @@ def release_name(release: Release) -> str:
     period = release.kind.title.format(subject=release.month)
     if isinstance(release.month, Month):
         period = typeset.month_name(release.month)
+    if not release.kind.column:
+        return f"{period}, {release.kind.noun} {release.revision}".removeprefix(f"{release.kind.noun}, ")
     return period + f", revision {release.revision}" * (release.revision > 1)
 
 

@@ -38,6 +38,7 @@ class Provenance:
     inputs_sha256: str
     files: Sequence[SourceFile]
     profile: PublisherProfile | None = None  # the logo, contact and disclaimer that the report shows
+    edition: int | None = None  # of the rule book
 
 
 @dataclass(frozen=True)

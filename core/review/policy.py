@@ -30,12 +30,14 @@ class Changes:
     figures: Sequence[str] = ()
     obstacles: Sequence[str] = ()  # why a build would now fail, or be blocked
     unused: Sequence[UnusedCorrection] = ()
+    edition: int | None = None  # of the rule book, if a new one has been published
+    cautions: Sequence[str] = ()  # what a fresh build would have the approver answer
     suppliers: Sequence[str] = field(default=(), compare=False)  # whose data a build would now rest on
     report: bool = field(default=False, compare=False)  # something else that its report shows
 
     @property
     def in_sources(self) -> bool:
-        return bool(self.inputs or self.ufrs or self.rules)
+        return bool(self.inputs or self.ufrs or self.rules or self.edition)
 
     def sentences(self) -> list[str]:
         said = [f"It was built from {name}, which has been withdrawn." for name in self.withdrawn]
@@ -45,6 +47,8 @@ class Changes:
             said.append(f"Its inputs have changed: {some_of((each.name for each in self.inputs), 3)}.")
         if self.rules:
             said.append(f"Its rule book has changed: {some_of(self.rules, 3)}.")
+        if self.edition:
+            said.append(f"Edition {self.edition} of its rule book has been published since.")
         if self.compared_with:
             said.append(f"Its report does not compare it with {self.compared_with}, published since.")
         return [*said, *self.ufrs, *self.obstacles]
@@ -76,9 +80,10 @@ def what_follows(
     is_behind = is_wrong or changes.in_sources or changes.files or bool(changes.compared_with)
     stops, remarks = (changes.sentences(), []) if is_wrong else ([], changes.sentences())
     unused = [str(each) for each in changes.unused]
+    to_answer = [*unused, *changes.cautions, *early]
     match release.status:
         case Status.IN_REVIEW:
-            return Verdict(changes, is_behind, stops, [*unused, *early], remarks)
+            return Verdict(changes, is_behind, stops, to_answer, remarks)
         case Status.BLOCKED:
             return Verdict(changes, is_behind or changes.report, remarks=[*changes.sentences(), *unused])
         case Status.REJECTED:
@@ -88,10 +93,10 @@ def what_follows(
             stops += [str(each) for each in changes.unused if each.arrived_at > approved_at]
             if not stops and was_held and release.is_due(now):
                 stops = [OUTLASTED]
-            return Verdict(changes, is_wrong, stops, [*unused, *early], remarks)
-        case Status.PUBLISHED:
+            return Verdict(changes, is_wrong, stops, to_answer, remarks)
+        case Status.PUBLISHED | Status.RETRACTED:
             # A new version or an edited rule book alone corrects nothing, unless a person asks for the build.
-            is_due = bool(changes.figures and (changes.inputs or changes.ufrs))
+            is_due = bool(changes.figures and (changes.inputs or changes.ufrs or changes.edition))
             return Verdict(changes, is_due, remarks=unused)
     return Verdict()
 

@@ -24,11 +24,12 @@ class Status(StrEnum):
     APPROVED = "approved"
     PUBLISHED = "published"
     SUPERSEDED = "superseded"
+    RETRACTED = "retracted"  # its files stay public, and its figures must not be used
     REPLACED = "replaced"  # a draft that is kept for the record only
 
 
 DRAFTS = (Status.BLOCKED, Status.IN_REVIEW, Status.REJECTED)
-PUBLIC = (Status.PUBLISHED, Status.SUPERSEDED)
+PUBLIC = (Status.PUBLISHED, Status.SUPERSEDED, Status.RETRACTED)
 
 
 class FileDigest(TypedDict):
@@ -50,7 +51,7 @@ class Release:
     files: dict[str, FileDigest]
     publisher: str
     software_version: str
-    last_month_id: int | None
+    last_month_id: int | None  # the release that it is compared with; of a notice, the one that it is about
     prepared_by: str
     prepared_at: dt.datetime
     contributors: list[str]  # who built it, or supplied the month's data
@@ -61,6 +62,7 @@ class Release:
     manifest: str | None = None
     publishing_since: dt.datetime | None = None
     published_at: dt.datetime | None = None
+    edition: int | None = None  # of the rule book that it was built by
 
     def __str__(self) -> str:
         return f"{self.series} {self.month} r{self.revision}"
@@ -99,7 +101,7 @@ class Release:
     @property
     def supersedes(self) -> int | None:
         """The revision that it corrects."""
-        return self.revision - 1 or None
+        return self.revision - 1 if self.kind.supersedes and self.revision > 1 else None
 
     def public_key(self, name: str) -> str:
         return f"public/{self.path}/{name}"

@@ -7,7 +7,18 @@ from typing import NamedTuple
 from ..errors import Refusal
 from ..months import MONTH_PATTERN, YEAR_PATTERN, Month, Year
 
-Subject = Month | Year
+
+class Topic(NamedTuple):
+    """A subject that is no period. A series has one run of publications on each."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Subject = Month | Year | Topic
+RULES, NOTICES = Topic("rules"), Topic("notice")
 
 
 class SubjectKind(NamedTuple):
@@ -19,6 +30,7 @@ class SubjectKind(NamedTuple):
     listed_under: str  # in index.json
     command: str  # that drafts one
     column: str = ""  # that has the subject in index.json and in the commands' tables
+    supersedes: bool = True  # whether a later one takes the place of an earlier one
 
 
 MONTH = SubjectKind(
@@ -41,14 +53,33 @@ ANNOUNCEMENT = SubjectKind(
     command="ufr announce",
     column="year",
 )
-SUBJECT_KINDS = (MONTH, ANNOUNCEMENT)
+EDITION = SubjectKind(
+    noun="edition",
+    pattern=RULES.name,
+    parse=Topic,
+    title="rule book",
+    folder="rules/r{revision}",
+    listed_under="editions",
+    command="rules propose",
+)
+NOTICE = SubjectKind(
+    noun="notice",
+    pattern=NOTICES.name,
+    parse=Topic,
+    title="notice",
+    folder="notices/{revision}",
+    listed_under="notices",
+    command="retract",
+    supersedes=False,
+)
+SUBJECT_KINDS = (MONTH, ANNOUNCEMENT, EDITION, NOTICE)
 
 
 def kind_of(subject: Subject | str) -> SubjectKind:
     for kind in SUBJECT_KINDS:
         if re.fullmatch(kind.pattern, str(subject)):
             return kind
-    raise Refusal(f"{subject!r} is not a month. Write it as 2026-06, or an announcement's year as 2027.")
+    raise Refusal(f"{subject!r} is not a month. Write 2026-06, a year as 2027, `rules` or `notice`.")
 
 
 def parse_subject(text: str) -> Subject:

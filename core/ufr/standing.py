@@ -5,6 +5,7 @@ records a published UFR only if the curve would differ without it, so publishing
 of the other months as they were.
 """
 
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
@@ -48,6 +49,10 @@ def is_publication(row: Row) -> bool:
         _ANNOUNCEMENT,
         _ANNOUNCEMENT_REVISION,
     )
+
+
+def cites_announcement(rows: Iterable[Row]) -> bool:
+    return any(isinstance(row, MacroValue) and row.indicator == _ANNOUNCEMENT for row in rows)
 
 
 class PublishedUfrs(NamedTuple):

@@ -178,6 +178,7 @@ releases = sa.Table(
     sa.Column("manifest", sa.Text),
     sa.Column("publishing_since", UtcTime),
     sa.Column("published_at", UtcTime),
+    sa.Column("edition", sa.Integer),
     sa.Index(
         "one_release_per_revision",
         "series",

@@ -27,7 +27,9 @@ from ..common import ByOption, FormatOption, parse_month, print_table, say, warn
 
 SeriesArgument = Annotated[str, typer.Argument(metavar="SERIES")]
 MonthArgument = Annotated[str, typer.Argument(metavar="MONTH")]
-PeriodArgument = Annotated[str, typer.Argument(metavar="MONTH|YEAR", help="A year for a UFR announcement.")]
+PeriodArgument = Annotated[
+    str, typer.Argument(metavar="MONTH|YEAR", help="A year for a UFR announcement; or `rules`, or `notice`.")
+]
 Decider = Annotated[str, typer.Option("--by", metavar="NAME", help="Who decides.")]
 DraftOption = Annotated[str | None, typer.Option(metavar="DIGEST", help="Only if this is still the draft.")]
 

@@ -33,6 +33,9 @@ def look_ahead(store: Store, book: RuleBook, today: dt.date | None = None) -> Ou
     this_year, outlook = (today or now().date()).year, Outlook()
     with store.database.read() as connection:
         newest = {each.period.year: each for each in find_announcements(connection, book.name)}
+        in_force = {
+            each.period.year for each in find_announcements(connection, book.name, [Status.PUBLISHED])
+        }
         latest = find_published(connection, book.name)
     first = latest.period.year if latest else min([this_year, *newest])
     waiting = {year for year, release in newest.items() if release.status in DRAFTS}
@@ -52,8 +55,7 @@ def look_ahead(store: Store, book: RuleBook, today: dt.date | None = None) -> Ou
         findings, subject = evaluation.built.findings, f"{book.name} {year}"
         contradicted = grouped((each for each in findings if each.check is Check.UFR_RULE), BLOCKING)
         revised = grouped((each for each in findings if each.check is Check.UFR_REVISED), WARNING)
-        is_announced = release is not None and (release.status is Status.PUBLISHED or release.revision > 1)
-        if is_announced:
+        if year in in_force:
             # It is evaluated as its own correction. Its months keep to it, and no contradiction blocks them.
             outlook.revised += _against_announcement(store, evaluation)
         else:

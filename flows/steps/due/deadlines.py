@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from ....core.errors import Refusal
 from ....core.market.calendars import deadline
 from ....core.months import Month, Year, parse_period
-from ....core.review.release import Status
+from ....core.review.release import PUBLIC, Status
 from ....core.series.book import RuleBook
 from ....infra.clock import now
 from ....infra.database.facts import Fact, get_fact
@@ -49,7 +49,9 @@ def covered_series(connection: sa.Connection) -> list[str]:
     """Those that the operator lists, or else every one that has published outside the demo."""
     if (listed := ServiceSettings.read().listed_series) is not None:
         return listed
-    query = sa.select(releases.c.series).where(IS_MONTHLY, releases.c.status == Status.PUBLISHED.value)
+    query = sa.select(releases.c.series).where(
+        IS_MONTHLY, releases.c.status.in_([each.value for each in PUBLIC])
+    )
     if get_fact(connection, Fact.DEMO):
         query = query.where(releases.c.prepared_by != DEMO_PREPARER)
     return sorted(connection.scalars(query.distinct()))

@@ -29,6 +29,8 @@ def look_again(store: Store, release: Release) -> bool | Waiting | Touched:
     lacking = lacks(makings.evaluation)
     if release.status in DRAFTS:
         return not (lacking and release.status is Status.REJECTED)
+    if lacking and release.status is Status.RETRACTED:
+        return False
     record, changed = read_record(store, release), (change.row for change in verdict.changes.inputs)
     if months := sorted({each for row in changed if (each := _earlier_month(row, month))}):
         own_data = _with_history_as_published(record, makings.evaluation.data)

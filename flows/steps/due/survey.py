@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ....core.errors import Refusal, Unavailable
 from ....core.market.data import MarketData
@@ -64,7 +65,7 @@ def survey(store: Store, today: dt.date | None = None) -> None:
             in_use,
             name in covered,
             listed is None or name in listed,
-            {each.as_month: each for each in releases if each.series == name},
+            [each for each in releases if each.series == name],
         )
         for name, book in books.items()
     ]
@@ -101,14 +102,23 @@ class _Look:
     in_use: SeriesInUse
     is_covered: bool
     may_draft: bool  # not if the operator lists the series to schedule, and leaves this one out
-    newest: dict[Month, Release]
+    releases: list[Release]
     found: Survey = field(default_factory=Survey)
     disagreements: list[str] = field(default_factory=list)
 
+    @cached_property
+    def newest(self) -> dict[Month, Release]:
+        return {each.as_month: each for each in self.releases}
+
     def at_new_months(self) -> None:
         """Every complete month after the latest release; with no release yet, the newest complete one."""
-        released = [month for month, r in self.newest.items() if r.status not in DRAFTS or r.revision > 1]
-        months = [month for month in self.in_use.days if all(month > each for each in released)]
+        released = {
+            each.as_month for each in self.releases if each.status in (Status.APPROVED, Status.PUBLISHED)
+        }
+        retracted = {each.month for each in self.releases if each.status is Status.RETRACTED}
+        months = [
+            month for month in self.in_use.days.keys() - retracted if all(month > each for each in released)
+        ]
         due = []
         for month in sorted(filter(self.book.curves_in, months), reverse=True):
             with self.noting_problems(month):

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from ....core.market.data import MarketData
 from ....core.months import Month
-from ....core.review.release import PUBLIC, Release
+from ....core.review.release import Release, Status
 from ....core.series.book import RuleBook
 from ....infra.database.releases import find_releases
 from ....infra.store import Store
@@ -34,9 +34,9 @@ def upcoming(store: Store, today: dt.date) -> list[Upcoming]:
 
 def _of_series(connection: sa.Connection, book: RuleBook, today: dt.date) -> list[Upcoming]:
     """The first month that can still be on time, after any in hand that is late."""
-    newest = {release.as_month: release for release in find_releases(connection, book.name)}
-    published = [month for month, release in newest.items() if release.status in PUBLIC or release.supersedes]
-    last = max(published, default=None)
+    releases = find_releases(connection, book.name)
+    newest = {release.month: release for release in releases}
+    last = max((each.as_month for each in releases if each.status is Status.PUBLISHED), default=None)
     ahead = max(Month.of(today), last.plus(1)) if last else Month.of(today)
     entries = []
     for month in (*months_in_hand(book, today), ahead):

@@ -53,9 +53,9 @@ def draft_from(store: Store, gather: Callable[[], Makings], by: str, *, automati
     note_rule_changes(store)
     for _ in range(MOST_ATTEMPTS):
         makings = gather()
-        published, waiting, _ = makings.neighbours
-        if published and published.status is Status.PUBLISHED and not makings.changes(published).figures:
-            result = _keep_published(makings, published, by)
+        waiting = makings.neighbours.waiting
+        if repeated := _repeated(makings, automatic):
+            result = _keep_published(makings, repeated, by)
         elif waiting and _will_do(makings, waiting, automatic):
             with store.database.read() as connection:
                 result = Built(waiting, Outcome.UNCHANGED, findings_of(connection, waiting))
@@ -78,6 +78,13 @@ def with_files(store: Store, draft: Release, rendered: Rendered) -> Release:
     for name, content in contents.items():
         store.storage.write(draft.draft_key(name), content)
     return draft
+
+
+def _repeated(makings: Makings, automatic: bool) -> Release | None:
+    """The revision in force, if a draft would repeat it. Only a person drafts retracted figures again."""
+    published, _, _, retracted = makings.neighbours
+    in_force = [published] if published and published.status is Status.PUBLISHED else []
+    return next(filter(makings.repeats, [*in_force, *(retracted if automatic else ())]), None)
 
 
 def _keep_published(makings: Makings, published: Release, by: str) -> Built | None:

@@ -38,8 +38,16 @@ def changes_since(
             withdrawn = withdrawn_inputs(connection, release)
         compared_with = makings.neighbours.compared_with
         is_compared = (compared_with and compared_with.id) == release.last_month_id
+        changes = makings.changes(release)
+        again = [
+            f"It has the figures of {each}, which was retracted."
+            for each in makings.neighbours.retracted
+            if makings.repeats(each)
+        ]
         return replace(
-            makings.changes(release),
+            changes,
+            cautions=[*changes.cautions, *again],
+            edition=makings.edition if makings.edition != release.edition else None,
             inputs=row_changes(_file_rows(own), _file_rows(fresh)) if own.inputs != fresh.inputs else (),
             files={file.sha256 for file in own.files} != {file.sha256 for file in fresh.files},
             withdrawn=withdrawn,

@@ -62,8 +62,7 @@ def approve(
         if only_if_current and verdict.changes.inputs:
             raise Refusal(f"The inputs of {release} have changed since this draft was built. Build it again.")
         _require_time_ahead(at)
-        if release.supersedes and not note:
-            note = makings_type(month).correction_summary(store, release)[:LONGEST_NOTE]
+        note = note or (makings_type(month).default_note(store, release) or "")[:LONGEST_NOTE] or None
         return _signed(store, connection, release, by, note, at)
 
 

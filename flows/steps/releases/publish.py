@@ -7,7 +7,6 @@ import sqlalchemy as sa
 
 from ....core.errors import Refusal
 from ....core.review.release import Release, Status
-from ....core.review.subjects import MONTH
 from ....infra.clock import now
 from ....infra.database import audit
 from ....infra.database.releases import find_releases, get_release, update_release
@@ -16,7 +15,8 @@ from ....infra.store import Store
 from .decision_trail import departures, lives
 from .holds import hold_of, noted_hold
 from .keys import known_keys, public_key_path, trusted_manifest
-from .public_index import INDEX_KEY, complete_releases, index_json, latest_key, read_index
+from .kinds import makings_type
+from .public_index import INDEX_KEY, complete_releases, index_json, latest_key, latest_month, read_index
 from .recovery import refuse_for, require_room
 from .stored import CURVES, MANIFEST, manifest_differences, read_file
 
@@ -45,7 +45,9 @@ def publish(store: Store, release_id: int) -> Release:
     with store.database.write() as connection:
         release = get_release(connection, release_id)
         moment = release.published_at or read_index(store).get(release.path) or now()
-        update_release(connection, release, published_at=moment)
+        makings_type(release.month).take_effect(
+            connection, update_release(connection, release, published_at=moment)
+        )
     with store.database.write() as connection:
         return _finish(store, connection, get_release(connection, release_id))
 
@@ -78,13 +80,16 @@ def _finish(store: Store, connection: sa.Connection, release: Release) -> Releas
     complete, listed = complete_releases(connection), read_index(store)
     lost = listed.keys() - {each.path for each in complete}
     if not lost:
-        if months := [each for each in complete if each.series == release.series and each.kind is MONTH]:
-            store.storage.write(latest_key(release.series), read_file(store, months[-1], CURVES))
+        if latest := latest_month(complete, release.series):
+            store.storage.write(latest_key(release.series), read_file(store, latest, CURVES))
+        elif store.storage.read(latest_key(release.series)) is not None:
+            store.storage.delete(latest_key(release.series))
         store.storage.write(INDEX_KEY, index_json(complete))
     elif release.path not in listed:
         refuse_for(lost)
     for earlier in find_releases(connection, release.series, release.month, [Status.PUBLISHED]):
-        update_release(connection, earlier, status=Status.SUPERSEDED)
+        if release.kind.supersedes:
+            update_release(connection, earlier, status=Status.SUPERSEDED)
     audit.record(connection, release.decided_by or "", "published", str(release), draft=release.digest)
     add_work(connection, Kind.PUBLISHED, release.id)
     return update_release(connection, release, status=Status.PUBLISHED)

@@ -24,6 +24,7 @@ from ....infra.store import Store
 CURVES, PARAMETERS, REPORT = "curves.csv", "parameters.csv", "report.pdf"
 WORKBOOK, MANIFEST = "term-structures.xlsx", "manifest.json"
 SPREADS = "spreads.csv"  # if the month has their inputs
+RULES_FILE, IMPACT, NOTICE_FILE = "rules.toml", "impact.csv", "notice.json"
 UFRS = "ufr.csv"  # an announcement's figures
 
 _Row = TypeVar("_Row")
@@ -55,6 +56,7 @@ def manifest_fields(release: Release) -> dict[str, Any]:
         "inputs_sha256": release.inputs_sha256,
         "draft_sha256": release.digest,
         "files": release.files,
+        **({"edition": release.edition} if release.kind.column else {}),
     }
 
 
@@ -137,7 +139,9 @@ def read_dossier(store: Store, release: Release) -> Dossier:
     dossier = assemble(
         build_month(rules, data),
         data,
-        Provenance(release.publisher, release.software_version, *digests, sources.files),
+        Provenance(
+            release.publisher, release.software_version, *digests, sources.files, None, release.edition
+        ),
         read_record(store, last_month) if last_month else None,
         read_record(store, earlier[-1]) if earlier else None,
     )

@@ -2,15 +2,16 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ....core.review.release import PUBLIC, Release, Status
-from ....core.review.subjects import MONTH
+from ....core.review.subjects import NOTICE
 from ....infra.clock import now
 from ....infra.database.releases import find_publications
 from ....infra.digests import sha256
 from ....infra.store import Store
 from ..releases.keys import known_keys, public_key_path
-from ..releases.public_index import INDEX_KEY, index_json, latest_key, read_index
+from ..releases.public_index import INDEX_KEY, index_json, latest_key, latest_month, read_index
 from ..releases.stored import CURVES, MANIFEST, fault_of
 
 # A publication takes seconds. One that is older than this has been cut short.
@@ -44,13 +45,21 @@ def public_problems(store: Store) -> Iterator[str]:
 
 def _allowed_listings(begun: list[Release], listed: set[str]) -> Allowed:
     """A release on its way out may be listed already, or not yet."""
-    allowed: Allowed = {}
-    for release in (each for each in begun if each.kind is MONTH):
-        if release.status in PUBLIC:
-            allowed[latest_key(release.series)] = {release.files[CURVES]["sha256"]}
-        elif release.published_at:
-            allowed.setdefault(latest_key(release.series), {None}).add(release.files[CURVES]["sha256"])
-    due = [each for each in begun if each.status in PUBLIC or (each.published_at and each.path in listed)]
+    under_way = [each for each in begun if each.status is Status.APPROVED and each.published_at]
+
+    def listing(finished: list[Release]) -> list[Release]:
+        """A retraction marks its revision in the database just before the index is written."""
+        unmarked = {each.last_month_id for each in under_way if each.kind is NOTICE and each not in finished}
+        shown = (each for each in begun if each.status in PUBLIC or each in finished)
+        return [replace(each, status=Status.PUBLISHED) if each.id in unmarked else each for each in shown]
+
+    due, allowed = listing([each for each in under_way if each.path in listed]), Allowed()
+    for series in {each.series for each in begun}:
+        latest = (
+            latest_month(listing(finished), series)
+            for finished in ([], under_way, *([each] for each in under_way))
+        )
+        allowed[latest_key(series)] = {each.files[CURVES]["sha256"] if each else None for each in latest}
     return allowed | ({INDEX_KEY: {sha256(index_json(due))}} if due else {})
 
 

@@ -1,6 +1,6 @@
 """`verify`'s checks on each release and draft."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from ....core.review.release import PUBLIC, Release, Status
@@ -36,7 +36,8 @@ class Trail:
         )
 
 
-def unaccounted(trail: Trail, releases: list[Release]) -> Iterator[str]:
+def unaccounted(trail: Trail, releases: list[Release], retracted: Collection[int] = ()) -> Iterator[str]:
+    """`retracted` are the ids of the revisions that a published notice retracts."""
     for release_id in sorted(trail.built.keys() - {release.id for release in releases}):
         entry = trail.built[release_id]
         yield f"{entry.subject} was built (audit entry {entry.id}), and is missing from the database"
@@ -47,7 +48,9 @@ def unaccounted(trail: Trail, releases: list[Release]) -> Iterator[str]:
     for name, release in public.items():
         if name not in trail.published:
             yield f"{name}: the audit entry of its publication is missing"
-        if (release.status is Status.PUBLISHED) != (release is newest[release.series, release.month]):
+        is_superseded = release.kind.supersedes and release is not newest[release.series, release.month]
+        status = Status.SUPERSEDED if is_superseded else Status.PUBLISHED
+        if release.status is not (Status.RETRACTED if release.id in retracted else status):
             yield f"{name}: its status has been altered to {release.status}"
 
 

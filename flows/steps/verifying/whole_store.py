@@ -1,14 +1,16 @@
 """Checking the whole store: every digest, every signature, the audit trail, and every published number."""
 
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from ....core.errors import Refusal, Unavailable
+from ....core.review.notice import Notice
 from ....core.review.release import PUBLIC, Status
-from ....core.review.subjects import MONTH
+from ....core.review.subjects import EDITION, MONTH
 from ....infra.database import audit
+from ....infra.database.notices import published_notices
 from ....infra.database.releases import find_publications
 from ....infra.database.stored_inputs import stored_files
 from ....infra.store import Store
@@ -31,6 +33,8 @@ class Verification:
     problems: list[str]
     under_way: list[str]  # publications that have begun and not ended, which is no fault for a while
     announcements: int = 0
+    editions: int = 0
+    notices: Sequence[Notice] = ()
 
 
 def verify(store: Store, progress: Callable[[int, int], None] = lambda done, total: None) -> Verification:
@@ -41,15 +45,19 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
             entries, problems = audit.entries(connection), audit.chain_problems(connection)
             reading = "the list of releases"
             releases = find_publications(connection, statuses=list(Status))
+            notices = published_notices(connection)
             reading = "the list of inputs, keys and users"
             files, keys = stored_files(connection), known_keys(connection)
             roles = users_and_keys.stored_roles(connection)
+        except Unavailable:
+            raise
         except _DAMAGE as error:
             return Verification(0, 0, 0, [f"{reading} has been altered, and cannot be read: {error}"], [])
     trail, recorded = release_files.Trail.of(entries), lives(entries)
+    retracted = [each.last_month_id or 0 for each, notice in notices if notice.kind == "retraction"]
     checks: list[tuple[str, Callable[[], Iterable[str]]]] = [
         ("the list of inputs", partial(verify_inputs.unaccounted, entries, files)),
-        ("the list of releases", partial(release_files.unaccounted, trail, releases)),
+        ("the list of releases", partial(release_files.unaccounted, trail, releases, retracted)),
         ("the list of users", partial(users_and_keys.user_problems, entries, roles)),
         ("the list of keys", partial(users_and_keys.key_problems, entries, keys)),
         ("public/", partial(public_problems, store)),
@@ -74,6 +82,8 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         list(dict.fromkeys(problems)),
         [str(each) for each in releases if each.status is Status.APPROVED and each.publishing_since],
         sum(release.status in PUBLIC and release.is_announcement for release in releases),
+        sum(release.status in PUBLIC and release.kind is EDITION for release in releases),
+        [notice for _, notice in notices],
     )
 
 

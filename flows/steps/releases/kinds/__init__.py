@@ -1,11 +1,16 @@
 """The kinds of publication. Each module says how one is built; the steps around them serve every kind."""
 
-from .....core.review.subjects import ANNOUNCEMENT, MONTH, Subject, kind_of
+from .....core.review.subjects import ANNOUNCEMENT, MONTH, NOTICE, Subject, kind_of
 from .announcement import AnnouncementMakings
 from .makings import Makings
 from .month import MonthMakings
+from .notice import NoticeMakings
 
-_MAKINGS: dict[str, type[Makings]] = {MONTH.noun: MonthMakings, ANNOUNCEMENT.noun: AnnouncementMakings}
+_MAKINGS: dict[str, type[Makings]] = {
+    MONTH.noun: MonthMakings,
+    ANNOUNCEMENT.noun: AnnouncementMakings,
+    NOTICE.noun: NoticeMakings,
+}
 
 
 def makings_type(subject: Subject) -> type[Makings]:

@@ -41,8 +41,11 @@ class AnnouncementMakings(PeriodMakings):
         return {UFRS: ufr_csv(announced), REPORT: announcement_report(dossier)} if announced else {}
 
     @classmethod
-    def correction_summary(cls, store: Store, release: Release) -> str:
-        dossier = read_dossier(store, release)
-        assert dossier.supersedes is not None
-        differences = ufr_differences(dossier.supersedes.announced, dossier.built.announced)
-        return f"Corrected: {some_of(differences, 12)}."
+    def default_note(cls, store: Store, release: Release) -> str | None:
+        dossier = read_dossier(store, release) if release.supersedes else None
+        if not (dossier and dossier.supersedes):
+            return None
+        differences = some_of(ufr_differences(dossier.supersedes.announced, dossier.built.announced), 12)
+        return (
+            f"Corrected: {differences}." if differences else "It has the figures of the retracted revision."
+        )

@@ -9,12 +9,13 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import sqlalchemy as sa
 
+from .....core.errors import Refusal
 from .....core.publisher import PublisherProfile
 from .....core.review.dossier import Dossier
 from .....core.review.findings import Finding
 from .....core.review.policy import Changes
 from .....core.review.release import DRAFTS, Release, Status
-from .....core.review.subjects import Subject
+from .....core.review.subjects import Subject, kind_of
 from .....infra.clock import now
 from .....infra.database.releases import Sources, find_publications
 from .....infra.digests import canonical_json, sha256
@@ -29,6 +30,7 @@ class Neighbours(NamedTuple):
     published: Release | None  # the subject's latest revision
     waiting: Release | None  # its draft, or its approval that has not gone out
     compared_with: Release | None
+    retracted: list[Release]
 
 
 class Rendered(NamedTuple):
@@ -43,6 +45,7 @@ class Makings(ABC):
     figures_file: ClassVar[str]  # the file by which a recovered draft is known
     sources: Sources
     suppliers: Sequence[str] = ()
+    edition: int | None = None  # of the rule book that it is built by
 
     def __init__(self, store: Store, series: str, subject: Subject) -> None:
         self.store, self.series, self.subject = store, series, subject
@@ -69,9 +72,17 @@ class Makings(ABC):
         """For `verify`: where its files do not follow from what it was made from."""
 
     @classmethod
-    @abstractmethod
-    def correction_summary(cls, store: Store, release: Release) -> str:
-        """What a later revision changes, for the public."""
+    def default_note(cls, store: Store, release: Release) -> str | None:
+        """What is published with it if the approver gives no note."""
+        return None
+
+    @classmethod  # noqa: B027 (most kinds have no other effect)
+    def take_effect(cls, connection: sa.Connection, release: Release) -> None:
+        """What else changes in the store, once its files are public."""
+
+    def repeats(self, published: Release) -> bool:
+        """Whether a draft would say nothing that this published one does not."""
+        return not self.changes(published).figures
 
     def report_context(self) -> list[Any]:
         """What else its report depends on."""
@@ -91,7 +102,7 @@ class Makings(ABC):
 
     def draft(self, by: str) -> Release:
         """Without its files. Two drafts with the same fingerprint would get the same files."""
-        published, _, compared_with = self.neighbours
+        published, _, compared_with, _ = self.neighbours
         draft = Release(
             id=0,
             series=self.series,
@@ -109,9 +120,11 @@ class Makings(ABC):
             prepared_by=by,
             prepared_at=now(),
             contributors=sorted({by, *self.suppliers}),
+            edition=self.edition,
         )
         own = [draft.revision, draft.rules_sha256, draft.inputs_sha256]
         context = [*self.report_context(), *map(sha256, profile_files(self.profile).values())]
+        context += [self.edition] * bool(self.edition)
         return replace(draft, fingerprint=sha256(canonical_json([*own, *context])))
 
     def _read_neighbours(self, connection: sa.Connection) -> Neighbours:
@@ -122,4 +135,15 @@ class Makings(ABC):
             published[-1] if published else None,
             waiting[-1] if waiting else None,
             self.compared_with(connection),
+            [each for each in published if each.status is Status.RETRACTED],
         )
+
+
+def waiting_draft(connection: sa.Connection, series: str, subject: Subject) -> Release:
+    """For the kinds that are made from what a person wrote, which only their draft has."""
+    found = find_publications(connection, series, subject, (*DRAFTS, Status.APPROVED))
+    if not found:
+        raise Refusal(
+            f"There is no draft of {series} {subject}. Make one with `longcurve {kind_of(subject).command}`."
+        )
+    return found[-1]

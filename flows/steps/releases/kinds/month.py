@@ -58,12 +58,11 @@ class MonthMakings(PeriodMakings):
         }
 
     @classmethod
-    def correction_summary(cls, store: Store, release: Release) -> str:
+    def default_note(cls, store: Store, release: Release) -> str | None:
         from .....infra.documents.report_sections.corrections import correction
 
-        dossier = read_dossier(store, release)
-        assert dossier.supersedes is not None
-        return correction(dossier, dossier.supersedes).figures
+        dossier = read_dossier(store, release) if release.supersedes else None
+        return correction(dossier, dossier.supersedes).figures if dossier and dossier.supersedes else None
 
     @cached_property
     def _unpublished(self) -> dict[str, LastMonth]:

@@ -12,6 +12,7 @@ def upgrade() -> None:
     op.add_column("adjustments", sa.Column("risk_corrected_spread_bp", sa.Double))
     op.add_column("adjustments", sa.Column("debt_share_pct", sa.Double))
     op.add_column("input_files", sa.Column("public_warnings", sa.JSON))
+    op.add_column("releases", sa.Column("edition", sa.Integer))
     op.add_column("findings", sa.Column("private_message", sa.Text))
     op.add_column("feeds", sa.Column("failures", sa.Integer, nullable=False, server_default="0"))
     op.add_column("users", sa.Column("sso_subject", sa.Text))
