@@ -82,9 +82,12 @@ def visible_releases(store):
 
 
 def actions(store):
-    """The audit trail, oldest first."""
+    """The audit trail, oldest first, without the signing in."""
+    of_sessions = ("signed in", "signed out", "failed sign-in", "locked out")
     with store.database.read() as connection:
-        return [entry.action for entry in reversed(audit.entries(connection))]
+        return [
+            entry.action for entry in reversed(audit.entries(connection)) if entry.action not in of_sessions
+        ]
 
 
 def assert_sound(store):
