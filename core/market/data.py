@@ -3,7 +3,8 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from copy import copy
+from typing import Any, Self, TypeVar
 
 from ..errors import Refusal
 from ..months import Month
@@ -12,6 +13,7 @@ from .rows import (
     Adjustment,
     Bond,
     DefaultProbability,
+    Judgement,
     LongTermSpread,
     MacroValue,
     PricedFlow,
@@ -44,6 +46,7 @@ class MarketData:
         self._prices: dict[tuple[str, str, str], dict[Month, Days]] = defaultdict(dict)
         self._adjustments: dict[tuple[str, Month], list[Adjustment]] = defaultdict(list)
         self._averages: dict[Month, list[LongTermSpread]] = defaultdict(list)
+        self._judgements: dict[tuple[str, Month], list[Judgement]] = defaultdict(list)
         self.matrix_rows: list[Transition | DefaultProbability] = []
         month_of: dict[dt.date, Month] = {}
         for row in self.rows:
@@ -60,9 +63,11 @@ class MarketData:
             self._prices[market].setdefault(month, {}).setdefault(row.date, []).append(row)
         self.macro = self.of_type(MacroValue)
 
-    def _keep_apart(self, row: Adjustment | SpreadInput, month: Month) -> None:
+    def _keep_apart(self, row: Adjustment | SpreadInput | Judgement, month: Month) -> None:
         if isinstance(row, Adjustment):
             self._adjustments[row.currency, month].append(row)
+        elif isinstance(row, Judgement):
+            self._judgements[row.currency, month].append(row)
         elif isinstance(row, LongTermSpread):
             self._averages[month].append(row)
         else:
@@ -120,6 +125,26 @@ class MarketData:
 
     def adjustment_sources(self, currency: str, month: Month) -> list[str]:
         return sorted({row.source for row in self._adjustments.get((currency, month), [])})
+
+    def for_series(self, name: str) -> Self:
+        """The same data, in which the judgements for other series do not count."""
+        if not self._judgements:
+            return self
+        own = copy(self)
+        own._judgements = {
+            key: kept
+            for key, rows in self._judgements.items()
+            if (kept := [row for row in rows if row.series in ("", name)])
+        }
+        return own
+
+    def judgements(self, currency: str, month: Month) -> dict[int, Judgement]:
+        """By tenor, shortest first. A judgement that names a series wins over one that holds for all."""
+        rows = self._judgements.get((currency, month), ())
+        return {row.tenor_months: row for row in sorted(rows, key=lambda row: (row.tenor_months, row.series))}
+
+    def judged_months(self, currency: str | None = None) -> set[Month]:
+        return {month for own, month in self._judgements if currency in (None, own)}
 
     def long_term_spreads(self, month: Month) -> dict[SpreadPlace, LongTermSpread]:
         """The month's latest row for each area, sector, step and maturity."""

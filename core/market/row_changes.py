@@ -8,6 +8,7 @@ from .rows import (
     Adjustment,
     Bond,
     DefaultProbability,
+    Judgement,
     LongTermSpread,
     MacroValue,
     PricedFlow,
@@ -21,6 +22,8 @@ from .rows import (
 _LABELS = {
     "rate_pct": "",
     "value": "",
+    "action": "",
+    "reason": "reason:",
     "spread_pct": "",
     "default_probability": "",
     "date": "of",
@@ -106,6 +109,11 @@ def row_name(row: Row) -> str:
         return f"{row.currency} {row.instrument} {tenor_label(row.tenor_months)} of {row.date}"
     if isinstance(row, Adjustment):
         return f"{row.country or row.currency} adjustments of {row.date}"
+    if isinstance(row, Judgement):
+        what = tenor_label(row.tenor_months) if row.tenor_months else "quotes"
+        return f"judgement on {row.currency} {what} in {Month.of(row.date)}" + f" for {row.series}" * bool(
+            row.series
+        )
     if isinstance(row, Bond | PricedFlow):
         return f"price of {row.id} on {row.date}" + (
             f", payment at {row.time:g}" if isinstance(row, PricedFlow) else ""

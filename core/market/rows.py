@@ -21,6 +21,7 @@ INDICATORS = (
     "benchmark_growth_pct",
 )
 CORPORATE_SECTORS, GOVERNMENT, BASIC_RATE = ("financial", "non-financial"), "government", "basic-rate"
+ACTIONS = REPLACE, DROP, CARRY_FORWARD = ("replace", "drop", "carry-forward")
 STEPS = range(7)  # of credit quality, from the best
 SPREAD_MATURITIES = range(1, 31)
 
@@ -116,6 +117,18 @@ class DefaultProbability(NamedTuple):
     default_probability: float
 
 
+class Judgement(NamedTuple):
+    """An expert's decision on a currency's quotes, for one month."""
+
+    date: dt.date  # the month's last day
+    currency: str
+    series: str  # empty: it holds for every series
+    tenor_months: int  # 0: all of the currency's quotes, which can only be carried forward
+    action: str
+    rate_pct: float | None  # in place of the quote
+    reason: str  # is published
+
+
 class Payment(NamedTuple):
     """A liability: an amount due after `time` years."""
 
@@ -125,7 +138,7 @@ class Payment(NamedTuple):
 
 SpreadInput = LongTermSpread | Transition | DefaultProbability
 SpreadPlace = tuple[str, str, int | None, int]  # a long-term spread's key, without its date
-Row = Quote | Adjustment | Bond | PricedFlow | MacroValue | SpreadInput
+Row = Quote | Adjustment | Bond | PricedFlow | MacroValue | SpreadInput | Judgement
 
 KINDS: dict[str, type[Row]] = {
     "quotes": Quote,
@@ -136,6 +149,7 @@ KINDS: dict[str, type[Row]] = {
     "long_term_spreads": LongTermSpread,
     "transitions": Transition,
     "default_probabilities": DefaultProbability,
+    "judgements": Judgement,
 }
 # How many leading fields are part of the key. A row's `source` is part of it wherever it stands.
 KEY_LENGTH: dict[type[Row], int] = {
@@ -147,6 +161,7 @@ KEY_LENGTH: dict[type[Row], int] = {
     LongTermSpread: 5,
     Transition: 3,
     DefaultProbability: 4,
+    Judgement: 4,
 }
 
 

@@ -134,7 +134,7 @@ def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
     """A curve that cannot be built becomes a blocking finding, and does not stop the others."""
     if isinstance(rules.period, Year):
         return BuiltMonth(rules, {}, *announce(rules, data))
-    built = BuiltMonth(rules, {}, [], set())
+    built, data = BuiltMonth(rules, {}, [], set()), data.for_series(rules.series.name)
     for name, rule in rules.curves.items():
         _add_curve(built, name, rule, data)
     if rules.spreads and (rules.spreads.required or data.long_term_spreads(rules.month)):

@@ -1,6 +1,6 @@
 """A curve's CRA and VA for a month: stated in the adjustments, or for the CRA derived."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..errors import MissingInput
 from ..market.calendars import Calendar
@@ -86,15 +86,21 @@ def _derived(rule: CurveRule, month: Month, data: MarketData, calendar: Calendar
         return _borrowed(rule, rule.cra_of, month, data, calendar)
     assert rule.cra_scaling is not None
     try:
-        quotes = {
-            name: select_prices(market.selection, data, month).quotes
-            for name, market in rule.cra_markets.items()
+        prices = {
+            name: select_prices(market.selection, data, month) for name, market in rule.cra_markets.items()
         }
     except MissingInput as missing:
         raise MissingInput(
             f"It is scaled by the quotes of {', '.join(rule.cra_markets)}. {missing}"
         ) from None
-    return scale_cra(rule.cra, rule.cra_scaling, rule.currency, quotes)
+    scaled = scale_cra(
+        rule.cra, rule.cra_scaling, rule.currency, {name: own.quotes for name, own in prices.items()}
+    )
+    if not (judged := [own for own in prices.values() if own.judged]):
+        return scaled
+    # A judged rate is no input row, so the rows behind it take its place.
+    unjudged = (row for row in scaled.other_rows if all(row not in own.rows for own in judged))
+    return replace(scaled, other_rows=(*unjudged, *(row for own in judged for row in own.inputs)))
 
 
 def _borrowed(rule: CurveRule, lender: str, month: Month, data: MarketData, calendar: Calendar) -> DerivedCra:

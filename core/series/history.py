@@ -8,8 +8,9 @@ from math import expm1
 from ..curves.shared.bootstrap import bootstrap
 from ..curves.shared.declaration import Market
 from ..errors import MissingInput, Refusal
-from ..market.data import MarketData, Priced
+from ..market.data import MarketData
 from ..market.instruments import LONGEST_TENOR_YEARS, Instruments
+from ..market.rows import Row
 from ..market.selection import Prices, Selection, is_sufficient, select_prices, usable_days
 from ..months import Month, describe_months
 
@@ -23,15 +24,15 @@ class History:
         self.days_short = 0  # how many of the trading days that a method asked for were not there
 
     @property
-    def used(self) -> set[Priced]:
-        return {row for prices in self.given for row in prices.rows}
+    def used(self) -> set[Row]:
+        return {row for prices in self.given for row in prices.inputs}
 
     def prices(self, selection: Selection, month: Month) -> Prices:
         return self._use(select_prices(selection, self.data, month))
 
     def market(self, prices: Prices, deduction_bp: float = 0) -> Market:
         """What a method sees. Today's deduction comes off the earlier quotes too, so that they line up."""
-        selection, month = prices.selection, Month.of(prices.day)
+        selection, month = prices.selection, prices.month
 
         def earlier_days(count: int) -> list[Instruments]:
             if not count:

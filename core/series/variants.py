@@ -12,6 +12,8 @@ from ..curves.shared.declaration import Market
 from ..curves.shared.shocks import Direction, MarketRateShocks, MarketShock, PrintedRateShocks
 from ..errors import NonPositiveDiscount
 from ..market.instruments import Floats, zero_rates
+from ..market.selection import Prices
+from ..options import Options
 from .figures import round_half_away
 from .ingredients import Ingredients
 from .rules import Fit
@@ -43,7 +45,8 @@ def make_variants(
     market = ingredients.history.market(ingredients.prices, deduction_bp)
     ufrs = [decision.ufr if decision else None for decision in ingredients.ufrs]
     bases = [
-        fit.implementation.fit(market, fit.options, ufr) for fit, ufr in zip(rule.fits, ufrs, strict=True)
+        fit.implementation.fit(market, _options(fit, ingredients.prices), ufr)
+        for fit, ufr in zip(rule.fits, ufrs, strict=True)
     ]
     years = np.arange(1.0, rule.maturities + 1)
 
@@ -75,6 +78,14 @@ def make_variants(
                 rates = printed(_shock_printed(rule.shocks, direction, years, variants["base"], unshocked))
                 variants[name] = Variant(rates, _forwards(years, rates), None)
     return variants
+
+
+def _options(fit: Fit, prices: Prices) -> Options:
+    """A judgement that drops the last tenor moves a stated last liquid point too."""
+    stated = getattr(fit.options, "last_liquid_point", None)
+    if stated and prices.dropped_end_months and (last := prices.quotes[-1].tenor_months / 12) < stated:
+        return fit.options.model_copy(update={"last_liquid_point": last})
+    return fit.options
 
 
 def _vary(

@@ -150,6 +150,14 @@ INPUT_ROWS = {
         required("maturity", sa.Integer),
         required("default_probability", sa.Double),
     ),
+    "judgements": _dated_rows(
+        "judgements",
+        required("series", sa.Text),
+        required("tenor_months", sa.Integer),
+        required("action", sa.Text),
+        sa.Column("rate_pct", sa.Double),
+        required("reason", sa.Text),
+    ),
 }
 
 releases = sa.Table(

@@ -17,6 +17,20 @@ def upgrade() -> None:
     op.add_column("feeds", sa.Column("failures", sa.Integer, nullable=False, server_default="0"))
     op.add_column("users", sa.Column("sso_subject", sa.Text))
     op.create_table(
+        "judgements",
+        sa.Column("file_id", sa.Integer, sa.ForeignKey("input_files.id"), primary_key=True),
+        sa.Column("position", sa.Integer, primary_key=True),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("currency", sa.Text, nullable=False),
+        sa.Column("series", sa.Text, nullable=False),
+        sa.Column("tenor_months", sa.Integer, nullable=False),
+        sa.Column("action", sa.Text, nullable=False),
+        sa.Column("rate_pct", sa.Double),
+        sa.Column("reason", sa.Text, nullable=False),
+        sqlite_with_rowid=False,
+    )
+    op.create_index("judgements_by_date", "judgements", ["date", "currency"])
+    op.create_table(
         "saved_results",
         sa.Column("key", sa.Text, primary_key=True),
         sa.Column("user_name", sa.Text, nullable=False),
