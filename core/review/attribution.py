@@ -8,7 +8,6 @@ import numpy as np
 from ..errors import Refusal
 from ..market.instruments import Floats
 from ..market.selection import Prices, usable_days
-from ..months import Month
 from ..series.history import History
 from ..series.ingredients import Ingredients
 from ..series.variants import make_variants
@@ -79,7 +78,7 @@ def _comparable_prices(before: Ingredients, now: Ingredients) -> tuple[Prices, P
     old, new = before.prices, now.prices
     if old.selection == new.selection:
         return old, new
-    days = usable_days(old.selection, now.history.data, Month.of(new.day))
+    days = usable_days(old.selection, now.history.data, new.month)
     new = next((prices for prices in days if prices.day == new.day), new)
     shared = {quote.tenor_months for quote in old.quotes} & {quote.tenor_months for quote in new.quotes}
 

@@ -36,6 +36,9 @@ class Check(StrEnum):
     """Stores keep the values, and programs read the short names, so neither a value nor a name may change."""
 
     INPUTS = "required inputs"
+    EXPERT_JUDGEMENT = "expert judgement"
+    CARRIED_AGAIN = "carried forward again"
+    UNUSED_JUDGEMENT = "unused judgement"
     OUTLIER = "outlying quote"
     SUSPECT_QUOTE = "suspect quote"
     SECOND_SOURCE = "second source"

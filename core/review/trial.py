@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..errors import MissingInput
 from ..exhibits import Cell, Table
 from ..market.data import MarketData
+from ..market.rows import Judgement
 from ..market.selection import select_prices
 from ..months import Month
 from ..series.book import RuleBook
@@ -14,7 +15,8 @@ from ..series.rules import MonthRules
 from .build import BuiltMonth, build_month
 from .checks.inputs import check_file
 from .checks.last_month import LastMonth, check_curve_list, check_history
-from .findings import Finding, Severity
+from .findings import WARNING, Check, Finding, Severity
+from .judgements import unmatched_judgements
 
 COLUMNS = ("date", "curve", "check", "severity", "tenor", "measured", "limit", "message")
 
@@ -47,6 +49,14 @@ def try_months(
         if lasts and (before := book.curves_in(latest := max(last.month for last in lasts.values()))):
             asked = [name for name in before if currency in (None, name)]
             findings += check_curve_list(list(rules.curves), asked, latest)
+        # A build names the judgements on its own currencies, and knows of no others.
+        others = (
+            row
+            for row in data.of_type(Judgement)
+            if Month.of(row.date) == month and row not in built.used_rows
+        )
+        for sentence in unmatched_judgements(others, [book]):
+            findings.append(Finding(Check.UNUSED_JUDGEMENT, WARNING, "", sentence, 1, 0, "judgements"))
         yield Trial(built, sorted(findings, key=lambda finding: list(Severity).index(finding.severity)))
 
 
@@ -59,12 +69,14 @@ def last_months(
     only: Month | None = None,
 ) -> dict[str, LastMonth]:
     """By currency, its latest earlier month with prices, or `only` that one. `at_hand` saves a build."""
+    data = data.for_series(book.name)
     months: dict[str, set[Month]] = {}
     for market in data.markets():
         months.setdefault(market[0], set()).update(data.months(*market))
     found = {}
     for name, rule in rules.curves.items():
-        quoted = [month for month in months.get(rule.selection.currency, ()) if only in (None, month)]
+        held = months.get(rule.selection.currency, set()) | data.judged_months(rule.selection.currency)
+        quoted = [month for month in held if only in (None, month)]
         for month in sorted((month for month in quoted if month < rules.month), reverse=True):
             with suppress(MissingInput):
                 if name not in book.curves_in(month):  # the quotes are evidence all the same
@@ -79,11 +91,12 @@ def last_months(
 
 
 def unquoted_curves(rules: MonthRules, data: MarketData) -> list[str]:
-    """The curves whose currency has no prices in the month, of any instrument or source."""
+    """The curves whose currency has no prices in the month, of any instrument or source, and no judgement."""
     return [
         name
         for name, rule in rules.curves.items()
         if not data.markets_in(rule.selection.currency, rules.month)
+        and not data.judgements(rule.selection.currency, rules.month)
     ]
 
 

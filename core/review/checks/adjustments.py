@@ -80,7 +80,7 @@ def check_unchanged_adjustments(
     read = {name: pair for name, pair in pairs.items() if isinstance(pair[1].rule.va_bp, str)}
     if not (read := {name: pair for name, pair in read.items() if _vas_bp(pair[1])}):
         return
-    before, month = (max(Month.of(pair[at].prices.day) for pair in read.values()) for at in (0, 1))
+    before, month = (max(pair[at].prices.month for pair in read.values()) for at in (0, 1))
     old, new = (
         _stated([row for pair in read.values() for row in pair[at].adjustments.stated.values()], own, data)
         for at, own in enumerate((before, month))

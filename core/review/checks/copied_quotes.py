@@ -47,7 +47,7 @@ def check_repeated(
 ) -> Iterator[Finding]:
     """Against every day of every earlier month. `data` needs only the days that have some of these prices."""
     now, selection = _forms(prices.rows), prices.selection
-    if len(now) < FEWEST_SHARED_TENORS:
+    if len(now) < FEWEST_SHARED_TENORS or prices.is_carried:
         return
     market = (selection.currency, selection.instrument)
     rates_pct = {quote.rate_pct for quote in prices.quotes}

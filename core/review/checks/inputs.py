@@ -57,6 +57,9 @@ def check_file(file_name: str, warnings: Iterable[str], show_quotes: bool = True
 
 def _quote_day(name: str, ingredients: Ingredients, calendar: Calendar | BusinessCalendar) -> Finding:
     prices = ingredients.prices
+    if prices.is_carried or not prices.quote_day:  # which `expert-judgement` warns of
+        message = f"No quote of {prices.month} is used."
+        return against_limit(Check.QUOTE_DAY, WARNING, name, message, 0, 0, "business days")
     early = business_days_left(prices.day, calendar)
     message = f"The quote day, {prices.day}, is not before the month's last business day."
     if early:

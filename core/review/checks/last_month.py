@@ -37,7 +37,7 @@ class LastMonth:
 
     @property
     def month(self) -> Month:
-        return Month.of(self.prices.day)
+        return self.prices.month
 
     @classmethod
     def published(cls, record: Record, currency: str) -> "LastMonth | None":
@@ -79,7 +79,9 @@ def check_history(
             continue
         # A wrong quote may be the very reason that the curve could not be built.
         with suppress(MissingInput):
-            prices = select_prices(rule.selection, data, built.rules.month)
+            prices = select_prices(
+                rule.selection, data.for_series(built.rules.series.name), built.rules.month
+            )
             yield from check_quotes(name, prices, last_prices, rule.limits.slip_score)
             if last_prices is None:
                 yield from check_level(name, prices.quotes, rule.limits)
@@ -150,7 +152,9 @@ def _check_curves(
     for name, curve in curves.items():
         yield from _check_curve(curve, lasts.get(name))
     now = {name: curve.ingredients for name, curve in curves.items() if name in lasts}
-    prices = {name: (lasts[name].prices, own.prices) for name, own in now.items()}
+    prices = {
+        name: (lasts[name].prices, own.prices) for name, own in now.items() if not own.prices.is_carried
+    }
     yield from check_shifts(
         prices, {name: own.rule.limits.shift_score for name, own in now.items()}, comparisons
     )
@@ -166,8 +170,9 @@ def _check_curve(curve: BuiltCurve, last: LastMonth | None) -> Iterator[Finding]
     if last is None:
         yield from check_level(name, prices.quotes, limits)
         return
-    yield from check_unchanged(name, prices, last.prices, limits.unchanged_quotes_pct)
-    yield from check_shifted_rows(name, last.prices, prices)
+    if not prices.is_carried:
+        yield from check_unchanged(name, prices, last.prices, limits.unchanged_quotes_pct)
+        yield from check_shifted_rows(name, last.prices, prices)
     yield from _bonds_gone(curve, last)
     if (before := last.ingredients) is None:
         return
@@ -193,7 +198,7 @@ def _check_curve(curve: BuiltCurve, last: LastMonth | None) -> Iterator[Finding]
 def _monthly_moves(curve: BuiltCurve, last: LastMonth) -> Iterator[Finding]:
     """Of the base curve and of the one with VA, at every maturity: extrapolation magnifies a wrong quote."""
     # Rates wander like a random walk, so a longer wait since the last release allows a larger move.
-    limit_bp = curve.rule.limits.monthly_move_bp * sqrt(Month.of(curve.date).since(last.month))
+    limit_bp = curve.rule.limits.monthly_move_bp * sqrt(Month.of(curve.date).since(Month.of(last.prices.day)))
     for variant, which in (("base", ""), ("va", " with VA")):
         if (old_rates := last.spot_rates.get(variant)) is None or variant not in curve.variants:
             continue

@@ -12,7 +12,7 @@ _MOST_NAMED = 3  # more gaps than this are a fault of the curve, not of single q
 def check_second_source(name: str, ingredients: Ingredients) -> Iterator[Finding]:
     rule, prices = ingredients.rule, ingredients.prices
     source, limit_bp = rule.second_source, rule.limits.second_source_bp
-    if source is None:
+    if source is None or prices.is_carried:
         return
     theirs = {quote.tenor_months: quote.rate_pct for quote in ingredients.second_quotes}
     gaps_bp = {

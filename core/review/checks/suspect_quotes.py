@@ -23,7 +23,7 @@ def check_quotes(
     name: str, prices: Prices, last: Prices | None, limit: float, curve: BuiltCurve | None = None
 ) -> Iterator[Finding]:
     """`last` is last month's. Without a `curve`, as when none could be built, the effect goes unsaid."""
-    if last and not last.quotes:
+    if prices.is_carried or (last and not last.quotes):  # carried quotes have no change to be judged by
         last = None
     named = set()
     for suspect in _suspects(prices, last, limit):

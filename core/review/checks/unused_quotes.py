@@ -13,11 +13,12 @@ _SETTINGS_OF_THE_END = {"last_liquid_point", "first_smoothing_point", "llfr_weig
 
 def check_unused_quotes(name: str, ingredients: Ingredients, base: Curve) -> Iterator[Finding]:
     rule, prices, selection = ingredients.rule, ingredients.prices, ingredients.rule.selection
-    if rule.tenors or not prices.quotes:
+    if rule.tenors or not prices.quotes or prices.is_carried:
         return
     market = (selection.currency, selection.instrument, Month.of(prices.day), selection.source)
     rows = ingredients.history.data.days(*market).get(prices.day, [])
-    too_short = [row for row in rows if isinstance(row, Quote) and row not in prices.rows]
+    taken = {quote.tenor_months for quote in prices.quotes} | prices.judged_tenors
+    too_short = [row for row in rows if isinstance(row, Quote) and row.tenor_months not in taken]
     reason = f"shorter than one coupon period, at frequency {selection.frequency}"
     for finding in _left_out(name, too_short, reason):
         yield finding.advising("Set the frequency, or list the tenors to take.")
