@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...months import Month
+from ...series.differences import SettingChange, setting_changes
 from ...series.ingredients import Ingredients
-from ...series.rules import CurveRule, Limits, MonthRules
+from ...series.rules import CurveRule, MonthRules
 from ..findings import WARNING, Check, Finding, against_limit
 from ..rule_words import change_in_words
 
@@ -14,8 +15,6 @@ from ..rule_words import change_in_words
 _IDLE_WHEN_NEW = frozenset({"cra_of", "cra_scaling", "drop_unquoted", "fit_for_use_years"})
 # A new year's UFR has a check of its own, and the markets behind a CRA are other curves' rules.
 _NOT_SETTINGS = ("announced_pct", "reference", "provisional", "cra_markets")
-
-_Change = tuple[str, Any, Any]  # a dotted key, and its old and new value
 
 
 def rule_changes(before: CurveRule, now: CurveRule, *, public: bool = False) -> list[str]:
@@ -46,25 +45,27 @@ def check_spread_rule(before: MonthRules, now: MonthRules) -> Iterator[Finding]:
         yield _changed("", changes)
 
 
-def _changed(name: str, changes: list[_Change]) -> Finding:
+def _changed(name: str, changes: list[SettingChange]) -> Finding:
     public, keyed = (f"The rule changed: {'; '.join(_worded(changes, each))}." for each in (True, False))
     return Finding(
         Check.RULE_CHANGE, WARNING, name, public, len(changes), 0, "settings", private_message=keyed
     )
 
 
-def _curve_changes(before: CurveRule, now: CurveRule, idle: frozenset[str]) -> list[_Change]:
-    changes = _differences(*_comparable(before, now), "")
-    return [(key, was, new) for key, was, new in changes if was or key.rpartition(".")[2] not in idle]
+def _curve_changes(before: CurveRule, now: CurveRule, idle: frozenset[str]) -> list[SettingChange]:
+    # A rule that was stored before a check existed has no limit for it, so none that could have changed.
+    before = before.model_copy(update={"limits": before.limits.with_new_keys_of(now.limits)})
+    changes = setting_changes(before.model_dump(mode="json"), now.model_dump(mode="json"), _NOT_SETTINGS)
+    return [change for change in changes if change.was or change.key.rpartition(".")[2] not in idle]
 
 
-def _spread_changes(before: MonthRules, now: MonthRules) -> list[_Change]:
+def _spread_changes(before: MonthRules, now: MonthRules) -> list[SettingChange]:
     if not (before.spreads and now.spreads):
         return []
-    return list(_differences(before.spreads.model_dump(), now.spreads.model_dump(), "spreads."))
+    return list(setting_changes(before.spreads.model_dump(), now.spreads.model_dump(), prefix="spreads."))
 
 
-def _worded(changes: list[_Change], public: bool) -> list[str]:
+def _worded(changes: list[SettingChange], public: bool) -> list[str]:
     return [change_in_words(*change) if public else _by_key(*change) for change in changes]
 
 
@@ -72,37 +73,6 @@ def _by_key(key: str, was: Any, now: Any) -> str:
     if key == "shocks" and _in_words(was) == _in_words(now):
         return "the shock factors"
     return f"{key} from {_in_words(was)} to {_in_words(now)}"
-
-
-def is_same_rule(before: CurveRule, now: CurveRule) -> bool:
-    """In every setting, those that `rule_changes` leaves to other checks too."""
-    old, new = _comparable(before, now)
-    return old == new
-
-
-def _comparable(before: CurveRule, now: CurveRule) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A rule that was stored before a check existed has no limit for it, so none that could have changed."""
-    unknown = {"limits": set(Limits.model_fields) - before.limits.model_fields_set}
-    return before.model_dump(mode="json", exclude=unknown), now.model_dump(mode="json", exclude=unknown)
-
-
-def _differences(old: dict[str, Any], new: dict[str, Any], prefix: str) -> Iterator[_Change]:
-    for key in {**old, **new}:
-        was, now = old.get(key), new.get(key)
-        if was == now or key in _NOT_SETTINGS:
-            continue
-        if key == "parameters":
-            if old["method"] == new["method"]:  # a new method brings its own parameters
-                yield from _differences(old[key], new[key], prefix)
-        elif isinstance(was, dict) and isinstance(now, dict) and _are_alike(key, was, now):
-            yield from _differences(was, now, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", was, now
-
-
-def _are_alike(key: str, was: dict[str, Any], now: dict[str, Any]) -> bool:
-    """Whether two tables are best compared setting by setting."""
-    return key not in ("shocks", "llfr_weights") and was.get("rule") == now.get("rule")
 
 
 def _in_words(value: Any) -> str:
