@@ -40,7 +40,9 @@ def remark_on(file: InputFile) -> None:
 
 
 def months_with_prices(book: "RuleBook", data: MarketData, currency: str | None) -> list[Month]:
-    quoted = sorted({month for market in data.markets() for month in data.months(*market)})
+    quoted = sorted(
+        {month for market in data.markets() for month in data.months(*market)}.union(data.judged_months())
+    )
     covered = [
         month
         for month in quoted

@@ -13,6 +13,7 @@ from ...core.market.rows import (
     Adjustment,
     Bond,
     DefaultProbability,
+    Judgement,
     LongTermSpread,
     MacroValue,
     Payment,
@@ -181,6 +182,20 @@ ADJUSTMENTS = Layout(
     ),
     one_of=("cra_bp", "va_bp", "risk_corrected_spread_bp"),
 )
+JUDGEMENTS = Layout(
+    "judgements",
+    Judgement,
+    KEY_LENGTH[Judgement],
+    (
+        DATE,
+        _CURRENCY,
+        Field("series", tenors_and_codes.parse_series, optional=True, if_empty=""),
+        _optional("tenor", tenors_and_codes.parse_tenor, "maturity term"),
+        Field("action", tenors_and_codes.parse_action),
+        _optional("rate_pct", _RATE),
+        Field("reason", tenors_and_codes.parse_reason),
+    ),
+)
 BONDS = Layout(
     "bonds",
     Bond,
@@ -296,10 +311,10 @@ PAYMENTS = replace(
     one_of=tuple(field.name for field in _WHEN),
 )
 
-LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES, *SPREAD_LAYOUTS)
+LAYOUTS = (QUOTES, ADJUSTMENTS, BONDS, PRICED_FLOWS, MACRO, LIABILITIES, *SPREAD_LAYOUTS, JUDGEMENTS)
 FIELDS: Mapping[str, Field] = {
     field.name: field for layout in (CURVES, PAYMENTS, *LAYOUTS) for field in layout.fields
-} | {"area": MACRO.field("area"), "maturity": BONDS.field("maturity")}
+} | {"area": MACRO.field("area"), "tenor": QUOTES.field("tenor"), "maturity": BONDS.field("maturity")}
 
 _LONGEST_HEADING = 80
 _CAMEL_UNIT = re.compile(r"(?<=[a-z])(?=(Pct|Bps?|Decimal)$)")

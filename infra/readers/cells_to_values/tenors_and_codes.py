@@ -5,7 +5,15 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ....core.market.instruments import LONGEST_TENOR_YEARS
-from ....core.market.rows import BASIC_RATE, GOVERNMENT, INDICATORS, INSTRUMENTS, SPREAD_MATURITIES, STEPS
+from ....core.market.rows import (
+    ACTIONS,
+    BASIC_RATE,
+    GOVERNMENT,
+    INDICATORS,
+    INSTRUMENTS,
+    SPREAD_MATURITIES,
+    STEPS,
+)
 from ..cell_types import BadCell, Cell, plain, text_of
 from .dates import FIRST_YEAR, LAST_YEAR
 
@@ -30,7 +38,7 @@ PERIODS_A_YEAR = {
 }
 _DAYS_A_MONTH = PERIODS_A_YEAR["days"] / 12
 _MONTH_TOLERANCE = 0.05  # a month may be written as 0.08 years
-_LONGEST_NAME = 200
+_LONGEST_NAME, _LONGEST_REASON = 200, 500
 YEAR = re.compile(r"((?:19|2[0-3])\d\d)([.,]0*|-01-01|-12-31| \[yr\d{4}\])?")
 
 
@@ -121,6 +129,15 @@ def parse_name(cell: Cell) -> str:
     return name
 
 
+def parse_reason(cell: Cell) -> str:
+    reason = " ".join(text_of(cell).split())
+    if len(reason) > _LONGEST_REASON or not reason.isprintable():
+        raise BadCell(
+            f"is to be published, so it must be printable text of up to {_LONGEST_REASON} characters"
+        )
+    return reason
+
+
 def parse_area(cell: Cell) -> str:
     area = _code(
         r"[^\W\d_][\w ,.'’()&-]{0,58}([^\W_]|\)|(?<=.{4})\.)", "a currency, a country or 'all'", str.upper
@@ -175,6 +192,8 @@ parse_source = _code(
     "a label of up to 40 letters, digits, '-' and '_'; rename the column if it is only a remark",
     str.lower,
 )
+parse_series = _code("[a-z][a-z0-9_-]{0,39}", "the name of a series, such as eiopa", str.lower)
+parse_action = _one_of(dict.fromkeys(ACTIONS, ""))
 parse_indicator = _one_of(dict.fromkeys(INDICATORS, ""))
 parse_instrument = _one_of(
     dict.fromkeys(INSTRUMENTS, "")

@@ -191,6 +191,8 @@ class _Shape:
         if _SUMMARY.fullmatch(first):
             return not has_figures[0]
         is_full = len(self.read) > 2 and all(cell_at(row, place) != "" for place in self.read)
+        if any(cell_at(row, place) for place in self.header.places.get("action", ())):
+            return False  # a judgement may have no figure at all
         is_prose = re.search(r"[^\W\d]{2}", first) or not re.search(r"\d", first)
         return bool(is_prose) and not any(has_figures) and not is_full
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ....core.errors import Refusal
+from ....core.market.rows import ACTIONS
 from ..cell_types import (
     Cells,
     OtherContent,
@@ -17,6 +18,7 @@ from ..cells_to_values import numerals
 from ..cells_to_values.heading_words import may_head_payments
 from ..kinds import (
     BONDS,
+    JUDGEMENTS,
     LAYOUTS,
     PAYMENTS,
     SPREAD_LAYOUTS,
@@ -74,6 +76,8 @@ def _best_header(sheet: Sheet, name: str, options: Mapping[str, str], wanted: La
         headers = [header for header in headers if _may_be(header, name)]
         if any(map(_lists_bonds, headers)):
             headers = [header for header in headers if header.layout is BONDS or "amount" in header.found]
+        is_judged = any(map(_lists_judgements, headers))
+        headers = [header for header in headers if (header.layout is JUDGEMENTS) == is_judged]
         headers += [wide for header in headers for wide in other_forms(header, options)]
         fewest = 1 if wanted else 2
         best = max((own for own in headers if len(own.found) >= fewest), key=Header.fit, default=None)
@@ -116,6 +120,14 @@ def _may_be(header: Header, name: str) -> bool:
             f"{name} holds fundamental spreads that were already worked out, not their inputs."
         )
     return "cqs" in header.places or "area" in stems
+
+
+def _lists_judgements(header: Header) -> bool:
+    """Their tenor and rate would pass for a quote's. A vendor's quotes may have an action of their own."""
+    if header.layout is not JUDGEMENTS or "action" not in header.places:
+        return False
+    stems, action = set(map(stem_of, header.names)), cell_at(header.below(), header.places["action"][0])
+    return stem_of(action) in map(stem_of, ACTIONS) or ("reason" in stems and "instrument" not in stems)
 
 
 def _lists_bonds(header: Header) -> bool:

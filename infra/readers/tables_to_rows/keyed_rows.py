@@ -18,10 +18,22 @@ from ..cell_types import BadCell, Cell, counted, shown
 from ..cells_to_values.heading_words import words_of
 from ..cells_to_values.numerals import Figure
 from ..cells_to_values.tenors_and_codes import PAR, parse_frequency
-from ..kinds import ADJUSTMENTS, BONDS, MACRO, PRICED_FLOWS, QUOTES, SPREAD_LAYOUTS, Layout, Number, stem_of
+from ..kinds import (
+    ADJUSTMENTS,
+    BONDS,
+    JUDGEMENTS,
+    MACRO,
+    PRICED_FLOWS,
+    QUOTES,
+    SPREAD_LAYOUTS,
+    Layout,
+    Number,
+    stem_of,
+)
 from ..limits import MAX_TENORS
 from .bond_lists import prepare_bonds, settle_bills, settle_prices
 from .columns import Values, read_values
+from .judgements import prepare_judgements, settled_judgements
 from .spread_inputs import assume_units, check_rows
 from .swap_lists import prepare_quotes
 from .table import Account, Table
@@ -48,6 +60,8 @@ def read_rows(table: Table, options: Mapping[str, str], account: Account) -> lis
         _check_one_price(rows, numbers, account)
     elif layout in SPREAD_LAYOUTS:
         check_rows(rows, numbers, account)
+    elif layout is JUDGEMENTS:
+        rows = settled_judgements(rows, numbers, account)
     elif layout is ADJUSTMENTS:
         _check_adjustments(rows, numbers, table, options, account)
     if len(set(map(hash, map(layout.key_of, rows)))) < len(rows):  # hashes take less memory than keys
@@ -75,6 +89,8 @@ def _settled_values(table: Table, options: Mapping[str, str], account: Account) 
     layout = table.layout
     if layout is BONDS:
         prepare_bonds(table, options, account)
+    elif layout is JUDGEMENTS:
+        prepare_judgements(table)
     elif layout is QUOTES:
         prepare_quotes(table, options, account)
     elif layout in SPREAD_LAYOUTS:
@@ -224,7 +240,7 @@ def _conflict(row: Any, first: Any, first_number: int, layout: Layout) -> str:
     key = [
         tenor_label(value) if name == "tenor_months" else str(value)
         for name, value in zip(layout.key_fields, layout.key_of(row), strict=True)
-        if value not in ("", None)
+        if value not in ("", None) and (name, value) != ("tenor_months", 0)
     ]
     name, ours, theirs = next(
         item for item in zip(row._fields, row, first, strict=True) if item[1] != item[2]

@@ -87,6 +87,21 @@ def test_a_curve_that_lacks_only_its_va_is_built_as_the_command_builds_it():
     pd.testing.assert_frame_equal(month.rates, printed("curve", *same))
 
 
+def test_a_judged_quote_has_the_sensitivities_of_the_quote_that_it_stands_for():
+    rate_pct = EURO.set_index("tenor").rate_pct["20Y"]
+    judgement = {
+        "action": "replace",
+        "tenor": "20Y",
+        "rate_pct": rate_pct,
+        "reason": "Stale",
+        "series": "eiopa",
+    }
+    judgements = pd.DataFrame([{"date": "2026-06", "currency": "EUR", **judgement}])
+    judged = lc.build_curves("eiopa", "2026-06", bumped(EURO, "tenor == '20Y'", 1), ADJUSTMENTS, judgements)
+    plain = lc.build_curves("eiopa", "2026-06", EURO, ADJUSTMENTS)
+    assert judged.sensitivities(PENSIONS, "EUR").equals(plain.sensitivities(PENSIONS, "EUR"))
+
+
 def test_a_month_pickles():
     month = lc.build_curves("eiopa", "2026-06", EURO, ADJUSTMENTS)
     copy = pickle.loads(pickle.dumps(month))
