@@ -22,6 +22,11 @@ class NotFound(HTTPException):
         super().__init__(404, detail)
 
 
+class Retracted(HTTPException):
+    def __init__(self, detail: str) -> None:
+        super().__init__(410, detail)
+
+
 class SignInNeeded(HTTPException):
     def __init__(self) -> None:
         super().__init__(401)

@@ -18,7 +18,10 @@ _ALWAYS = [(b"x-content-type-options", b"nosniff"), (b"referrer-policy", b"same-
 _FOR_OTHER_SITES = ("/api/", "/files/", "/feed.xml", "/openapi.json")
 _OPEN_TO_OTHER_SITES = [
     (b"access-control-allow-origin", b"*"),
-    (b"access-control-expose-headers", b"ETag, Longcurve-Release, Content-Disposition, Retry-After"),
+    (
+        b"access-control-expose-headers",
+        b"ETag, Longcurve-Release, Longcurve-Status, Content-Disposition, Retry-After",
+    ),
 ]
 # A browser asks first, before it lets another site's page send If-None-Match.
 _PREFLIGHT = {

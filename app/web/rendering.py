@@ -96,6 +96,11 @@ def release_name(release: Release) -> str:
     return period + f", revision {release.revision}" * (release.revision > 1)
 
 
+def _revision_name(release: Release) -> str:
+    """Of a month or an announcement, with its revision even if that is the first."""
+    return release_name(release) + ", revision 1" * (release.revision == 1)
+
+
 def _moment(moment: dt.datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M} UTC"
 
@@ -146,10 +151,12 @@ def _templates() -> jinja2.Environment:
         in_years=in_years,
         iso=iso,
         listed=typeset.listed,
+        media_type=lambda name: content_type(name).partition(";")[0],
         moment=_moment,
         month_name=typeset.month_name,
         percent=percent,
         release_name=release_name,
+        revision_name=_revision_name,
         sentence_case=typeset.sentence_case,
         size=_size,
         status_name=lambda status: _STATUS_NAMES.get(status, typeset.sentence_case(status)),

@@ -1,4 +1,4 @@
-"""What the public may see: published and superseded releases, and nothing else."""
+"""What the public may see: published, superseded and retracted releases, and nothing else."""
 
 import datetime as dt
 import json
@@ -10,11 +10,12 @@ import sqlalchemy as sa
 
 from ...core.months import Month
 from ...core.review.release import PUBLIC, Release, Status
-from ...core.review.subjects import Subject
+from ...core.review.subjects import ANNOUNCEMENT, Subject
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
 from ...core.ufr.rule import Reason, Revision
-from .releases import IS_MONTHLY, find_announcements, release_of
+from .notices import PublishedNotice, published_notices
+from .releases import IS_MONTHLY, find_publications, release_of
 from .tables import audit, curve_points, release_sources, releases, ufrs
 
 _IS_PUBLIC = releases.c.status.in_([status.value for status in PUBLIC])
@@ -23,11 +24,11 @@ _NEWEST_FIRST = (releases.c.month.desc(), releases.c.revision.desc())
 
 class Listing(NamedTuple):
     release: Release
-    listed_at: dt.datetime  # when its status became "published"
+    listed_at: dt.datetime  # when its status became "published", or a notice about it did
 
 
 class InForce(NamedTuple):
-    """A month's latest revision. It is far cheaper to read than a whole release."""
+    """A month's latest revision, unless that is retracted. It is far cheaper to read than a whole release."""
 
     id: int
     date: dt.date
@@ -41,21 +42,74 @@ def find_published(
     revision: int | None = None,
     as_of: dt.datetime | None = None,
 ) -> Release | None:
-    """The latest month and revision that fit. It is read off an index, however many releases there are."""
+    """The latest month and revision that fit. It is read off an index, however many releases there are.
+
+    The latest month is never a retracted one. A named subject gives its revision, whatever its status.
+    """
     query = sa.select(releases).where(_IS_PUBLIC, releases.c.series == series)
-    query = query.where(IS_MONTHLY if month is None else releases.c.month == str(month))
+    if month is None:
+        query = query.where(IS_MONTHLY, _is_not_retracted(connection, series, as_of))
+    else:
+        query = query.where(releases.c.month == str(month))
     if as_of is not None:
         query = query.where(releases.c.published_at <= as_of)
     row = connection.execute(query.order_by(*_NEWEST_FIRST).limit(1)).first()
     if row is not None and revision is not None and revision != row.revision:
-        query = query.where(releases.c.month == row.month, releases.c.revision == revision)
-        row = connection.execute(query).first()
+        query = sa.select(releases).where(
+            _IS_PUBLIC, releases.c.series == series, releases.c.month == row.month
+        )
+        row = (
+            connection.execute(query.filter_by(revision=revision)).first()
+            if revision < row.revision
+            else None
+        )
     return None if row is None else release_of(row)
 
 
+def notices_by_release(
+    connection: sa.Connection, series: str | None = None
+) -> dict[int, list[PublishedNotice]]:
+    """Each revision's errata and retraction, oldest first, by the revision's id."""
+    found: dict[int, list[PublishedNotice]] = {}
+    for each in published_notices(connection, series):
+        found.setdefault(each.release.last_month_id or 0, []).append(each)
+    return found
+
+
+def without_figures(connection: sa.Connection, series: str | None = None) -> list[Release]:
+    """The retracted revisions that no newer one has followed: of months, and of announcements."""
+    retracted = find_publications(connection, series, statuses=[Status.RETRACTED])
+    return [each for each in retracted if find_published(connection, each.series, each.month) == each]
+
+
+def _is_not_retracted(
+    connection: sa.Connection, series: str | None, as_of: dt.datetime | None
+) -> sa.ColumnElement[bool]:
+    """No earlier revision comes back in the place of a retracted one, so those fail this too."""
+    other = releases.alias()
+    retracts_it = sa.exists().where(
+        other.c.series == releases.c.series,
+        other.c.month == releases.c.month,
+        other.c.revision >= releases.c.revision,
+        other.c.status == Status.RETRACTED.value,
+    )
+    if as_of is not None:
+        retracted_later = [
+            release.last_month_id
+            for release, notice in published_notices(connection, series)
+            if notice.kind == "retraction" and release.published_at and release.published_at > as_of
+        ]
+        retracts_it = retracts_it.where(other.c.id.not_in(retracted_later))
+    return ~retracts_it
+
+
 def latest_of_each_series(connection: sa.Connection) -> list[Release]:
-    names = connection.scalars(sa.select(releases.c.series).where(_IS_PUBLIC).distinct()).all()
-    return [release for name in sorted(names) if (release := find_published(connection, name))]
+    return [release for name in series_names(connection) if (release := find_published(connection, name))]
+
+
+def series_names(connection: sa.Connection) -> list[str]:
+    """Of those that have published anything."""
+    return sorted(connection.scalars(sa.select(releases.c.series).where(_IS_PUBLIC).distinct()))
 
 
 def recently_published(
@@ -66,7 +120,7 @@ def recently_published(
     *,
     with_announcements: bool = False,
 ) -> list[Release]:
-    """The last to be published comes first."""
+    """The last to be published comes first. With the announcements come the editions and notices too."""
     query = sa.select(releases).where(_IS_PUBLIC)
     if not with_announcements:
         query = query.where(IS_MONTHLY)
@@ -79,11 +133,21 @@ def recently_published(
 
 
 def listings(connection: sa.Connection) -> list[Listing]:
-    """In the order of the audit trail, whose entry is committed together with the status."""
+    """In the order of the audit trail, whose entry is committed together with the status.
+
+    A release is listed again with each notice about it, so that a program which polls learns of the notice.
+    """
     query = sa.select(audit.c.subject, audit.c.id, audit.c.at).where(audit.c.action == "published")
     entries = {subject: (place, at) for subject, place, at in connection.execute(query.order_by(audit.c.id))}
-    found = map(release_of, connection.execute(sa.select(releases).where(_IS_PUBLIC, IS_MONTHLY)))
+    found = list(map(release_of, connection.execute(sa.select(releases).where(_IS_PUBLIC, IS_MONTHLY))))
     placed = [(*entries.get(str(release), (0, release.published_at)), release) for release in found]
+    notices = notices_by_release(connection)
+    placed += [
+        (*entries[str(each.release)], release)
+        for release in found
+        for each in notices.get(release.id, ())
+        if str(each.release) in entries
+    ]
     return [Listing(release, at) for _, at, release in sorted(placed, key=lambda each: each[:2])]
 
 
@@ -102,6 +166,7 @@ def in_force(
         )
     query = sa.select(releases.c.month, releases.c.id, releases.c.revision, has_it)
     query = query.where(_IS_PUBLIC, IS_MONTHLY, releases.c.series == series)
+    query = query.where(_is_not_retracted(connection, series, as_of))
     if as_of is not None:
         query = query.where(releases.c.published_at <= as_of)
     latest = {
@@ -117,10 +182,15 @@ def in_force(
 def announcements_in_force(
     connection: sa.Connection, series: str | None = None, as_of: dt.datetime | None = None
 ) -> list[Release]:
-    """Each year's latest revision, by series and then oldest first."""
-    found = find_announcements(connection, series, PUBLIC)
-    known = (each for each in found if as_of is None or (each.published_at and each.published_at <= as_of))
-    return list({(each.series, each.month): each for each in known}.values())
+    """Each year's latest revision, unless that is retracted: by series, and then oldest first."""
+    query = sa.select(releases).where(_IS_PUBLIC, ~IS_MONTHLY, _is_not_retracted(connection, series, as_of))
+    if series is not None:
+        query = query.where(releases.c.series == series)
+    if as_of is not None:
+        query = query.where(releases.c.published_at <= as_of)
+    found = (each for each in map(release_of, connection.execute(query)) if each.kind is ANNOUNCEMENT)
+    ordered = sorted(found, key=lambda each: (each.series, str(each.month), each.revision))
+    return list({(each.series, each.month): each for each in ordered}.values())
 
 
 def ufr_path(connection: sa.Connection, release: Release, name: str) -> list[Revision]:

@@ -1,7 +1,7 @@
 """`longcurve verify`: the whole store, or what was downloaded."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +10,9 @@ from ....core.exhibits import Cell, Table
 from ....infra.downloads import CheckedDownload, check_downloads, has_another_signer
 from ....infra.signing import read_public_key
 from ..common import FormatOption, print_table, progress, say, warn
+
+if TYPE_CHECKING:
+    from ....infra.store import Store
 
 MOST_NAMED = 10  # a folder of downloads may hold anything
 
@@ -65,12 +68,29 @@ def _identity(checked: CheckedDownload) -> list[Cell]:
     return [checked.manifest.get(name) for name in ("series", "month", "revision")]
 
 
+def _notices(store: "Store") -> list[str]:
+    """A retracted release still verifies, so its retraction must be said."""
+    from ....infra.database.notices import published_notices
+
+    try:
+        with store.database.read() as connection:
+            notices = [each.notice for each in published_notices(connection)]
+    except Refusal:
+        return []  # a damaged notice is among the store's problems
+    verbs = {"retraction": "is retracted", "erratum": "has an erratum"}
+    return [
+        f"{each.series} {each.month} r{each.revision} {verbs[each.kind]}: {each.text}" for each in notices
+    ]
+
+
 def _verify_store() -> Table:
     from ....flows.steps.verifying.whole_store import verify as verify_store
     from ....infra.store import open_store
 
     with open_store() as store, progress("Verifying") as report:
         result = verify_store(store, report)
+        for line in _notices(store):
+            warn(line)
     for release in result.under_way:
         warn(f"{release} is being published. If that was cut short, approve it again.")
     if not (result.audit_entries or result.problems):
@@ -79,5 +99,8 @@ def _verify_store() -> Table:
         raise Refusal("The store does not verify:", result.problems)
     if result.announcements:
         say(f"Published UFR announcements, which verify too: {result.announcements}.")
+    for count, kind in ((result.editions, "editions of rule books"), (result.notices, "notices")):
+        if count:
+            say(f"Published {kind}, which verify too: {count}.")
     row: list[Cell] = [result.releases, result.input_files, result.audit_entries, "ok"]
     return Table(["published_releases", "input_files", "audit_entries", "result"], [row])

@@ -1,24 +1,27 @@
 """The API for programs: series, releases and curves."""
 
 import datetime as dt
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
 
 from fastapi import Query, Response
 from pydantic import BaseModel, Field
 
 from ....core.months import Month
+from ....core.review.notice import NoticeKind
 from ....core.review.release import Release
 from ....infra.clock import iso
 from ....infra.database import public_releases
+from ....infra.database.notices import PublishedNotice
 from ....infra.database.public_releases import Listing
 from ....infra.database.releases import points_of
-from ..lookup import published_release, require_among
+from ..lookup import newest_publication, require_among, usable_release
 from ..site import ThisSite
 from .queries import Moment, ReleaseQuery, Strict, api_router
 from .queries import MonthText as MonthText
 from .queries import parse_moment as parse_moment
 from .replies import Problem as Problem
-from .replies import documented, require_within, row_pattern, rows_reply, saved_name
+from .replies import documented, release_reply, require_within, row_pattern
 
 
 class SeriesQuery(Strict):
@@ -42,17 +45,36 @@ class FileEntry(BaseModel):
     bytes: int
 
 
+class NoticeEntry(BaseModel):
+    kind: NoticeKind
+    series: str
+    month: str = Field(description="Or the year of a UFR announcement.")
+    revision: int
+    text: str
+    months: list[str] = Field(description="Those that were built on a retracted announcement.")
+    published_at: str
+    path: str = Field(description="The signed notice is under /files/<path>/.")
+
+    @classmethod
+    def of(cls, published: PublishedNotice) -> Self:
+        release, notice = published
+        assert release.published_at is not None
+        return cls(**notice.model_dump(), published_at=iso(release.published_at), path=release.path)
+
+
 class ReleaseEntry(BaseModel):
     series: str
     month: str
     revision: int
-    status: Literal["published", "superseded"]
+    status: Literal["published", "superseded", "retracted"]
     published_at: str
-    listed_at: str = Field(description="When this service began to show it: later, if a crash came between.")
+    listed_at: str = Field(description="When this service began to show it, or its latest notice.")
     path: str = Field(description="Its files are under /files/<path>/.")
     supersedes: int | None
     note: str | None
     files: dict[str, FileEntry]
+    edition: int | None = Field(None, description="Of the rule book, at /files/<series>/rules/r<edition>/.")
+    notices: list[NoticeEntry] = Field([], description="Its errata and its retraction, oldest first.")
 
 
 class SeriesEntry(BaseModel):
@@ -87,10 +109,11 @@ router = api_router()
 
 @router.get("/series", responses=documented(400, 503))
 def list_series(site: ThisSite, query: Annotated[SeriesQuery, Query()]) -> AllSeries:
-    """Every series that has published, with its latest release."""
+    """Every series that has published, with its latest release that is not retracted."""
     entries = []
     with site.store.database.read() as connection:
         listings = public_releases.listings(connection)
+        notices = public_releases.notices_by_release(connection)
         changed = {listing.release.series for listing in _since(listings, query.since)}
         by_id = {listing.release.id: listing for listing in listings}
         for latest in public_releases.latest_of_each_series(connection):
@@ -104,7 +127,7 @@ def list_series(site: ThisSite, query: Annotated[SeriesQuery, Query()]) -> AllSe
                         description=about.description,
                         follows=about.follows,
                         curves={name: list(variants) for name, variants in curves.items()},
-                        latest=_entry(*by_id[latest.id]),
+                        latest=_entry(*by_id[latest.id], notices),
                     )
                 )
     return AllSeries(series=entries)
@@ -115,20 +138,28 @@ def list_releases(site: ThisSite, query: Annotated[ReleasesQuery, Query()]) -> R
     """Every release and revision, in the order in which they were listed."""
     with site.store.database.read() as connection:
         if query.series is not None:
-            published_release(connection, query.series)
+            newest_publication(connection, query.series)
         listings = _since(public_releases.listings(connection), query.since)
-    found = [listing for listing in listings if query.series in (None, listing.release.series)]
+        notices = public_releases.notices_by_release(connection, query.series)
+    last = {listing.release.id: listing for listing in listings}  # a notice lists its release again
+    found = [
+        each
+        for each in listings
+        if last[each.release.id] is each and query.series in (None, each.release.series)
+    ]
     remedy = "Narrow it with series or since, or download /files/index.json."
     require_within(len(found), site.settings.max_reply_rows, remedy)
-    return Releases(releases=[_entry(*listing) for listing in found])
+    return Releases(releases=[_entry(*listing, notices) for listing in found])
 
 
-@router.get("/curves", response_model=list[CurveRow], responses=documented(400, 404, 503, gives=["text/csv"]))
+@router.get(
+    "/curves", response_model=list[CurveRow], responses=documented(400, 404, 410, 503, gives=["text/csv"])
+)
 def get_curves(site: ThisSite, query: Annotated[CurvesQuery, Query()]) -> Response:
     """The rows of one release's curves.csv, with the digits that were published."""
     month = Month.parse(query.month) if query.month else None
     with site.store.database.read() as connection:
-        release = published_release(connection, query.series, month, query.revision, query.as_of)
+        release = usable_release(connection, query.series, month, query.revision, query.as_of)
         curves = public_releases.curves_of(connection, release)
         require_among(query.curve, curves, release, "curve")
         chosen = [variants for name, variants in curves.items() if query.curve in (None, name)]
@@ -141,8 +172,7 @@ def get_curves(site: ThisSite, query: Annotated[CurvesQuery, Query()]) -> Respon
         )
         points = points_of(connection, release, query.curve, query.variant)
     lines = map(row_pattern(CurveRow, query.format).__mod__, points)
-    saved_as = saved_name(release.path, query.curve or "all", query.variant)
-    return rows_reply(CurveRow, query.format, lines, saved_as, release.path)
+    return release_reply(release, CurveRow, query.format, lines, query.curve or "all", query.variant)
 
 
 def _since(listings: list[Listing], moment: dt.datetime | None) -> list[Listing]:
@@ -161,7 +191,9 @@ def _since(listings: list[Listing], moment: dt.datetime | None) -> list[Listing]
     return [each for each in listings if each.listed_at > moment]
 
 
-def _entry(release: Release, listed_at: dt.datetime) -> ReleaseEntry:
+def _entry(
+    release: Release, listed_at: dt.datetime, notices: Mapping[int, list[PublishedNotice]]
+) -> ReleaseEntry:
     assert release.published_at is not None
     return ReleaseEntry.model_validate(
         {
@@ -172,5 +204,6 @@ def _entry(release: Release, listed_at: dt.datetime) -> ReleaseEntry:
             "listed_at": iso(listed_at),
             "path": release.path,
             "supersedes": release.supersedes,
+            "notices": [NoticeEntry.of(each) for each in notices.get(release.id, ())],
         }
     )

@@ -92,7 +92,7 @@ class Archive:
 
     def parameters(self, release: Release, curve: str, variant: str) -> list[Parameter]:
         lines = re.findall(re.escape(f",{curve},{variant},".encode()) + b".*", self._file(release))
-        date = str(release.month.last_day).encode()
+        date = str(release.period.last_day).encode()
         return read_parameters_csv(b"\n".join([b"header", *(date + line for line in lines)]))
 
     def terms(self, release: Release) -> dict[str, Terms]:
@@ -141,7 +141,7 @@ class Archive:
 
         def read() -> Citation | None:
             _, data = rules_and_data(read_sources(self._store, release))
-            return PublishedUfrs(Macro(data.macro), currency).citation(release.month.year)
+            return PublishedUfrs(Macro(data.macro), currency).citation(release.period.year)
 
         return self._citations.get((release.id, currency), read)
 

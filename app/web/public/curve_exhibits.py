@@ -8,7 +8,7 @@ from itertools import groupby
 import sqlalchemy as sa
 
 from ....core.exhibits import Cell, Chart, Line, Mark, Table
-from ....core.review.release import Release
+from ....core.review.release import Release, Status
 from ....core.series.figures import CurvePoint, csv_lines
 from ....infra.database.public_releases import curves_of, fit_for_use_years, series_of
 from ....infra.database.releases import points_of
@@ -31,7 +31,8 @@ class ShownCurve:
 
     @property
     def name(self) -> str:
-        return f"{curve_name(self.curve, self.variant)}, {self.release}"
+        warning = " (retracted)" * (self.release.status is Status.RETRACTED)
+        return f"{curve_name(self.curve, self.variant)}, {self.release}{warning}"
 
     @property
     def query(self) -> dict[str, str]:
@@ -130,12 +131,12 @@ def comparison_table(first: ShownCurve, second: ShownCurve) -> Table:
 
 def comparison_csv(first: ShownCurve, second: ShownCurve) -> bytes:
     """At the maturities that both have, with the published digits."""
-    own = ["release", "curve", "variant", "spot_rate", "forward_rate", "discount_factor"]
+    own = ["release", "curve", "variant", "status", "spot_rate", "forward_rate", "discount_factor"]
     rows = (
         [
             one.maturity,
-            *(*first.query.values(), *one[4:]),
-            *(*second.query.values(), *other[4:]),
+            *(*first.query.values(), first.release.status, *one[4:]),
+            *(*second.query.values(), second.release.status, *other[4:]),
             f"{change_bp(one.spot_rate, other.spot_rate):zf}",
         ]
         for one, other in zip(first.points, second.points, strict=False)

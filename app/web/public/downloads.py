@@ -12,10 +12,10 @@ from ....core.review.release import PUBLIC, Release
 from ....flows.steps.releases.keys import known_keys, public_key_path
 from ....flows.steps.releases.public_index import index_json
 from ....flows.steps.releases.stored import CURVES, MANIFEST, read_file
-from ....infra.database.releases import find_releases
+from ....infra.database.releases import find_publications
 from ....infra.store import Store
 from ..errors import NotFound
-from ..lookup import announcement_at, release_at
+from ..lookup import publication_at, published_release
 from ..rendering import FOR_EVER, file_reply
 from ..site import ThisSite
 from .feed import FEED_ENTRIES as FEED_ENTRIES
@@ -31,17 +31,16 @@ def get_file(site: ThisSite, key: str) -> Response:
     folder, _, name = key.rpartition("/")
     with site.store.database.read() as connection:
         if key == "index.json":
-            return file_reply(
-                key, index_json(find_releases(connection, statuses=PUBLIC, with_announcements=True)), key
-            )
+            return file_reply(key, index_json(find_publications(connection, statuses=PUBLIC)), key)
         if name.endswith(".pem"):
             keys = {public_key_path(key_id): pem for key_id, pem in known_keys(connection).items()}
             if key in keys:
                 return file_reply(name, keys[key].encode(), name, FOR_EVER)
         path = key.removesuffix(".zip") if name.endswith(".zip") else folder
-        release = announcement_at(connection, path) if "/ufr/" in path else release_at(connection, path)
+        is_latest = name == "latest.csv"
+        release = published_release(connection, folder) if is_latest else publication_at(connection, path)
     headers = {"Longcurve-Release": release.path}
-    if key == f"{release.series}/latest.csv":
+    if is_latest:
         return file_reply(
             name, _content(site.store, release, CURVES), saved_name(release.path, CURVES), headers
         )

@@ -45,7 +45,7 @@ class Explanation:
 def explain(archive: Archive, shown: ShownCurve, before: list[Release]) -> Explanation:
     """The rates come from the database alone, so the page still shows them when the rest cannot be read."""
     release = shown.release
-    told = Explanation(next((each for each in before if each.month < release.month), None))
+    told = Explanation(next((each for each in before if each.as_month < release.as_month), None))
     with _as_far_as_readable(told, release):
         told.terms = archive.terms(release)
         parameters = {row.parameter: row.value for row in archive.parameters(release, shown.curve, "base")}

@@ -1,4 +1,4 @@
-"""The Atom feed of releases and UFR announcements."""
+"""The Atom feed of everything that is published."""
 
 import uuid
 from functools import partial
@@ -6,7 +6,9 @@ from functools import partial
 from fastapi import APIRouter, Request, Response
 
 from ....core.review.release import Release
+from ....core.review.subjects import ANNOUNCEMENT, MONTH
 from ....infra.database import public_releases
+from ....infra.database.releases import get_release
 from ..lookup import newest_publication
 from ..rendering import render
 from ..site import Site, ThisSite
@@ -22,26 +24,35 @@ router = APIRouter()
 
 @router.get("/feed.xml", response_class=Response, responses=documented(404, 503, gives=[ATOM]))
 def get_feed(request: Request, site: ThisSite, series: str = "") -> Response:
-    """An Atom feed of the latest releases, corrections and UFR announcements, of one series or all."""
+    """An Atom feed of the latest releases, announcements, editions and notices, of one series or all."""
     with site.store.database.read() as connection:
         if series:
             newest_publication(connection, series)
         releases = public_releases.recently_published(
             connection, FEED_ENTRIES, series or None, with_announcements=True
         )
-        before = {each.id: forerunners(connection, each) for each in releases}
+        with_figures = [each for each in releases if each.kind in (MONTH, ANNOUNCEMENT)]
+        before = {each.id: forerunners(connection, each) for each in with_figures}
+        notices_on = public_releases.notices_by_release(connection, series or None)
+        notices = {
+            each.release.id: (each.notice, get_release(connection, about_id))
+            for about_id, own in notices_on.items()
+            for each in own
+        }
         titles = {
             name: public_releases.series_of(connection, newest_publication(connection, name)).title
             for name in {release.series for release in releases}
         }
-    site.archive.fetch(releases)
-    news = {release.id: _news(site, release, before[release.id]) for release in releases}
+    site.archive.fetch(with_figures)
+    news = {release.id: _news(site, release, before[release.id]) for release in with_figures}
     context = {
         "releases": releases,
         "news": news,
         "titles": titles,
         "series": series,
         "is_demo": site.store.is_demo,
+        "notices": notices,
+        "notices_on": notices_on,
     }
     # Not made from the host, so that readers see nothing twice when the site moves.
     identifier = partial(uuid.uuid5, uuid.NAMESPACE_URL)

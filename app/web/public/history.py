@@ -67,7 +67,7 @@ class Entry:
 
     @property
     def date(self) -> dt.date:
-        return self.release.month.last_day
+        return self.release.period.last_day
 
     def spot_rate_pct(self, years: int) -> Decimal | None:
         return Decimal(self.spot_rates[years]).scaleb(2) if years in self.spot_rates else None
@@ -213,7 +213,7 @@ def curve_history(site: Site, series: str, asked: Choice) -> CurveHistory:
             *_corrections(site, release, curve, variant),
         )
         for (release, terms), before in zip(having, [{}, *(terms for _, terms in having)], strict=False)
-        if start <= release.month.last_day <= end
+        if start <= release.period.last_day <= end
     ]
     variants = [name for name in VARIANTS if months[name]]
     offered = (names, variants, [release.as_month for release, _ in having])

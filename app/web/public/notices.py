@@ -48,7 +48,7 @@ def notices_of(archive: Archive, release: Release, before: Iterable[Release]) ->
         notices.append(Notice("provisional", "This release is provisional.", _grouped(reasons, terms)))
     for earlier in before:
         since = (
-            month_name(earlier.month) if earlier.month != release.month else f"revision {earlier.revision}"
+            month_name(earlier.period) if earlier.month != release.month else f"revision {earlier.revision}"
         )
         changes = list(changes_between(archive.terms(earlier), terms))
         for kind, what in (("method", "The method"), ("ufr", "The UFR")):

@@ -10,13 +10,14 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 
-from ....core.review.release import PUBLIC, Release
+from ....core.review.release import PUBLIC, Release, Status
+from ....core.review.subjects import MONTH
 from ....flows.steps.releases.keys import known_keys
 from ....flows.steps.releases.stored import SPREADS
 from ....infra.database import public_releases
 from ....infra.database.releases import find_releases, latest_published_before
 from ..errors import NotFound
-from ..lookup import newest_publication, release_at
+from ..lookup import newest_publication, publication_at, release_at
 from ..rendering import FOR_EVER, STATIC_TYPES, chart_reply, file_reply, page, static_file
 from ..site import Site, ThisSite, turn_to_draw
 from . import curve_exhibits as curves
@@ -45,12 +46,15 @@ class Pair(BaseModel):
 def home(request: Request, site: ThisSite) -> Response:
     with site.store.database.read() as connection:
         latest = public_releases.latest_of_each_series(connection)
-        announced = {each.series: each for each in public_releases.announcements_in_force(connection)}
-        newest = announced | {release.series: release for release in latest}
+        newest = {
+            name: newest_publication(connection, name) for name in public_releases.series_names(connection)
+        }
         context = {
             "about": {name: public_releases.series_of(connection, each) for name, each in newest.items()},
             "leads": [curves.shown_curve(connection, release) for release in latest],
-            "only_announced": [each for each in newest.values() if each.is_announcement],
+            "without_curves": [each for each in newest.values() if each not in latest],
+            "notices_on": public_releases.notices_by_release(connection),
+            "retracted": public_releases.without_figures(connection),
             "recent": public_releases.recently_published(
                 connection, RECENT_RELEASES, with_announcements=True
             ),
@@ -73,8 +77,12 @@ def release_page(
     chosen = {name: value for name, value in (("curve", curve), ("variant", variant)) if value}
     with site.store.database.read() as connection:
         path = path.removesuffix("/")
-        if "/" not in path and newest_publication(connection, path).is_announcement:
-            return RedirectResponse(f"/series/{path}/ufr", 303)
+        if "/" not in path:
+            newest = newest_publication(connection, path)
+            if newest.is_announcement:
+                return RedirectResponse(f"/series/{path}/ufr", 303)
+            if newest.kind is not MONTH or newest.status is not Status.PUBLISHED:
+                return RedirectResponse(f"/series/{newest.path}", 303)
         release = release_at(connection, path)
         if month:
             other = release_at(connection, f"{release.series}/{month}")
@@ -84,7 +92,10 @@ def release_page(
         corrected = revisions[release.revision - 2] if release.revision > 1 else None
         shown = curves.nearest_curve(connection, release, curve, variant)
         before = forerunners(connection, release)
+        latest = public_releases.find_published(connection, release.series)
     told = explanation.explain(site.archive, shown, before)
+    with site.store.database.read() as connection:
+        cited = publication_at(connection, told.cited) if told.cited else None
     reply = page(
         request,
         "series/release.html",
@@ -93,7 +104,9 @@ def release_page(
         shown=shown,
         chosen=chosen,
         told=told,
+        cited=cited,
         history=history,
+        latest=latest,
         current=revisions[-1],
         corrected=corrected,
         curves=curves,
@@ -110,12 +123,14 @@ def compare(request: Request, site: ThisSite, asked: Annotated[Pair, Query()]) -
         releases = find_releases(connection, statuses=PUBLIC)
         pair = _pair(connection, asked) if releases else None
         about = [public_releases.series_of(connection, shown.release) for shown in pair or ()]
+        notices_on = public_releases.notices_by_release(connection)
     return page(
         request,
         "compare.html",
         releases=releases,
         pair=pair,
         about=about,
+        notices_on=notices_on,
         asked=asked,
         curves=curves,
         is_demo=site.store.is_demo,
@@ -205,12 +220,18 @@ async def static(name: str) -> Response:
 
 
 def _pair(connection: sa.Connection, asked: Pair) -> tuple[curves.ShownCurve, curves.ShownCurve]:
-    newest = public_releases.recently_published(connection, 1)
-    release = release_at(connection, asked.release or (newest[0].series if newest else ""))
+    release = release_at(connection, asked.release or _last_published(connection))
     first = curves.nearest_curve(connection, release, asked.curve, asked.variant)
     other = release_at(connection, asked.other) if asked.other else _counterpart(connection, release)
     curve, variant = asked.other_curve or first.curve, asked.other_variant or first.variant
     return first, curves.nearest_curve(connection, other, curve, variant)
+
+
+def _last_published(connection: sa.Connection) -> str:
+    """The series that published a month last; or that very release, if the series has none in force."""
+    for release in public_releases.recently_published(connection, 1):
+        return release.series if public_releases.find_published(connection, release.series) else release.path
+    return ""
 
 
 def _counterpart(connection: sa.Connection, release: Release) -> Release:

@@ -11,11 +11,11 @@ from ....core.months import Month
 from ....core.series.any_maturity import rates_at
 from ....infra.database.public_releases import curves_of
 from ....infra.database.releases import points_of
-from ..lookup import published_release, require_among
+from ..lookup import require_among, usable_release
 from ..site import ThisSite
 from .api import CurveRow
 from .queries import ReleaseQuery, api_router, listed
-from .replies import documented, require_within, row_pattern, rows_reply, saved_name
+from .replies import documented, release_reply, require_within, row_pattern
 
 
 class RatesQuery(ReleaseQuery):
@@ -35,7 +35,7 @@ router = api_router()
 
 
 @router.get(
-    "/rates", response_model=list[RateRow], responses=documented(400, 404, 500, 503, gives=["text/csv"])
+    "/rates", response_model=list[RateRow], responses=documented(400, 404, 410, 500, 503, gives=["text/csv"])
 )
 def get_rates(site: ThisSite, query: Annotated[RatesQuery, Query()]) -> Response:
     """One curve at any times, from its fitted parameters. Whole years are the published figures."""
@@ -43,7 +43,7 @@ def get_rates(site: ThisSite, query: Annotated[RatesQuery, Query()]) -> Response
         raise HTTPException(400, "Give either maturity, such as 0.25,12.5, or step, such as 1M.")
     month = Month.parse(query.month) if query.month else None
     with site.store.database.read() as connection:
-        release = published_release(connection, query.series, month, query.revision, query.as_of)
+        release = usable_release(connection, query.series, month, query.revision, query.as_of)
         curves = curves_of(connection, release)
         if query.curve is None and len(curves) > 1:
             raise HTTPException(400, f"curve: Choose one of {', '.join(curves)}.")
@@ -59,5 +59,4 @@ def get_rates(site: ThisSite, query: Annotated[RatesQuery, Query()]) -> Response
         raise HTTPException(400, str(refusal)) from None
     require_within(len(rates), site.settings.max_reply_rows, "Ask for fewer maturities.")
     rows = map(row_pattern(RateRow, query.format).__mod__, rates)
-    saved_as = saved_name(release.path, curve, query.variant, "rates")
-    return rows_reply(RateRow, query.format, rows, saved_as, release.path)
+    return release_reply(release, RateRow, query.format, rows, curve, query.variant, "rates")

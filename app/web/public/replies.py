@@ -7,11 +7,13 @@ from typing import Any
 from fastapi import FastAPI, HTTPException, Response
 from pydantic import BaseModel
 
+from ....core.review.release import Release
 from .queries import Format
 
 _CAUSES = {
     400: "A parameter is missing, malformed, unknown or repeated, or the reply would have too many rows.",
     404: "No such thing is published.",
+    410: "The month is retracted, and `detail` says why. Its revision, or an earlier as_of, still gives it.",
     500: "A stored file does not match its digest.",
     503: "The database or the storage cannot be reached. Retry-After says when to try again.",
 }
@@ -81,6 +83,15 @@ def rows_reply(
         return Response("[{}]\n".format(",\n".join(rows)), headers=headers, media_type="application/json")
     headers["Content-Disposition"] = f'attachment; filename="{saved_as}.csv"'
     return Response("\n".join([",".join(model.model_fields), *rows, ""]), 200, headers, "text/csv")
+
+
+def release_reply(
+    release: Release, model: type[BaseModel], format: Format, rows: Iterable[str], *name_parts: str | None
+) -> Response:
+    """Rows of one release. Its headers say which, and whether it has been superseded or retracted since."""
+    reply = rows_reply(model, format, rows, saved_name(release.path, *name_parts), release.path)
+    reply.headers["Longcurve-Status"] = release.status.value
+    return reply
 
 
 def saved_name(release_path: str, *parts: str | None) -> str:

@@ -2,11 +2,36 @@
 
 from fastapi import APIRouter
 
-from . import announcements, api, downloads, feed, history, monitoring, over_time, pages, rates, spreads, ufr
+from . import (
+    announcements,
+    api,
+    downloads,
+    feed,
+    history,
+    monitoring,
+    over_time,
+    pages,
+    rates,
+    retractions,
+    spreads,
+    ufr,
+)
 
 router = APIRouter()
-for routes in (monitoring, api, over_time, rates, spreads, announcements, downloads, feed, history, ufr):
+for routes in (
+    monitoring,
+    api,
+    over_time,
+    rates,
+    spreads,
+    announcements,
+    retractions,
+    downloads,
+    feed,
+    history,
+    ufr,
+):
     router.include_router(routes.router)
-router.include_router(announcements.pages)
-router.include_router(spreads.pages)
+for pages_of_a_series in (announcements.pages, spreads.pages, retractions.pages):
+    router.include_router(pages_of_a_series)
 router.include_router(pages.router)  # last, since a release's page takes whatever else is under /series/

@@ -15,13 +15,13 @@ from ....core.series.spreads.file import Spread
 from ....flows.steps.releases.stored import SPREADS
 from ....infra.database.releases import find_releases
 from ..errors import NotFound
-from ..lookup import published_release, release_at, require_among
+from ..lookup import published_release, release_at, require_among, usable_release
 from ..rendering import page
 from ..site import ThisSite
 from .curve_exhibits import default_curve
 from .frame import series_frame
 from .queries import Filled, ReleaseQuery, api_router, listed, whole_years
-from .replies import documented, require_within, row_pattern, rows_reply, saved_name
+from .replies import documented, release_reply, require_within, row_pattern
 
 # Each credit quality step on the usual long-term scale, as in Implementing Regulation (EU) 2016/1800.
 _RATINGS = dict(zip(STEPS, ("AAA", "AA", "A", "BBB", "BB", "B", "CCC or lower"), strict=True))
@@ -81,13 +81,15 @@ pages = APIRouter(include_in_schema=False)
 
 
 @router.get(
-    "/spreads", response_model=list[SpreadRow], responses=documented(400, 404, 500, 503, gives=["text/csv"])
+    "/spreads",
+    response_model=list[SpreadRow],
+    responses=documented(400, 404, 410, 500, 503, gives=["text/csv"]),
 )
 def get_spreads(site: ThisSite, query: Annotated[SpreadsQuery, Query()]) -> Response:
     """The rows of one release's spreads.csv. A government's row has no step, and only `spread_bp`."""
     month = Month.parse(query.month) if query.month else None
     with site.store.database.read() as connection:
-        release = published_release(connection, query.series, month, query.revision, query.as_of)
+        release = usable_release(connection, query.series, month, query.revision, query.as_of)
         if SPREADS not in release.files:
             raise _without_spreads(release, find_releases(connection, release.series, statuses=PUBLIC))
     rows = site.archive.spreads(release)
@@ -108,8 +110,7 @@ def get_spreads(site: ThisSite, query: Annotated[SpreadsQuery, Query()]) -> Resp
     require_within(len(rows), site.settings.max_reply_rows, f"Download /files/{release.path}/{SPREADS}.")
     pattern, absent = row_pattern(SpreadRow, query.format), "null" if query.format == "json" else ""
     lines = (pattern % tuple(absent if cell is None else cell for cell in row) for row in rows)
-    saved_as = saved_name(release.path, query.area, query.sector, "spreads")
-    return rows_reply(SpreadRow, query.format, lines, saved_as, release.path)
+    return release_reply(release, SpreadRow, query.format, lines, query.area, query.sector, "spreads")
 
 
 @pages.get("/series/{series}/spreads")

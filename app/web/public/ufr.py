@@ -49,7 +49,7 @@ class SeriesUfrs:
     @property
     def latest_year(self) -> int:
         """Of the monthly releases."""
-        return self.months[-1][0].month.year if self.months else 0
+        return self.months[-1][0].period.year if self.months else 0
 
     @property
     def in_force(self) -> dict[str, Decimal]:
@@ -58,7 +58,7 @@ class SeriesUfrs:
     @property
     def current(self) -> list[tuple[Release, dict[str, AnnouncedUfr]]]:
         """The announcements for the latest release's year and after."""
-        return [each for each in self.announcements if each[0].month.year >= self.latest_year]
+        return [each for each in self.announcements if each[0].period.year >= self.latest_year]
 
     @property
     def current_names(self) -> list[str]:
@@ -67,7 +67,7 @@ class SeriesUfrs:
     @property
     def next_year(self) -> int:
         """The year after that of the latest month or, where there is no month, of the latest announcement."""
-        return (self.latest_year or self.announcements[-1][0].month.year) + 1
+        return (self.latest_year or self.announcements[-1][0].period.year) + 1
 
     def had(self, name: str) -> bool:
         return bool(self.months_with(name))
@@ -88,8 +88,8 @@ def ufr_page(request: Request, site: ThisSite, series: str, curve: str = "", var
         every_announcement = find_announcements(connection, series, PUBLIC)
     ufrs, frame = _series_ufrs(site, series), series_frame(site, newest)
     name = _chosen(ufrs, curve, frame["series"].lead)
-    newest_rules = _rules(site, newest)
-    is_announced = any(release.month.year >= ufrs.next_year for release, _ in ufrs.announcements)
+    newest_rules = _rules(site, newest) if ufrs.publications else None
+    is_announced = any(release.period.year >= ufrs.next_year for release, _ in ufrs.announcements)
     reply = page(
         request,
         "series/ufr.html",
@@ -164,7 +164,7 @@ def _years(site: Site, ufrs: SeriesUfrs, name: str) -> list[Revision]:
         if len(path) < 2 and not any(name in rows for _, rows in ufrs.announcements):
             return []
         # Of each year its announcement, or else its last month.
-        deciding = {release.month.year: release for release, own in ufrs.publications if name in own}
+        deciding = {release.period.year: release for release, own in ufrs.publications if name in own}
         for release in deciding.values():
             path |= {year.year: year for year in public_releases.ufr_path(connection, release, name)[-1:]}
     return [path[year] for year in sorted(path)]
@@ -176,17 +176,17 @@ def _steps(ufrs: SeriesUfrs, years: list[Revision], name: str) -> dict[dt.date, 
     steps: dict[dt.date, Decimal | None] = {_january(year): pct for year, pct in by_year.items()}
     last = None
     for release, own in (month for month in ufrs.months if month[0] not in ufrs.damaged):
-        pct, year = own.get(name), release.month.year
+        pct, year = own.get(name), release.period.year
         held = last[1] if last and last[0] == year else by_year.get(year)
         is_another = pct is None or held is None or abs(pct - held) > Decimal("1e-9")
         if is_another or year not in by_year or release is ufrs.months[-1][0]:
-            steps[release.month.last_day] = pct
+            steps[release.period.last_day] = pct
         last = (year, pct)
     return dict(sorted(steps.items()))
 
 
 def _is_announced(ufrs: SeriesUfrs, year: int, name: str) -> bool:
-    return any(release.month.year == year and name in rows for release, rows in ufrs.announcements)
+    return any(release.period.year == year and name in rows for release, rows in ufrs.announcements)
 
 
 def _january(year: int) -> dt.date:

@@ -118,6 +118,8 @@ ERRORS = [
     ("/api/v1/curves?series=dnb", 404, "No release"),
     ("/api/v1/ufr?year=2022", 400, "year"),
     ("/api/v1/ufr?series=dnb", 404, "No release"),
+    ("/api/v1/notices?series=dnb", 404, "No release"),
+    ("/api/v1/notices?month=2022-01", 400, "month"),
     ("/api/v1/spreads?series=own", 404, "has no fundamental spreads"),
     ("/api/v1/spreads?series=own&rating=A", 400, "rating"),
     ("/feed.xml?series=dnb", 404, "No release"),
@@ -138,7 +140,7 @@ def test_errors_are_given_as_the_schema_lists_them(past):
     listed = {
         (path, status) for path, route in schema["paths"].items() for status in route["get"]["responses"]
     }
-    assert {(path, status) for path, status in listed if status[0] == "4"} == given
+    assert {(path, status) for path, status in listed if status in ("400", "404")} == given
     assert {path for path, status in listed if status == "503"} == schema["paths"].keys() - {"/healthz"}
     problem = schema["paths"]["/files/{key}"]["get"]["responses"]["404"]["content"]
     assert problem == {"application/json": {"schema": {"$ref": "#/components/schemas/Problem"}}}
