@@ -12,9 +12,12 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from ...core.errors import Refusal, Unavailable
 from ...core.months import Month, describe_months
+from ...core.review.notice import Notice
+from ...core.review.release import Status
+from ...core.review.subjects import NOTICE, NOTICES, Topic
 from ...core.series.figures import CurvePoint, Parameter, points_in, read_parameters_csv
 from ...core.series.rules import SERIES_NAME
-from ..downloads import file_problem, read_manifest, signature_problems
+from ..downloads import file_problem, has_another_signer, read_manifest, signature_problems
 from ..storage import Forbidden
 from .addresses import Address, WebAddress
 
@@ -40,6 +43,24 @@ class Listed(NamedTuple):
         return f"{self.series} {self.month} revision {self.revision}"
 
 
+class _ListedNotice(NamedTuple):
+    series: str
+    subject: Topic
+    revision: int
+
+    @property
+    def path(self) -> str:
+        return f"{self.series}/{NOTICE.folder.format(revision=self.revision)}"
+
+    def __str__(self) -> str:
+        return f"notice {self.revision} of {self.series}"
+
+
+class _Index(NamedTuple):
+    releases: list[Listed]
+    notices: list[_ListedNotice]
+
+
 class Publisher:
     def __init__(self, address: Address, trusted: Sequence[Ed25519PublicKey]) -> None:
         """Without a trusted key, this shows that files are whole, but not who signed them."""
@@ -48,7 +69,7 @@ class Publisher:
     def _open(self, address: Address, trusted: Sequence[Ed25519PublicKey], folder: str) -> None:
         self.address, self.trusted, self.folder = address, trusted, folder
         self.index_location = address.location(self.folder + "index.json")
-        self.file = lru_cache(maxsize=16)(self._checked_file)  # a release's files never change
+        self.file = lru_cache(maxsize=32)(self._checked_file)  # a release's files never change
 
     def __getstate__(self) -> tuple[Address, list[bytes], str]:
         """So that a model can hand it to other processes. Neither a key nor the cache pickles."""
@@ -59,30 +80,33 @@ class Publisher:
         self._open(address, [Ed25519PublicKey.from_public_bytes(key) for key in keys], folder)
 
     def releases(self) -> list[Listed]:
-        """Read afresh each time, so that a notebook left open sees a correction."""
-        if (releases := _listed(self.address.read(self.folder + "index.json"))) is None:
-            raise Unavailable(f"{self.index_location} is gone or damaged. Try again later.")
-        return releases
+        """The retracted ones too."""
+        return self._index().releases
 
     def of_series(self, series: str) -> dict[Month, list[Listed]]:
-        """Each month's revisions, all oldest first: the last is in force."""
-        releases, months = self.releases(), dict[Month, list[Listed]]()
-        for release in releases:
-            if release.series == series:
-                months.setdefault(release.month, []).append(release)
-        if not months:
-            names = ", ".join(dict.fromkeys(release.series for release in releases)) or "none yet"
-            raise Refusal(f"{self.index_location} has no series {series!r}. It has: {names}.")
-        return months
+        """Each month's revisions, all oldest first: the last is in force. A retracted month is left out."""
+        return self._in_force(self._months(series))
 
     def release(self, series: str, month: Month | None, revision: int | None) -> Listed:
-        months = self.of_series(series)
-        if (revisions := months.get(month or max(months))) is None:
-            raise Refusal(f"{series} has no release for {month}. It has {describe_months(list(months))}.")
+        """A retracted revision is given only to whoever names it."""
+        months = self._months(series)
+        if (revisions := months.get(month or max(self._in_force(months)))) is None:
+            in_force = describe_months(list(self._in_force(months)))
+            raise Refusal(f"{series} has no release for {month}. It has {in_force}.")
+        if revision is None and revisions[-1].status == Status.RETRACTED:
+            raise self._retracted(revisions[-1])
         for release in reversed(revisions):
             if revision in (None, release.revision):
                 return release
         raise Refusal(f"There is no revision {revision}. The latest is {revisions[-1]}.")
+
+    def notices(self, release: Listed) -> list[Notice]:
+        """Its errata and its retraction, oldest first."""
+        listed = (each for each in self._index().notices if each.series == release.series)
+        notices = [_read_notice(self.file(each, "notice.json"), str(each)) for each in listed]
+        return [
+            each for each in notices if (each.month, each.revision) == (str(release.month), release.revision)
+        ]
 
     def points(self, release: Listed, curve: str, variant: str) -> list[CurvePoint]:
         """Empty if the release has no such curve."""
@@ -106,7 +130,35 @@ class Publisher:
         except ValueError:  # a refusal too: the files will answer, or say what is wrong
             return []
 
-    def _checked_file(self, release: Listed, name: str) -> bytes:
+    def _index(self) -> _Index:
+        """Read afresh each time, so that a notebook left open sees a correction or a retraction."""
+        if (index := _read_index(self.address.read(self.folder + "index.json"))) is None:
+            raise Unavailable(f"{self.index_location} is gone or damaged. Try again later.")
+        return index
+
+    def _months(self, series: str) -> dict[Month, list[Listed]]:
+        releases, months = self.releases(), dict[Month, list[Listed]]()
+        for release in releases:
+            if release.series == series:
+                months.setdefault(release.month, []).append(release)
+        if not months:
+            names = ", ".join(dict.fromkeys(release.series for release in releases)) or "none yet"
+            raise Refusal(f"{self.index_location} has no series {series!r}. It has: {names}.")
+        return months
+
+    def _in_force(self, months: dict[Month, list[Listed]]) -> dict[Month, list[Listed]]:
+        if found := {month: own for month, own in months.items() if own[-1].status != Status.RETRACTED}:
+            return found
+        raise self._retracted(months[max(months)][-1])
+
+    def _retracted(self, release: Listed) -> Refusal:
+        try:
+            reasons = [each.text for each in self.notices(release) if each.kind == "retraction"]
+        except Refusal as refusal:
+            reasons = [f"Its notice cannot be shown. {refusal}"]
+        return Refusal(f"{release} has been retracted, and its figures must not be used.", reasons)
+
+    def _checked_file(self, release: Listed | _ListedNotice, name: str) -> bytes:
         manifest = read_manifest(self._read(release, "manifest.json"), f"The manifest of {release}")
         problems = signature_problems(manifest, self.trusted)
         signed_for = [str(manifest.get(field)) for field in ("series", "month", "revision")]
@@ -115,10 +167,12 @@ class Publisher:
         content = b"" if problems else self._read(release, name)
         if problems := problems or list(filter(None, [file_problem(manifest, name, content)])):
             place = self.address.location(self.folder + release.path)
+            if has_another_signer(manifest, self.trusted):
+                raise Refusal(f"{place} was signed with another key, so it is not verified:", problems)
             raise Refusal(f"{place} is not as it was published:", problems)
         return content
 
-    def _read(self, release: Listed, name: str) -> bytes:
+    def _read(self, release: Listed | _ListedNotice, name: str) -> bytes:
         key = f"{self.folder}{release.path}/{name}"
         if (content := self.address.read(key)) is None:
             raise Refusal(f"{self.address.location(key)} is missing, though index.json lists {release}.")
@@ -129,7 +183,7 @@ def _find_index(address: Address) -> str:
     failure = None
     for folder in _FOLDERS:
         try:
-            if _listed(address.read(folder + "index.json")) is not None:
+            if _read_index(address.read(folder + "index.json")) is not None:
                 return folder
         except Forbidden as forbidden:  # what S3 says of anything outside public/
             failure = failure or forbidden
@@ -139,9 +193,11 @@ def _find_index(address: Address) -> str:
     )
 
 
-def _listed(index: bytes | None) -> list[Listed] | None:
+def _read_index(content: bytes | None) -> _Index | None:
     """None for anything but an index, such as the page that some servers give for every address."""
     try:
+        index = json.loads(content or b"")
+        entries = [*index["releases"], *(each for each in index.get("retracted", []) if "year" not in each)]
         releases = sorted(
             Listed(
                 entry["series"],
@@ -150,8 +206,19 @@ def _listed(index: bytes | None) -> list[Listed] | None:
                 str(entry["status"]),
                 dt.datetime.fromisoformat(entry["published_at"]),
             )
-            for entry in json.loads(index or b"")["releases"]
+            for entry in entries
         )
-        return releases if all(re.fullmatch(SERIES_NAME, each.series) for each in releases) else None
+        notices = sorted(
+            _ListedNotice(each["series"], NOTICES, int(each["revision"])) for each in index.get("notices", [])
+        )
+        names = {each.series for each in releases} | {each.series for each in notices}
+        are_names = all(re.fullmatch(SERIES_NAME, name) for name in names)
+        return _Index(releases, notices) if are_names else None
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         return None
+
+
+def _read_notice(content: bytes, name: str) -> Notice:
+    """Without the fields that a later version may add."""
+    fields = json.loads(content)
+    return Notice.read({key: fields[key] for key in Notice.model_fields if key in fields}, name)
