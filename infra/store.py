@@ -7,8 +7,8 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from ..core.errors import Unavailable
-from .database.connection import Database
 from .database.facts import Fact, get_fact
+from .database.read_only import open_database
 from .settings import Settings
 from .storage import open_storage
 
@@ -18,7 +18,7 @@ class Store:
         self.settings = settings or Settings()
         self.home = self.settings.home.expanduser().absolute()
         self.storage = open_storage(self.settings.storage_url or str(self.home))
-        self.database = Database(self.settings.database_url or _embedded_database_url(self.home))
+        self.database = open_database(self.settings.database_url or _embedded_database_url(self.home))
 
     @property
     def is_demo(self) -> bool:
