@@ -10,9 +10,9 @@ users = sa.Table(
     required("login", sa.Text, primary_key=True),  # the name, in the one letter case that it is looked up in
     required("name", sa.Text),
     required("role", sa.Text),
-    required("password_hash", sa.Text),
+    required("password_hash", sa.Text),  # empty for a user of single sign-on
     required("added_at", UtcTime),
-    sa.Column("sso_subject", sa.Text),  # who they are to the identity provider, from their first sign-in
+    sa.Column("sso_subject", sa.Text),  # a digest of who they are to the provider, from their first sign-in
 )
 
 sessions = sa.Table(

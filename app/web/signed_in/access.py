@@ -18,6 +18,7 @@ from ..site import Site, ThisSite
 
 MOST_FORM_BYTES = 100_000
 MOST_FILES = 100
+_OWN_ACCOUNT = ("/logout", "/review/password")
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Session:
     def require(self, role: Role, deed: str) -> None:
         if self.user.role is not role:
             raise HTTPException(
-                403, f"Only a {role} can {deed}, and you are signed in as a {self.user.role}."
+                403, f"Only a {role} can {deed}, and you are signed in as {self.user.role.with_article}."
             )
 
 
@@ -69,6 +70,10 @@ def current_session(request: Request, site: ThisSite) -> Session:
     if user is None:
         raise SignInNeeded
     session = request.state.session = Session(user, token)
+    # Here, and not in each route, so that no new form can forget it.
+    is_change = request.method not in ("GET", "HEAD") and request.scope["path"] not in _OWN_ACCOUNT
+    if is_change and user.role is Role.AUDITOR:
+        raise HTTPException(403, "An auditor sees everything, and changes nothing but their own password.")
     return session
 
 
