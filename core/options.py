@@ -17,6 +17,14 @@ PeriodField = Annotated[
 ]
 
 
+class BadSetting(Refusal):
+    """With the key and value at fault, so that a reader of the file can name their line."""
+
+    def __init__(self, message: str, problems: Iterable[str] = (), key: str = "", value: Any = None) -> None:
+        super().__init__(message, problems)
+        self.key, self.value = key, value
+
+
 class Options(BaseModel):
     """Immutable, with no unknown key and no NaN."""
 
@@ -50,7 +58,12 @@ class Options(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise Refusal(f"{where} cannot be used:", _problems(error, values)) from None
+            first = error.errors()[0]
+            key = _key_as_written(first["loc"], values).rpartition(".")[2]
+            value = first["input"]
+            if isinstance(inner := first.get("ctx", {}).get("error"), BadSetting):
+                key, value = inner.key, inner.value
+            raise BadSetting(f"{where} cannot be used:", _problems(error, values), key, value) from None
 
     @model_validator(mode="before")
     @classmethod
@@ -74,7 +87,8 @@ def refuse_unknown_keys(given: Iterable[str], known: Iterable[str], where: str) 
         if key not in known:
             close = difflib.get_close_matches(key, known, n=1)
             hint = f" Did you mean {close[0]!r}?" if close else ""
-            raise Refusal(f"{where}: unknown key {key!r}.{hint} Known keys: {', '.join(known) or 'none'}.")
+            message = f"{where}: unknown key {key!r}.{hint} Known keys: {', '.join(known) or 'none'}."
+            raise BadSetting(message, key=key)
 
 
 def _problems(failure: ValidationError, values: Mapping[str, Any]) -> list[str]:

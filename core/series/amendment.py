@@ -1,6 +1,5 @@
 """The rule book that an operator fills in, to make a series' provisional rules final."""
 
-import json
 from collections.abc import Iterator
 
 from ..curves.bootstrapped.first_smoothing_point import FirstSmoothingPointOptions
@@ -8,6 +7,7 @@ from ..errors import Refusal
 from ..months import Month
 from .book import RuleBook
 from .rules import CurveRule
+from .toml_text import toml_value
 
 
 def amendment(book: RuleBook, month: Month | None = None, *, is_own: bool = False) -> str:
@@ -15,9 +15,7 @@ def amendment(book: RuleBook, month: Month | None = None, *, is_own: bool = Fals
 
     As it is printed, it changes no figure. If the book `is_own`, the tables are to be added to its file.
     """
-    starts = {start for tables in book.layers.values() for table in tables for start, _ in table.changes}
-    months = [month] if month else sorted(starts | {book.span(name)[0] for name in book.layers})
-    for each in months:
+    for each in [month] if month else book.change_months():
         rules = book.rules_for(each).curves.values() if month or book.curves_in(each) else ()
         if provisional := [rule for rule in rules if rule.provisional]:
             tables = (line for rule in provisional for line in _table(rule, each))
@@ -36,8 +34,8 @@ def _heading(book: RuleBook, month: Month, first: CurveRule, is_own: bool) -> It
         yield "# { 20 = 0.33, 25 = 0.12, 30 = 0.48, 40 = 0.04, 50 = 0.03 }. Add their tenors to `tenors`."
     if not is_own:
         yield ""
-        yield f"extends = {_toml(book.name)}"
-        yield f"follows = {_toml(book.series.follows)}"
+        yield f"extends = {toml_value(book.name)}"
+        yield f"follows = {toml_value(book.series.follows)}"
 
 
 def _table(rule: CurveRule, month: Month) -> Iterator[str]:
@@ -45,26 +43,13 @@ def _table(rule: CurveRule, month: Month) -> Iterator[str]:
     if isinstance(options := rule.options, FirstSmoothingPointOptions):
         point, tenors = options.first_smoothing_point, rule.selection.tenor_months
         if point == "last-liquid-point" and tenors:
-            point = tenors[-1] / 12
+            point = tenors[-1] / 12 if tenors[-1] % 12 else tenors[-1] // 12
             parameters = {"first_smoothing_point": point, "llfr_weights": options.llfr_weights or {point: 1}}
     yield ""
     yield f"[[curves.{rule.currency}.changes]]  # {rule.instrument} quotes"
     yield f'from = "{month}"'
     if rule.tenors:
-        yield f"tenors = {_toml(rule.tenors)}"
+        yield f"tenors = {toml_value(rule.tenors)}"
     for key, value in parameters.items():
-        yield f"{rule.method}.{key} = {_toml(value)}"
+        yield f"{rule.method}.{key} = {toml_value(value)}"
     yield "# provisional = false"
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, dict):
-        keys = [_toml(key) if not isinstance(key, float) or key.is_integer() else f'"{key}"' for key in value]
-        return (
-            "{ "
-            + ", ".join(f"{key} = {_toml(own)}" for key, own in zip(keys, value.values(), strict=True))
-            + " }"
-        )
-    return json.dumps(
-        int(value) if isinstance(value, float) and value.is_integer() else value, ensure_ascii=False
-    )

@@ -9,32 +9,18 @@ from ..curves.methods import METHODS, method_named
 from ..errors import Refusal
 from ..market.calendars import FORMER
 from ..months import Month, Year
-from ..options import refuse_unknown_keys
+from ..options import BadSetting, refuse_unknown_keys
 from .cra_markets import with_cra_markets
 from .overrides import override
 from .periods import Periods, Settings, merge
 from .rules import CURRENCY, CurveRule, MonthRules, Series
 from .spreads.rule import SpreadRule
+from .titles import extended_about
 from .yearly import yearly_ufrs
 
-_STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks", "insurer_va"}
+_STRUCTURE_KEYS = {"extends", "only", "rules", "curves", "shocks", "insurer_va", "stands_alone"}
+_CRA_CALENDAR = "cra_calendar"  # in the rules.toml of a month that keeps a former calendar
 _SPREADS = "spreads"  # in [rules], so that it can change from a month on
-_AMENDED = ", as amended by this series' own rules"
-# A book that only sets these keeps its series going, with the method as it is.
-_UPKEEP_KEYS = {
-    "announced_pct",
-    "fit_for_use_years",
-    "from",
-    "until",
-    "limits",
-    "provisional",
-    "reference",
-    "required",
-    "source",
-    "second_source",
-}
-# What an authority settles anew as markets change. A book that repeats `follows` may enter these as well.
-_LIQUIDITY_KEYS = {"tenors", "first_smoothing_point", "llfr_weights"}
 # What stays the month's own when its curves are built under another month's method.
 _MARKET_KEYS = (
     "quotes_of",
@@ -65,7 +51,7 @@ class RuleBook:
     left_out: dict[str, tuple[Periods, ...]] = field(default_factory=dict)
 
     def extended(self, document: Mapping[str, Any], file_name: str) -> "RuleBook":
-        refuse_unknown_keys(document, _STRUCTURE_KEYS | set(Series.known_keys()), file_name)
+        refuse_unknown_keys(document, {*_STRUCTURE_KEYS, *Series.known_keys(), _CRA_CALENDAR}, file_name)
         rules = Periods.read(document.get("rules", {}), f"{file_name}, [rules]", [_SPREADS])
         own = _curve_tables(_table(document, "curves", file_name), file_name)
         layers = {
@@ -87,33 +73,19 @@ class RuleBook:
             refuse_unknown_keys(map(str, [*only, *own]), layers, f"{file_name}, only")
             layers = {name: tables for name, tables in layers.items() if name in only or name in own}
         about = {key: value for key, value in document.items() if key not in _STRUCTURE_KEYS}
-        inherited = {key: value for key, value in self.about.items() if key != "name"}
-        if isinstance(inherited.get("follows"), str):
-            # A user's variant must not pass for the official series that it starts from.
-            if about.get("title") == inherited.get("title"):
-                about.pop("title", None)
-            vouches = about.get("follows") == inherited["follows"]
-            upkeep = _UPKEEP_KEYS | _LIQUIDITY_KEYS if vouches else _UPKEEP_KEYS
-            amends = _changes_method([document.get(key, {}) for key in ("rules", "curves", "shocks")], upkeep)
-            if about.get("name") != self.name:
-                inherited["title"] = f"{inherited.get('title')} ({about.get('name')})"
-            elif amends:
-                inherited["title"] = f"{inherited.get('title')} (amended)"
-                if vouches:
-                    del about["follows"]
-            if document.keys() & {"rules", "curves", "shocks"}:
-                inherited["follows"] = inherited["follows"].removesuffix(_AMENDED) + _AMENDED
-        if inherited.get("lead") not in layers:  # `only` has left it out
-            inherited.pop("lead", None)
+        about = extended_about(self.about, about, document)
+        if "lead" not in document and about.get("lead") not in layers:  # `only` has left it out
+            about.pop("lead", None)
         shocks = {**self.shocks, **_table(document, "shocks", file_name)}
         va = merge([self.insurer_va, _table(document, "insurer_va", file_name)])
         left_out = {name: tables for name, tables in every.items() if name not in layers}
-        about = {**inherited, **about}
         return RuleBook(about, shocks, (*self.rules, rules), layers, spans, file_name, va, left_out)
 
     @property
     def series(self) -> Series:
-        return Series.read(self.about, self.file_name)
+        return Series.read(
+            {key: value for key, value in self.about.items() if key != _CRA_CALENDAR}, self.file_name
+        )
 
     @property
     def name(self) -> str:
@@ -131,6 +103,18 @@ class RuleBook:
     def curves_in(self, month: Month) -> list[str]:
         return [name for name in self.layers if (span := self.span(name))[0] <= month <= (span[1] or month)]
 
+    def change_months(self, curve: str | None = None) -> list[Month]:
+        """Those in which a curve's rule, or any curve's, may differ from the month before, in order."""
+        names = [curve] if curve else self.layers
+        # A derived CRA reads the curves that are left out.
+        tables = (
+            table for own in (*map(self.layers.__getitem__, names), *self.left_out.values()) for table in own
+        )
+        months = {month for table in tables for month, _ in table.changes}
+        for first, last in map(self.span, names):
+            months |= {first, last.plus(1)} if last else {first}
+        return sorted(months)
+
     def coverage(self, curve: str | None = None) -> str:
         firsts, lasts = zip(*(self.span(name) for name in ([curve] if curve else self.layers)), strict=True)
         return f"{min(firsts)} to {max(lasts)}" if all(lasts) else f"{min(firsts)} onwards"
@@ -141,41 +125,46 @@ class RuleBook:
         curve: str | None = None,
         overrides: Mapping[str, str] | None = None,
         method_of: Month | None = None,
+        rules_of: Month | None = None,
     ) -> MonthRules:
-        """With `method_of`, the month's own instruments and UFR go through that other month's method."""
+        """With `method_of`, the month's own instruments and UFR go through that other month's method.
+
+        With `rules_of`, the curves have that other month's whole rule. Which year's UFR they then take
+        depends on the data: see `core.review.other_rules`.
+        """
         if isinstance(month, Year):
             return self._announcement_rules(month)
         if curve is not None and curve not in self.layers:
             raise Refusal(
                 f"{self.name} has no curve {curve!r}. It covers {', '.join(self.layers)}, {self.coverage()}."
             )
-        names = [name for name in self.curves_in(month) if curve in (None, name)]
+        ruling = rules_of or month
+        names = [name for name in self.curves_in(ruling) if curve in (None, name)]
         if not names:
-            what = f"{curve} in {month}" if curve else month
+            what = f"{curve} in {ruling}" if curve else ruling
             raise Refusal(f"{self.name} does not cover {what}. It covers {self.coverage(curve)}.")
-        curves = {name: self._rule(name, month, overrides or {}, method_of) for name in names}
+        curves = {name: self._rule(name, ruling, overrides or {}, method_of) for name in names}
         calendar = self.series.calendar
         is_stated = calendar in FORMER and any(rule.cra_bp == "input" for rule in curves.values())
-        return MonthRules(
-            series=self.series,
-            month=month,
-            curves=curves,
-            cra_calendar=calendar if is_stated else None,
-            spreads=None if method_of else self._spread_rule(month),
-        )
+        values = {
+            "series": self.series,
+            "month": month,
+            "curves": curves,
+            _CRA_CALENDAR: self.about.get(_CRA_CALENDAR, calendar if is_stated else None),
+            "spreads": None if method_of or rules_of else self._spread_rule(month),
+            "rules_of": rules_of,
+        }
+        return MonthRules.read(values, self.file_name)
 
     def preview_for(self, month: Month | Year) -> MonthRules | None:
-        """The month under a method that is yet to come, if the series announces one."""
+        """The month under the rules that are yet to come, if the series announces some."""
         coming = self.series.preview_of
-        return (
-            self.rules_for(month, method_of=coming)
-            if coming and isinstance(month, Month) and month < coming
-            else None
-        )
+        if coming and isinstance(month, Month) and month < coming and self.curves_in(coming):
+            return self.rules_for(month, rules_of=coming)
+        return None
 
     def check(self) -> None:
         """Resolve every period of every curve, so that a mistake shows on loading and not at a month-end."""
-        coming = self.series.preview_of
         if not self.layers:
             raise Refusal(f"{self.file_name} has no curve. Add a table such as [curves.EUR].")
         if self.series.lead:
@@ -186,8 +175,6 @@ class RuleBook:
             for month in sorted(start for start in starts if first <= start <= (last or start)):
                 self._rule(name, month, {}, None)
                 self._spread_rule(month)
-            if coming and first < coming:
-                self._rule(name, first, {}, coming)
 
     def _announcement_rules(self, year: Year) -> MonthRules:
         """January's, for the curves whose UFR is revised once a year."""
@@ -211,7 +198,7 @@ class RuleBook:
         if method_of:
             own = {key: settings.get(key, False) for key in _MARKET_KEYS}
             settings = {**self.settings_in(method_of, name), **own}
-            where += f", under the method of {method_of} (preview_of),"
+            where += f", under the method of {method_of},"
         return self.curve_rule(name, settings, overrides, month, where)
 
     def settings_in(self, month: Month, curve: str | None = None) -> Settings:
@@ -241,12 +228,6 @@ class RuleBook:
         return self.settings_in(month, curve) | {key: overrides[key] for key in overrides.keys() & {"source"}}
 
 
-def _changes_method(settings: Any, upkeep: set[str]) -> bool:
-    if isinstance(settings, dict):
-        settings = [value for key, value in settings.items() if key not in upkeep]
-    return not isinstance(settings, list) or any(_changes_method(each, upkeep) for each in settings)
-
-
 def _fit_values(settings: Settings, month: Month, where: str) -> Settings:
     """Keep the parameters of the method in force, and the UFRs announced so far if it takes one."""
     values = {key: value for key, value in settings.items() if key not in METHODS and value is not False}
@@ -255,7 +236,7 @@ def _fit_values(settings: Settings, month: Month, where: str) -> Settings:
     try:
         method = method_named(str(values["method"]))
     except Refusal as refusal:
-        raise Refusal(f"{where}: {refusal}") from None
+        raise BadSetting(f"{where}: {refusal}", key="method", value=values["method"]) from None
     values["parameters"] = settings.get(method.name, {})
     ufr = values.get("ufr")
     if method.ufr == "none":

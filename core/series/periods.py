@@ -8,7 +8,7 @@ from typing import Any
 from ..curves.methods import METHODS
 from ..errors import Refusal
 from ..months import Month
-from ..options import refuse_unknown_keys
+from ..options import BadSetting, refuse_unknown_keys
 from .rules import Blend, CurveRule
 
 Settings = dict[str, Any]
@@ -27,6 +27,7 @@ class Periods:
     last: Month | None
     settings: Settings
     changes: tuple[tuple[Month, Settings], ...]
+    bounded: frozenset[Month] = frozenset()  # the starts of the changes that state their `until`
 
     @classmethod
     def read(cls, table: Any, place: str, series_keys: Collection[str] = ()) -> "Periods":
@@ -36,7 +37,7 @@ class Periods:
         if not isinstance(listed, list):
             raise Refusal(f"{place}: changes must be a list of tables, each with a `from`.")
         changes: list[tuple[Month, Settings]] = []
-        started, ended = first, None
+        started, ended, bounded = first, None, set()
         for number, change in enumerate(listed, 1):
             where = f"{place}, change {number}"
             start, end, values = _dated(change, where, set(series_keys))
@@ -45,13 +46,24 @@ class Periods:
             _refuse_gap_or_overlap(where, start, started, ended, last)
             changes.append((start, values))
             started, ended = start, end
+            if end:
+                bounded.add(start)
         if ended and last and ended != last:
             fault = "a gap" if ended < last else "an overlap"
             raise Refusal(f"{place} has {fault}: it runs until {last}, and its last change until {ended}.")
-        return cls(place, first, last or ended, settings, tuple(changes))
+        return cls(place, first, last or ended, settings, tuple(changes), frozenset(bounded))
 
     def in_force(self, month: Month) -> list[Settings]:
-        return [self.settings, *(values for start, values in self.changes if start <= month)]
+        """A change's reference lapses after its `until`, or once later changes replace all it set."""
+        changes = [change for change in self.changes if change[0] <= month]
+        layers = [self.settings]
+        for number, (start, values) in enumerate(changes, 1):
+            if "reference" in values and (later := [each for _, each in changes[number:]]):
+                settings = {key: value for key, value in values.items() if key != "reference"}
+                if start in self.bounded or (settings and _is_replaced(settings, merge(later))):
+                    values = settings
+            layers.append(values)
+        return layers
 
 
 def merge(layers: list[Settings]) -> Settings:
@@ -62,23 +74,58 @@ def merge(layers: list[Settings]) -> Settings:
             merged.pop("terms", None)  # they were the other fit's
         for key, value in layer.items():
             earlier = merged.get(key)
-            # Naming a UFR rule starts afresh, so that no value announced under another rule stays behind.
-            if isinstance(value, dict) and isinstance(earlier, dict) and "rule" not in value:
-                value = value if key in _WHOLE_TABLES else merge([earlier, value])
+            if isinstance(value, dict) and isinstance(earlier, dict) and _merges(key, value):
+                value = merge([earlier, value])
             merged[key] = value
     return merged
+
+
+def layer_between(have: Settings, wanted: Settings) -> Settings:
+    """The layer that `merge` must add to the first settings to give the second."""
+    layer: Settings = {key: False for key in have if key not in wanted and have[key] is not False}
+    for key, value in wanted.items():
+        earlier = have.get(key)
+        if value == earlier:
+            continue
+        if isinstance(value, dict) and isinstance(earlier, dict) and key not in _WHOLE_TABLES:
+            part = layer_between(earlier, value)
+            is_another_ufr_rule = "rule" in value and ("rule" in part or merge([earlier, part]) != value)
+            if not (value := value if is_another_ufr_rule else part):
+                continue
+        layer[key] = value
+    if "fit" in layer:  # which takes the terms away by itself
+        layer.pop("terms", None)
+        layer |= {key: wanted[key] for key in wanted.keys() & {"terms"}}
+    return layer
+
+
+def _is_replaced(settings: Settings, later: Settings) -> bool:
+    def is_replaced(key: str, value: Any) -> bool:
+        if isinstance(value, dict) and isinstance(new := later.get(key), dict) and _merges(key, new):
+            return _is_replaced(value, new)
+        return key in later
+
+    return all(is_replaced(key, value) for key, value in settings.items())
+
+
+def _merges(key: str, table: Settings) -> bool:
+    """Naming a UFR rule starts afresh, so that no value announced under another rule stays behind."""
+    return key not in _WHOLE_TABLES and "rule" not in table
 
 
 def _refuse_gap_or_overlap(
     where: str, start: Month, started: Month | None, ended: Month | None, last: Month | None
 ) -> None:
     if started and start <= started:
-        raise Refusal(f"{where} is an overlap: it starts in {start}, and the one before it in {started}.")
-    if ended and start != ended.plus(1):
+        message = f"{where} is an overlap: it starts in {start}, and the one before it in {started}."
+    elif ended and start != ended.plus(1):
         fault = "leaves a gap" if start > ended else "is an overlap"
-        raise Refusal(f"{where} {fault}: it starts in {start}, and the one before it runs until {ended}.")
-    if last and start > last:
-        raise Refusal(f"{where} starts in {start}, after the table has ended in {last}.")
+        message = f"{where} {fault}: it starts in {start}, and the one before it runs until {ended}."
+    elif last and start > last:
+        message = f"{where} starts in {start}, after the table has ended in {last}."
+    else:
+        return
+    raise BadSetting(message, key="from", value=start)
 
 
 def _dated(
@@ -113,7 +160,7 @@ def _month(value: Any, place: str) -> Month | None:
     try:
         return None if value is None else Month.parse(str(value))
     except Refusal as refusal:
-        raise Refusal(f"{place}: {refusal}") from None
+        raise BadSetting(f"{place}: {refusal}", value=value) from None
 
 
 def _by_year(table: Any, place: str) -> dict[int, Any]:

@@ -262,6 +262,7 @@ class MonthRules(Options):
     # Stated only where the calendar has changed and can move a figure, so that no other digest changes.
     cra_calendar: Calendar | None = Field(default=None, exclude_if=_is_unset)
     spreads: SpreadRule | None = Field(default=None, exclude_if=_is_unset)
+    rules_of: MonthField | None = Field(default=None, exclude_if=_is_unset)  # in a preview or an impact
 
     @property
     def period(self) -> Month | Year:

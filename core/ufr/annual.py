@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
+from operator import not_
 from typing import ClassVar, Literal, NamedTuple
+
+from pydantic import Field
 
 from ..errors import MissingInput
 from ..market.macro import Macro
@@ -11,7 +14,7 @@ from .rule import Held, Percent, Reason, Revision, UfrDecision, UfrInputs, UfrRu
 from .standing import PublishedUfrs, agrees
 
 _ORIGIN = {"rule", "area", "start_year", "start_pct"}
-_NOT_OF_THE_CALCULATION = {"announced_pct", "announced_in_inputs", "reference"}
+_NOT_OF_THE_CALCULATION = {"announced_pct", "announced_in_inputs", "reference", "of_year"}
 
 
 class Range(NamedTuple):
@@ -26,6 +29,7 @@ class Range(NamedTuple):
 class AnnualRule(UfrRule):
     start_year: Year
     start_pct: Percent | Literal["benchmark", "announced"]
+    afresh: bool = Field(default=False, exclude_if=not_)  # to ask "what if": from the start, by the rule alone
 
     # How many years after its own a revision comes into force.
     lag_years: ClassVar[int] = 0
@@ -51,6 +55,9 @@ class AnnualRule(UfrRule):
     def outlook(self, macro: Macro, area: str, year: int, ufr_pct: Decimal) -> list[Range]:
         """What would keep the UFR of `year` for the year after, as far as the data can say."""
         raise NotImplementedError
+
+    def heeds(self, year: int) -> bool:
+        return not self.afresh or year <= self.start_year + self.lag_years
 
     def is_same_as(self, other: UfrRule | None) -> bool:
         """Whether both work out the same UFR from any data."""

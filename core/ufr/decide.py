@@ -35,20 +35,27 @@ def decide_ufr(
 
     `curve` names the UFR among those that the series has published.
     """
-    standing = PublishedUfrs(macro, curve) if curve else None
+    month = Month(rule.of_year, 1) if rule.of_year else month
+    standing = PublishedUfrs(macro, curve) if curve and rule.heeds(month.year) else None
 
     def supplied_pct(year: int) -> Decimal | None:
-        return macro.value(area, "announced_ufr_pct", year) if rule.announced_in_inputs else None
+        is_read = rule.announced_in_inputs and rule.heeds(year)
+        return macro.value(area, "announced_ufr_pct", year) if is_read else None
 
     def announced_pct(year: int) -> Decimal | None:
-        return rule.announced_pct[year] if year in rule.announced_pct else supplied_pct(year)
+        return (
+            rule.announced_pct[year]
+            if year in rule.announced_pct and rule.heeds(year)
+            else supplied_pct(year)
+        )
 
     announced = announced_pct(month.year)
     try:
         decision = rule.run(UfrInputs(month, area, macro, announced_pct, month_end_forwards, standing))
     except MissingInput as missing:
         if announced is None:
-            instead = f" Or supply announced_ufr_pct for {area} in {month.year}." * rule.announced_in_inputs
+            would_do = rule.announced_in_inputs and rule.heeds(month.year)
+            instead = f" Or supply announced_ufr_pct for {area} in {month.year}." * would_do
             raise MissingInput(f"There is no UFR for {month}. {missing}{instead}") from None
         decision = UfrDecision(announced, Reason.ANNOUNCED)
     if standing:

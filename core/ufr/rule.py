@@ -89,6 +89,12 @@ class UfrRule(Options):
     announced_pct: dict[int, Percent] = Field(default_factory=dict)
     announced_in_inputs: bool = False  # whether `announced_ufr_pct` rows of the area count as well
     reference: str = ""
+    # Under another month's rules: the year whose UFR is taken, in place of the month's own.
+    of_year: Year | None = Field(default=None, exclude_if=lambda year: year is None)
+
+    def heeds(self, year: int) -> bool:
+        """Whether a value that was announced or published for that year counts."""
+        return True
 
     def describe(self) -> str:
         """The rule in a sentence or two."""

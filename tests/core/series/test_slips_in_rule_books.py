@@ -29,8 +29,8 @@ EURO_ONLY = 'extends = "eiopa"\nonly = ["EUR"]\n'
         ("rules.blend.smith-wilson.alfa = 0.1", "[rules], blend, smith-wilson: unknown key 'alfa'"),
         ('rules.va_bp = "x"', "\n  va_bp = x: it should be a valid number"),
         (
-            'rules = { until = "2026-12", blend = { weight = 0.5, method = "constant-forward" } }',
-            "(preview_of), cannot be used:\n  constant-forward cannot take shocks",
+            'rules.blend = { weight = 0.5, method = "constant-forward" }',
+            "in 2027-01 cannot be used:\n  constant-forward cannot take shocks",
         ),
         ("rules.first-smoothing-point.llfr_weights = { 20 = 0.9 }", "must sum to 1, not 0.9"),
         ("preview_of = []", "'[]' is not a month"),
