@@ -56,13 +56,18 @@ class BuiltCurve:
 
     def lines(self) -> str:
         """Its part of curves.csv."""
-        decimals = UNROUNDED_DECIMALS if self.rule.decimals == "unrounded" else self.rule.decimals
+        decimals = self.decimals
         return "".join(
             curve_lines(
                 self.date, self.name, name, decimals, own.spot_rates, own.forward_rates, own.discount_factors
             )
             for name, own in self.variants.items()
         )
+
+    @property
+    def decimals(self) -> int:
+        """Of its spot rates, as they are printed."""
+        return UNROUNDED_DECIMALS if self.rule.decimals == "unrounded" else self.rule.decimals
 
     def points(self) -> list[CurvePoint]:
         return points_in(self.lines())
