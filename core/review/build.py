@@ -27,6 +27,7 @@ from ..series.yearly import AnnouncedUfr
 from ..ufr.rule import UfrDecision
 from .announcement import announce
 from .checks import check_curves, check_inputs, could_not_build
+from .checks.judgements import check_judgements, month_judgements
 from .checks.published_ufr import check_published_ufr
 from .checks.spreads import check_spreads
 from .findings import Finding
@@ -142,6 +143,9 @@ def build_month(rules: MonthRules, data: MarketData) -> BuiltMonth:
     built, data = BuiltMonth(rules, {}, [], set()), data.for_series(rules.series.name)
     for name, rule in rules.curves.items():
         _add_curve(built, name, rule, data)
+    ingredients = {name: built.curves[name].ingredients for name in rules.curves if name in built.curves}
+    built.findings.extend(check_judgements(rules, ingredients, data))
+    built.used_rows.update(month_judgements(rules, data))
     if rules.spreads and (rules.spreads.required or data.long_term_spreads(rules.month)):
         bases = {name: built.curves[name].base for name in rules.curves if name in built.curves}
         built = replace(built, spreads=month_spreads(rules.spreads, rules.month, bases, data))
