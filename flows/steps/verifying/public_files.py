@@ -7,6 +7,7 @@ from dataclasses import replace
 from ....core.review.release import PUBLIC, Release, Status
 from ....core.review.subjects import NOTICE
 from ....infra.clock import now
+from ....infra.database.read_only import without_writers
 from ....infra.database.releases import find_publications
 from ....infra.digests import sha256
 from ....infra.store import Store
@@ -22,7 +23,7 @@ Allowed = dict[str, set[str | None]]  # the digests that each key may have; None
 
 def public_problems(store: Store) -> Iterator[str]:
     # Under the write lock, since a publication rewrites the index while it holds that.
-    with store.database.write() as connection:
+    with without_writers(store.database) as connection:
         found = find_publications(connection, statuses=(*PUBLIC, Status.APPROVED))
         begun = [release for release in found if release.status in PUBLIC or release.publishing_since]
         listed = read_index(store)
