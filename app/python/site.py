@@ -20,7 +20,7 @@ from ...infra.readers import read_bytes
 from ...infra.signing import read_public_key
 from ...infra.subscriber.addresses import open_address
 from ...infra.subscriber.publisher import Listed, Publisher
-from .arguments import FilePath, MonthLike, as_month, listed
+from .arguments import FilePath, MonthLike, as_month, listed, tell
 
 Key = FilePath | bytes
 DOWNLOADS_AT_ONCE = 4
@@ -78,11 +78,13 @@ class Site:
     ) -> Curve:
         """On the official, rounded rates; `fitted=True` gives the method's own curve.
 
-        A `month` of None is the latest. The revision is the one in force, unless given.
+        A `month` of None is the latest. The revision is the one in force, unless given. A retracted
+        month is refused with the reason, unless `revision` names it; an erratum gives a warning.
         """
         release = self._publisher.release(series, None if month is None else as_month(month), revision)
         if not (points := self._publisher.points(release, curve.upper(), variant)):
             raise self._not_in(release, curve, variant)
+        self._tell_of_notices(release)
         return published_curve(points, self._publisher.parameters(release), fitted=fitted)
 
     def history(
@@ -97,7 +99,8 @@ class Site:
     ) -> pd.DataFrame:
         """Spot rates of each month's revision in force: month-ends down, and maturities across.
 
-        Months without the curve are left out. By default the maturities are the years that every month has.
+        Retracted months, and months without the curve, are left out. By default the maturities are the years
+        that every month has.
         """
         every = self._publisher.of_series(series)
         start, end = (
@@ -105,6 +108,8 @@ class Site:
             max(every) if until is None else as_month(until),
         )
         if not (releases := [revisions[-1] for month, revisions in every.items() if start <= month <= end]):
+            if start == end:
+                self._publisher.release(series, start, None)  # which says why, if the month was retracted
             raise Refusal(f"{series} has no release in those months. It has {describe_months(list(every))}.")
         years = None if maturities is None else list(dict.fromkeys(in_years(maturities).ravel().tolist()))
         if years == []:
@@ -141,6 +146,14 @@ class Site:
             raise Refusal(f"{curve} of {release} ends at {len(points)} years, before {max(years):g}.")
         are_printed = all(year.is_integer() for year in years)
         return rates_at(points, [] if are_printed else self._publisher.parameters(release), years)
+
+    def _tell_of_notices(self, release: Listed) -> None:
+        try:
+            for notice in self._publisher.notices(release):
+                what = "has been retracted" if notice.kind == "retraction" else "has an erratum"
+                tell(f"{release} {what}: {notice.text}")
+        except Refusal as refusal:  # the figures are sound, whatever happened to a notice
+            tell(f"A notice about {release.series} cannot be read, and may concern {release}: {refusal}")
 
     def _not_in(self, release: Listed, curve: str, variant: str) -> Refusal:
         held = dict.fromkeys(

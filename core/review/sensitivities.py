@@ -11,7 +11,7 @@ from ..liabilities import curve_from_spot_rates, value_liabilities
 from ..market.calendars import Calendar
 from ..market.data import MarketData
 from ..market.payments import Payments, times_and_amounts
-from ..market.rows import Bond, Judgement, PricedFlow, Row, tenor_label
+from ..market.rows import Bond, PricedFlow, Row, tenor_label
 from ..market.selection import Prices
 from ..market.yields import yields_to_maturity
 from ..months import Month
@@ -45,10 +45,9 @@ def sensitivities(
         return value_liabilities(columns, used).present_value
 
     built, rows = curve.ingredients, curve.ingredients.used_rows
-    series = max((row.series for row in rows if isinstance(row, Judgement)), default="")
     before, changes = value(built), {}
     for label, bumped in _bumps(built.prices):
-        data = MarketData(bumped.get(row, row) for row in rows).for_series(series)
+        data = MarketData(bumped.get(row, row) for row in rows)
         changes[label] = value(gather(curve.rule, Month.of(curve.date), data, calendar)) - before
     if any(built.ufrs):
         ufrs = tuple(ufr and replace(ufr, ufr_pct=ufr.ufr_pct + Decimal(str(BUMP_PCT))) for ufr in built.ufrs)

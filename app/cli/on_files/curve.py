@@ -11,11 +11,12 @@ from ....core.curves.methods import method_named
 from ....core.errors import Refusal
 from ....core.exhibits import Cell, Table
 from ....core.market.data import MarketData
-from ....core.market.rows import Adjustment
+from ....core.market.rows import Adjustment, Judgement
 from ....core.market.tenors import step_times
 from ....core.months import Month, describe_months
 from ....core.review.build import BuiltCurve, BuiltMonth, build_month
 from ....core.review.findings import Check, Severity, grouped
+from ....core.review.judgements import unmatched_judgements
 from ....core.review.trial import unquoted_curves
 from ....core.review.usable import blend_warnings, usable_curves
 from ....core.series.any_maturity import rates_at
@@ -88,6 +89,8 @@ def curve(
     else:
         book = load_series_or_file(series or "", configured_home())
         data = read_market(files, as_pairs)
+        for sentence in unmatched_judgements(data.of_type(Judgement), [book]):
+            warn(sentence)
         wanted = [asked] if asked else months_with_prices(book, data, currency)
         months = (book.rules_for(each, currency, overrides, other).curves_only() for each in wanted)
 
