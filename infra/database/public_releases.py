@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from ...core.months import Month
+from ...core.review.findings import Check, Severity, grouped
+from ...core.review.judgements import JUDGEMENTS_FILE
 from ...core.review.release import PUBLIC, Release, Status
 from ...core.review.subjects import ANNOUNCEMENT, Subject
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
 from ...core.ufr.rule import Reason, Revision
 from .notices import PublishedNotice, published_notices
-from .releases import IS_MONTHLY, find_publications, release_of
+from .releases import IS_MONTHLY, find_publications, findings_of, release_of
 from .tables import audit, curve_points, release_sources, releases, ufrs
 
 _IS_PUBLIC = releases.c.status.in_([status.value for status in PUBLIC])
@@ -261,6 +263,14 @@ def has_published_file(connection: sa.Connection, series: str, name: str) -> boo
     return bool(
         connection.scalar(sa.select(sa.exists().where(releases.c.series == series, is_in_force, lists_it)))
     )
+
+
+def judgements_of(connection: sa.Connection, release: Release) -> dict[str, list[str]]:
+    """Each expert judgement in the report's words, with the curves that rest on it."""
+    if JUDGEMENTS_FILE not in release.files:
+        return {}
+    found = (each for each in findings_of(connection, release) if each.check is Check.EXPERT_JUDGEMENT)
+    return {group.first.message: group.curves for group in grouped(found, Severity.WARNING)}
 
 
 def curves_of(connection: sa.Connection, release: Release) -> dict[str, dict[str, int]]:

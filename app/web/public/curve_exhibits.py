@@ -1,7 +1,7 @@
 """The public pages' charts and tables, made from published figures alone, never from inputs."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import groupby
 
@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from ....core.exhibits import Cell, Chart, Line, Mark, Table
 from ....core.review.release import Release, Status
 from ....core.series.figures import CurvePoint, csv_lines
-from ....infra.database.public_releases import curves_of, fit_for_use_years, series_of
+from ....infra.database.public_releases import curves_of, fit_for_use_years, judgements_of, series_of
 from ....infra.database.releases import points_of
 from ....infra.documents.report_sections.curves import CHOSEN_MATURITIES, MATURITY_AXIS, RATE_AXIS
 from ....infra.documents.typeset import number
@@ -28,6 +28,7 @@ class ShownCurve:
     points: list[CurvePoint]
     choices: dict[str, dict[str, int]]  # every curve of the release, with its variants; the lead first
     fit_for_use_years: int | None = None
+    judgements: dict[str, list[str]] = field(default_factory=dict)  # the release's, each with its curves
 
     @property
     def name(self) -> str:
@@ -75,7 +76,8 @@ def _shown(
     connection: sa.Connection, release: Release, curve: str, variant: str, choices: dict[str, dict[str, int]]
 ) -> ShownCurve:
     points = points_of(connection, release, curve, variant)
-    return ShownCurve(release, curve, variant, points, choices, fit_for_use_years(connection, release, curve))
+    cautions = (fit_for_use_years(connection, release, curve), judgements_of(connection, release))
+    return ShownCurve(release, curve, variant, points, choices, *cautions)
 
 
 def per_cent(rate: str, decimals: int | None = None) -> str:

@@ -9,6 +9,7 @@ from ....core.review.release import Release
 from ....core.review.subjects import ANNOUNCEMENT, MONTH
 from ....infra.database import public_releases
 from ....infra.database.releases import get_release
+from ....infra.documents.typeset import listed
 from ..lookup import newest_publication
 from ..rendering import render
 from ..site import Site, ThisSite
@@ -33,6 +34,7 @@ def get_feed(request: Request, site: ThisSite, series: str = "") -> Response:
         )
         with_figures = [each for each in releases if each.kind in (MONTH, ANNOUNCEMENT)]
         before = {each.id: forerunners(connection, each) for each in with_figures}
+        judgements = {each.id: public_releases.judgements_of(connection, each) for each in with_figures}
         notices_on = public_releases.notices_by_release(connection, series or None)
         notices = {
             each.release.id: (each.notice, get_release(connection, about_id))
@@ -44,7 +46,10 @@ def get_feed(request: Request, site: ThisSite, series: str = "") -> Response:
             for name in {release.series for release in releases}
         }
     site.archive.fetch(with_figures)
-    news = {release.id: _news(site, release, before[release.id]) for release in with_figures}
+    news = {
+        release.id: _news(site, release, before[release.id], judgements[release.id])
+        for release in with_figures
+    }
     context = {
         "releases": releases,
         "news": news,
@@ -60,7 +65,9 @@ def get_feed(request: Request, site: ThisSite, series: str = "") -> Response:
     return Response(feed, media_type=f"{ATOM}; charset=utf-8")
 
 
-def _news(site: Site, release: Release, before: list[Release]) -> tuple[list[str], list[str]]:
+def _news(
+    site: Site, release: Release, before: list[Release], judgements: dict[str, list[str]]
+) -> tuple[list[str], list[str]]:
     """The labels for an entry's title, and the sentences for its summary.
 
     One damaged release must not silence the feed. An outage does, since a reader takes an entry only once.
@@ -69,6 +76,10 @@ def _news(site: Site, release: Release, before: list[Release]) -> tuple[list[str
     for earlier in (each for each in before if each.month == release.month):
         labels.append("correction")
         sentences += unless_damaged(partial(_what_changed, site.archive, earlier), release) or []
+    if judgements:
+        labels.append("expert judgement")
+        sentences.append("It rests on expert judgement.")
+        sentences += [f"{listed(curves)}: {words}" for words, curves in judgements.items()]
     if release.is_announcement:
         return labels, sentences + announced(unless_damaged(site.archive.announced, release) or [])
     notices = unless_damaged(partial(notices_of, site.archive, before=before), release) or []

@@ -56,6 +56,7 @@ class Entry:
     changes: list[Change]  # since the month before
     corrected_in: list[int] = field(default_factory=list)  # the revisions that changed this curve's rates
     va_corrected_in: list[int] = field(default_factory=list)  # and those that changed its VA
+    judgements: list[str] = field(default_factory=list)  # those that the curve rests on, in words
 
     @property
     def va_bp(self) -> Decimal | None:
@@ -199,6 +200,7 @@ def curve_history(site: Site, series: str, asked: Choice) -> CurveHistory:
         variant = asked.variant if months.get(asked.variant) else "base"
         points = public_releases.points_by_release(connection, months[variant], curve, variant, maturities)
         fit_for_use_years = public_releases.fit_for_use_years(connection, latest, curve)
+        judgements = {release.id: public_releases.judgements_of(connection, release) for release, _ in every}
     found = {point[0] for own in points.values() for point in own}
     if asked.maturity:
         require_maturities(maturities, found, curve)
@@ -211,6 +213,7 @@ def curve_history(site: Site, series: str, asked: Choice) -> CurveHistory:
             terms.get(curve),
             [each for each in changes_between(before, terms) if each.curve == curve],
             *_corrections(site, release, curve, variant),
+            [words for words, judged in judgements[release.id].items() if curve in judged],
         )
         for (release, terms), before in zip(having, [{}, *(terms for _, terms in having)], strict=False)
         if start <= release.period.last_day <= end
