@@ -11,13 +11,14 @@ import sqlalchemy as sa
 from ...core.months import Month
 from ...core.review.findings import Check, Severity, grouped
 from ...core.review.judgements import JUDGEMENTS_FILE
+from ...core.review.notice import Notice
 from ...core.review.release import PUBLIC, Release, Status
 from ...core.review.subjects import ANNOUNCEMENT, Subject
 from ...core.series.figures import VARIANTS
 from ...core.series.rules import Series
 from ...core.ufr.rule import Reason, Revision
 from .notices import PublishedNotice, published_notices
-from .releases import IS_MONTHLY, find_publications, findings_of, release_of
+from .releases import IS_MONTHLY, find_publications, findings_of, get_release, release_of
 from .tables import audit, curve_points, release_sources, releases, ufrs
 
 _IS_PUBLIC = releases.c.status.in_([status.value for status in PUBLIC])
@@ -76,6 +77,17 @@ def notices_by_release(
     for each in published_notices(connection, series):
         found.setdefault(each.release.last_month_id or 0, []).append(each)
     return found
+
+
+def subjects_of_notices(
+    connection: sa.Connection, series: str | None = None
+) -> dict[int, tuple[Notice, Release]]:
+    """Each notice with the revision that it is about, by the id of the notice's own publication."""
+    return {
+        release.id: (notice, get_release(connection, release.last_month_id))
+        for release, notice in published_notices(connection, series)
+        if release.last_month_id
+    }
 
 
 def without_figures(connection: sa.Connection, series: str | None = None) -> list[Release]:

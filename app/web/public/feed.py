@@ -8,7 +8,6 @@ from fastapi import APIRouter, Request, Response
 from ....core.review.release import Release
 from ....core.review.subjects import ANNOUNCEMENT, MONTH
 from ....infra.database import public_releases
-from ....infra.database.releases import get_release
 from ....infra.documents.typeset import listed
 from ..lookup import newest_publication
 from ..rendering import render
@@ -36,11 +35,7 @@ def get_feed(request: Request, site: ThisSite, series: str = "") -> Response:
         before = {each.id: forerunners(connection, each) for each in with_figures}
         judgements = {each.id: public_releases.judgements_of(connection, each) for each in with_figures}
         notices_on = public_releases.notices_by_release(connection, series or None)
-        notices = {
-            each.release.id: (each.notice, get_release(connection, about_id))
-            for about_id, own in notices_on.items()
-            for each in own
-        }
+        notices = public_releases.subjects_of_notices(connection, series or None)
         titles = {
             name: public_releases.series_of(connection, newest_publication(connection, name)).title
             for name in {release.series for release in releases}

@@ -54,6 +54,7 @@ def home(request: Request, site: ThisSite) -> Response:
             "leads": [curves.shown_curve(connection, release) for release in latest],
             "without_curves": [each for each in newest.values() if each not in latest],
             "notices_on": public_releases.notices_by_release(connection),
+            "notices": public_releases.subjects_of_notices(connection),
             "retracted": public_releases.without_figures(connection),
             "recent": public_releases.recently_published(
                 connection, RECENT_RELEASES, with_announcements=True
