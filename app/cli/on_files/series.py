@@ -15,7 +15,7 @@ from ....core.series.book import RuleBook
 from ....core.series.rules import CurveRule, Fit
 from ....infra.home import configured_home
 from ....infra.rule_books import BUILT_IN, load_file, load_series, load_series_or_file, series_files
-from ..common import FormatOption, MonthOption, parse_month, print_table, say
+from ..common import FormatOption, MonthOption, parse_month, print_table, say, warn
 
 
 def series(
@@ -26,16 +26,17 @@ def series(
         bool, typer.Option("--template", help="Print the rule book to fill in, for its provisional rules.")
     ] = False,
 ) -> None:
-    """List the series, or show one's rules for a month (by default this one)."""
+    """List the series, or show the rules in force for a month (by default this one)."""
     home, asked = configured_home(), None if month is None else parse_month(month)
     if template:
         _print_template(name, home, asked)
         return
+    editions = _editions(home, name)
     if name is None:
         books, problems = [], []
-        for each in series_files(home):
+        for each in {**series_files(home), **editions}:
             try:
-                books.append(load_series(each, home))
+                books.append(editions.get(each) or load_series(each, home, editions))
             except Refusal as refusal:
                 problems.append(str(refusal))
         rows = [_summary(book, asked) for book in books if not asked or book.curves_in(asked)]
@@ -43,12 +44,33 @@ def series(
         if problems:
             raise Refusal("Some rule books cannot be used:", problems)
         return
-    book = load_series_or_file(name, home)
+    book = editions.get(name) or load_series_or_file(name, home, editions)
     rules = book.rules_for(asked or _nearest_covered(book, Month.of(dt.datetime.now(dt.UTC))))
     say(f"{book.name} in {rules.month}: {rules.series.title}, following {rules.series.follows}.")
     described = [_describe(rule, rules.month) for rule in rules.curves.values()]
     columns = [key for key in described[0] if any(row[key] for row in described) or key == "cra_bp"]
     print_table(Table(columns, [[row[key] for key in columns] for row in described]), output)
+
+
+def _editions(home: Path, name: str | None) -> dict[str, RuleBook]:
+    """Those in force, if there is a store. It warns where the series' file says something else."""
+    from ....infra.settings import Settings
+
+    if not (Settings().database_url or (home / "longcurve.db").is_file()):
+        return {}
+    from ....flows.steps.releases.books import edition_books, waiting_proposal
+    from ....infra.store import open_store
+
+    try:
+        with open_store() as store:
+            editions = edition_books(store)
+            for each in editions:
+                if name in (None, each) and (waiting := waiting_proposal(store, each)):
+                    warn(waiting)
+            return editions
+    except Refusal as refusal:
+        warn(f"These are the files' rules, and a published edition may differ. {refusal}")
+        return {}
 
 
 def _print_template(name: str | None, home: Path, month: Month | None) -> None:
@@ -64,7 +86,7 @@ def _print_template(name: str | None, home: Path, month: Month | None) -> None:
 
 
 def _summary(book: RuleBook, month: Month | None) -> list[Cell]:
-    curves = book.curves_in(month) if month else book.layers
+    curves = {name for each in ([month] if month else book.change_months()) for name in book.curves_in(each)}
     return [book.name, book.series.title, book.series.follows, book.coverage(), len(curves)]
 
 
