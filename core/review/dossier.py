@@ -9,13 +9,14 @@ from ..months import Month, Year
 from ..publisher import PublisherProfile
 from ..series.rules import MonthRules, Series
 from .attribution import Move, explain_moves
-from .build import BuiltMonth, build_month
+from .build import BuiltMonth
 from .checks.inputs import check_file
 from .checks.last_month import LastMonth, check_history
 from .checks.published_ufr import check_earlier_years, check_restatement
 from .checks.spreads import check_spread_history
 from .corrected_inputs import CorrectedInput, corrected_inputs
 from .findings import Finding, Severity
+from .other_rules import build_preview
 from .record import Record
 
 
@@ -50,7 +51,8 @@ class Dossier:
     last_month: Record | None  # the series' latest earlier published release
     supersedes: Record | None  # for a correction, the revision that it replaces
     moves: list[Move]  # since last month
-    preview: BuiltMonth | None  # the month under the method of `series.preview_of`
+    preview: BuiltMonth | None  # the month under the rules of `series.preview_of`
+    preview_warnings: tuple[str, ...] = ()  # the parts of those rules that could not be applied
 
     @property
     def series(self) -> Series:
@@ -98,6 +100,7 @@ def assemble(
         findings += check_spread_history(built.rules.spreads, month, now, before, when)
     if last_month:
         moves = [move for curve in built.curves.values() for move in explain_moves(curve, last_month)]
+    preview, preview_warnings = build_preview(preview_rules, built, data) if preview_rules else (None, [])
     return Dossier(
         built=built,
         revision=supersedes.revision + 1 if supersedes else 1,
@@ -106,5 +109,6 @@ def assemble(
         last_month=last_month,
         supersedes=supersedes,
         moves=moves,
-        preview=build_month(preview_rules, data) if preview_rules else None,
+        preview=preview,
+        preview_warnings=tuple(preview_warnings),
     )
