@@ -175,8 +175,11 @@ def assess_impact(
             continue
         old_rules = before.rules_for(month, currency).curves_only()
         new_rules = after.rules_for(month, currency, overrides, rules_of=rules_of)
-        loaded = data if isinstance(data, MarketData) else data([old_rules, new_rules, *ruling])
-        own, said, differences = _compare(old_rules, new_rules, loaded)
+        # Each side has its own, since which published UFRs stand depends on the rules.
+        loaded = (
+            (data, data) if isinstance(data, MarketData) else (data([old_rules]), data([new_rules, *ruling]))
+        )
+        own, said, differences = _compare(old_rules, new_rules, *loaded)
         pairs += [pair for pair in own if curve in (None, pair.name, pair.before.rule.currency)]
         for remark in said:
             remarks.setdefault(remark, []).append(month)
@@ -198,12 +201,12 @@ def _uncovered(book: RuleBook, month: Month, currency: str | None) -> str:
 
 
 def _compare(
-    old_rules: MonthRules, new_rules: MonthRules, data: MarketData
+    old_rules: MonthRules, new_rules: MonthRules, data: MarketData, new_data: MarketData
 ) -> tuple[list[CurvePair], list[Remark], list[str]]:
     """One month's pairs, what is left out of them, and how the rules differ."""
     month, old = old_rules.month, build_month(old_rules, data)
     usable, unquoted = usable_curves(old), unquoted_curves(old_rules, data)
-    new, remarks = build_under(new_rules, old, data)
+    new, remarks = build_under(new_rules, old, new_data)
     remarks = [remark for remark in remarks if remark[0] in usable.curves]
     for finding in (*usable.lacking, *usable.failures):
         why = "There are no quotes." if finding.curve in unquoted else finding.message

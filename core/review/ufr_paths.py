@@ -39,16 +39,16 @@ def ufr_paths(
     before: RuleBook,
     after: RuleBook,
     month: Month,
-    data: MarketData,
+    data: tuple[MarketData, MarketData],
     curves: Collection[str],
     overrides: Mapping[str, str],
     rules_of: Month | None,
 ) -> dict[str, UfrPaths]:
-    """Of the curves with a yearly rule on both sides, where the rules or the paths differ."""
+    """Of the curves with a yearly rule on both sides, where the rules or the paths differ. `data` is by side."""
     found = {}
     for name in after.series.lead_first(name for name in after.layers if name in curves):
-        old = _path(before, name, month, data, {})
-        new = _path(after, name, rules_of or month, data, overrides)
+        old = _path(before, name, month, data[0], {})
+        new = _path(after, name, rules_of or month, data[1], overrides)
         if old and new and not (old[1] == new[1] and old[0].is_same_as(new[0])):
             found[name] = UfrPaths(old[1], new[1])
     return found

@@ -29,7 +29,7 @@ class Range(NamedTuple):
 class AnnualRule(UfrRule):
     start_year: Year
     start_pct: Percent | Literal["benchmark", "announced"]
-    afresh: bool = Field(default=False, exclude_if=not_)  # to ask "what if": from the start, by the rule alone
+    afresh: bool = Field(default=False, exclude_if=not_)  # from the start, by the rule alone
 
     # How many years after its own a revision comes into force.
     lag_years: ClassVar[int] = 0
