@@ -19,7 +19,7 @@ def blocks(page, language):
 
 def test_the_example_rule_books_load(tmp_path):
     examples = blocks(ROOT / "docs" / "rule-books.md", "toml")
-    assert len(examples) == 3
+    assert len(examples) == 4
     for example in examples:
         (tmp_path / "example.toml").write_text(example)
         assert book(tmp_path / "example.toml").layers

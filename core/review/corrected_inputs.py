@@ -42,7 +42,7 @@ def corrected_inputs(built: BuiltMonth, old: Record) -> list[CorrectedInput]:
     return (
         (list(_published_ufrs(built, old)) if is_announced else [])
         + [
-            CorrectedInput(change, _effect(built, change) if position < MOST_EFFECTS else None)
+            CorrectedInput(change, effect_of(built, change) if position < MOST_EFFECTS else None)
             for position, change in enumerate(of_curves)
         ]
         + [CorrectedInput(change, None) for change in changes if isinstance(change.row, SpreadInput)]
@@ -62,7 +62,7 @@ def _published_ufrs(built: BuiltMonth, old: Record) -> Iterator[CorrectedInput]:
                 yield CorrectedInput(change, _largest_move(curves, without))
 
 
-def _effect(built: BuiltMonth, change: RowChange) -> Effect | None:
+def effect_of(built: BuiltMonth, change: RowChange) -> Effect | None:
     curves = [curve for curve in built.curves.values() if _reads(curve, change)]
     undone = filter(None, [*(row for row in built.used_rows if row != change.new), change.undone()])
     own_rules = {curve.rule.currency: curve.rule for curve in curves}

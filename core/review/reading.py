@@ -1,10 +1,11 @@
 """Which input rows a month or an announcement may read. Its rules then choose among them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..market.credit_risk import FIXING_TENOR_MONTHS, WINDOW_MONTHS
 from ..market.data import BONDS, PRICED_FLOWS
-from ..market.rows import KINDS, MacroValue, Row
+from ..market.rows import CARRY_FORWARD, KINDS, Judgement, MacroValue, Row
 from ..months import Month, Year
 from ..series.rules import CurveRule, MonthRules
 
@@ -39,6 +40,7 @@ def windows(rules: MonthRules) -> set[Window]:
     if isinstance(month, Year):
         return found
     found.add(Window("adjustments", currencies, month, month))
+    found.add(Window("judgements", currencies, None, month))
     for rule in curves:
         kind, first = KIND_OF_INSTRUMENT.get(rule.instrument, "quotes"), _first_month_read(rule, month)
         found.add(Window(kind, currencies, month, month))
@@ -50,6 +52,19 @@ def windows(rules: MonthRules) -> set[Window]:
         found.add(Window("long_term_spreads", None, month, month))
         found.update(Window(kind, last=month) for kind in MATRICES)
     return found
+
+
+def carried_windows(rules: MonthRules, rows: Iterable[Row]) -> set[Window]:
+    """What the month may read besides `windows`, if a judgement among its rows carries prices forward."""
+    carried = (row for row in rows if isinstance(row, Judgement) and row.action == CARRY_FORWARD)
+    own = [(row.currency, Month.of(row.date)) for row in carried if row.series in ("", rules.series.name)]
+    return {
+        Window(window.kind, frozenset([currency]), None, month)
+        for window in (windows(rules) if own else ())
+        if window.kind in ("quotes", *KIND_OF_INSTRUMENT.values()) and not window.tenor_months
+        for currency, month in own
+        if currency in (window.currencies or ()) and window.spans(month)
+    }
 
 
 def _first_month_read(rule: CurveRule, month: Month) -> Month | None:

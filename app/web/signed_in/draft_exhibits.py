@@ -19,6 +19,7 @@ from ....infra.documents.report_sections.ufr import RuleInUse, history_charts, r
 from ..lookup import require_among
 from ..rendering import variant_name
 from ..site import Site
+from .judged_lines import judgement_evidence
 from .quote_sheets import quote_sheets
 
 
@@ -33,13 +34,13 @@ def month_evidence(site: Site, draft: Release, curve: str) -> tuple[str, dict[st
     require_among(curve or None, dossier.built.curves, draft, "curve")
     corrected = correction(dossier, dossier.supersedes, private=True) if dossier.supersedes else None
     with site.store.database.read() as connection:
-        sheets = quote_sheets(connection, dossier)
+        sheets, judgements = quote_sheets(connection, dossier), judgement_evidence(connection, dossier)
         cited = next((ufr.announcement for ufr in dossier.built.ufrs.values() if ufr.announcement), None)
         announcement = cited and find_published(connection, draft.series, Year(cited.year), cited.revision)
     # Unasked, the page opens on a curve that needs looking into.
     names = [
         curve,
-        *(name for name, sheet in sheets.items() if sheet.suspects),
+        *(name for name, sheet in sheets.items() if sheet.needs_a_look),
         *(str(row[0]) for row in (corrected.table.rows if corrected else ())),
         *dossier.built.curves,
     ]
@@ -50,6 +51,7 @@ def month_evidence(site: Site, draft: Release, curve: str) -> tuple[str, dict[st
         "charts": draft_charts(dossier, shown) if shown else {},
         "correction": corrected,
         "sheets": sheets,
+        **judgements,
         "announcement": announcement,
         "ufr_of": ufr_of,
         "exhibits": curves,

@@ -21,7 +21,7 @@ from ....infra.rule_books import series_files
 from ..errors import NotFound, status_of
 from ..rendering import page
 from ..site import Site, ThisSite
-from . import drafts, trail, uploads
+from . import drafts, judgements, trail, uploads
 from .access import Posted, SignedIn, current_session, field
 from .blank_files import TEMPLATES
 from .carried import Carried, carried, redirect_carrying, shown
@@ -31,6 +31,7 @@ _METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
 
 router = APIRouter(prefix="/review", dependencies=[Depends(current_session)], include_in_schema=False)
 router.include_router(drafts.router)
+router.include_router(judgements.router)
 router.include_router(uploads.router)
 router.include_router(trail.router)
 

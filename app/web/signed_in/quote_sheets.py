@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from ....core.errors import MissingInput
-from ....core.market.data import MarketData
+from ....core.market.data import MarketData, Priced
 from ....core.market.rows import Adjustment, Bond, PricedFlow, Quote, Row, tenor_label
 from ....core.market.selection import Prices, select_prices
 from ....core.months import Month
@@ -15,7 +15,8 @@ from ....core.review.dossier import Dossier, SourceFile
 from ....core.review.findings import Severity
 from ....core.review.reading import KIND_OF_INSTRUMENT
 from ....core.series.rules import CurveRule
-from ....infra.database.stored_inputs import current_rows, origins_among
+from ....infra.database.stored_inputs import StoredFile, current_rows, origins_among
+from ....infra.database.superseded import Superseded, superseded_rows
 from ....infra.documents.typeset import aligned, number
 
 
@@ -26,6 +27,9 @@ class Line(NamedTuple):
     change: str
     file: SourceFile | None
     is_suspect: bool
+    is_missing: bool = False  # a tenor that the rule takes
+    is_judged: bool = False
+    replaced: tuple[str, StoredFile] | None = None  # the value that it superseded, and that value's file
 
 
 class Sheet(NamedTuple):
@@ -36,6 +40,13 @@ class Sheet(NamedTuple):
     lines: list[Line]
     second_source: str | None
     second: dict[str, tuple[str, str]]  # by tenor: that source's quote, and the curve's gap to it
+    quoted: str = ""  # the currency of its quotes
+
+    @property
+    def needs_a_look(self) -> bool:
+        return any(
+            line.is_suspect or line.is_missing or line.is_judged or line.replaced for line in self.lines
+        )
 
     @property
     def suspects(self) -> list[str]:
@@ -52,12 +63,15 @@ def quote_sheets(connection: sa.Connection, dossier: Dossier) -> dict[str, Sheet
     """By currency, also where a bad quote kept the curve from being built."""
     month, rules = dossier.month, dossier.built.rules.curves
     files = {file.sha256: file for file in dossier.provenance.files}
-    origins = {
-        row: files[digest]
-        for kind in {file.kind for file in files.values()}
-        & {"quotes", "adjustments", *KIND_OF_INSTRUMENT.values()}
-        for row, digest in origins_among(connection, kind, month, files).items()
-    }
+    origins: dict[Row, SourceFile] = {}
+    superseded: dict[Row, Superseded] = {}
+    for kind in {file.kind for file in files.values()} & {
+        "quotes",
+        "adjustments",
+        *KIND_OF_INSTRUMENT.values(),
+    }:
+        origins |= {row: files[own] for row, own in origins_among(connection, kind, month, files).items()}
+        superseded |= superseded_rows(connection, kind, month, dossier.built.used_rows)
     before, earlier_data, is_published = _month_before(connection, dossier)
     data, sheets = MarketData(dossier.built.used_rows), {}
     for currency, rule in rules.items():
@@ -70,12 +84,21 @@ def quote_sheets(connection: sa.Connection, dossier: Dossier) -> dict[str, Sheet
             for finding in dossier.findings
             if finding.severity is not Severity.PASSED and finding.curve.partition("-")[0] == currency
         }
-        lines = _lines(now, old, origins, suspects)
+        lines = [
+            _marked(line, prices, now, superseded) for line in _lines(now, old, origins, suspects, prices)
+        ]
         curve, about = dossier.built.curves.get(currency), _about(rule, prices)
         theirs = dict(map(_price, curve.ingredients.second_quotes)) if curve else {}
         second = {label: (text, _change(theirs[label], now[label])) for label, text in _texts(theirs).items()}
         sheets[currency] = Sheet(
-            currency, about, before if old else None, is_published, lines, rule.second_source, second
+            currency,
+            about,
+            before if old else None,
+            is_published,
+            lines,
+            rule.second_source,
+            second,
+            rule.selection.currency,
         )
     return sheets
 
@@ -83,7 +106,8 @@ def quote_sheets(connection: sa.Connection, dossier: Dossier) -> dict[str, Sheet
 def _about(rule: CurveRule, prices: Prices) -> str:
     source = next((f", source {quote.source}" for quote in prices.quotes if quote.source), "")
     borrower = f"{rule.currency}, on " * (rule.currency != rule.selection.currency)
-    return f"{borrower}{replace(rule.selection, source='').describe()}, {prices.day}{source}"
+    day = f"{prices.quote_day or 'all judged'}" + ", carried forward" * prices.is_carried
+    return f"{borrower}{replace(rule.selection, source='').describe()}, {day}{source}"
 
 
 def _month_before(connection: sa.Connection, dossier: Dossier) -> tuple[Month, MarketData, bool]:
@@ -134,13 +158,18 @@ def _adjustments(row: Adjustment) -> dict[str, _Value]:
 
 
 def _lines(
-    now: dict[str, _Value], old: dict[str, _Value], origins: dict[Row, SourceFile], suspects: set[str]
+    now: dict[str, _Value],
+    old: dict[str, _Value],
+    origins: dict[Row, SourceFile],
+    suspects: set[str],
+    prices: Prices,
 ) -> list[Line]:
     """A quote that was there last month has a line, so that its absence is seen."""
-    labels = [*now, *(label for label in old if label not in now)]
-    either = {label: now.get(label) or old[label] for label in labels}
-    if all(isinstance(value.row, Quote | Adjustment) for value in either.values()):
-        labels.sort(key=lambda label: getattr(either[label].row, "tenor_months", float("inf")))
+    tenors = {tenor_label(tenor): tenor for tenor in (*prices.missing_months, *prices.judged_tenors)}
+    tenors |= {
+        label: own.row.tenor_months for label, own in (old | now).items() if isinstance(own.row, Quote)
+    }
+    labels = sorted({**now, **old, **tenors}, key=lambda label: tenors.get(label, float("inf")))
     texts, old_texts = _texts(now), _texts(old)
     return [
         Line(
@@ -148,11 +177,29 @@ def _lines(
             texts.get(label, "missing"),
             old_texts.get(label, number(None)),
             _change(old.get(label), now.get(label)),
-            origins.get(either[label].row) if label in now else None,
+            origins.get(now[label].row) if label in now else None,
             label in suspects,
         )
         for label in labels
     ]
+
+
+def _marked(line: Line, prices: Prices, now: dict[str, _Value], superseded: dict[Row, Superseded]) -> Line:
+    """With what became of the vendor's value: missing, judged, or replaced by a later file."""
+    if line.label in map(tenor_label, prices.judged_tenors):
+        return line._replace(value=line.value if line.label in now else "left out", file=None, is_judged=True)
+    if line.label not in now:
+        return line._replace(is_missing=line.label in map(tenor_label, prices.missing_months))
+    if not (earlier := superseded.get(now[line.label].row)):
+        return line
+    row, values = earlier.row, {}
+    if isinstance(row, Adjustment):
+        values = _adjustments(row)
+    elif isinstance(row, Priced):
+        values = dict([_price(row)])
+    if line.label in values and values[line.label].number == now[line.label].number:
+        return line
+    return line._replace(replaced=(_texts(values).get(line.label, "an empty cell"), earlier.file))
 
 
 def _texts(values: dict[str, _Value]) -> dict[str, str]:

@@ -58,14 +58,17 @@ def _lacking_prices(rules: MonthRules, rule: CurveRule, data: MarketData) -> str
     what = "prices" if rule.instrument in (BONDS, PRICED_FLOWS) else f"{rule.instrument} quotes"
     if question := rule.selection.question(data, rules.month):
         return question
-    if not usable_days(rule.selection, data, rules.month):
+    if not (
+        data.judgements(rule.selection.currency, rules.month)
+        or usable_days(rule.selection, data, rules.month)
+    ):
         source = f" (source {rule.source}, or unlabelled)" if rule.source else ""
         return f"There are no {what}{source}."
     try:
         prices = select_prices(rule.selection, data, rules.month)
     except MissingInput as missing:
         return str(missing)
-    if not _is_early(rules, rule, prices.day):
+    if prices.is_carried or not _is_early(rules, rule, prices.day):
         return None
     last = business_days(rules.month, rules.series.business_calendar)[-1]
     too_few = f" Those of {prices.passed_over[-1]} lack too many tenors." if prices.passed_over else ""

@@ -35,7 +35,7 @@ def look_again(store: Store, release: Release) -> bool | Waiting | Touched:
     if months := sorted({each for row in changed if (each := _earlier_month(row, month))}):
         own_data = _with_history_as_published(record, makings.evaluation.data)
         if not figure_changes(record, build_month(makings.rules, own_data)):
-            return touched(f"It averages over the data of {describe_months(months)}, which has changed.")
+            return touched(f"It reads the data of {describe_months(months)}, which has changed.")
     if lacking:
         gone = [f"It was built from {name}, which has been withdrawn." for name in verdict.changes.withdrawn]
         return Waiting(series=release.series, month=month, release_id=release.id, lacks=[*gone, *lacking])

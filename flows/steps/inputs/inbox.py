@@ -106,7 +106,7 @@ def _read(store: Store, file: StoredObject, name: str) -> list[Arrival]:
     except Forbidden as error:
         raise _Unusable(f"The service has no permission to read {name}.") from error
     with _blaming(name):
-        return [] if content is None else read_arrivals([(name, content)], options)
+        return [] if content is None else read_arrivals([(name, content)], options, unattended=True)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from ....core.errors import Refusal
 from ....core.review.findings import public_text
+from ....core.review.judgements import unmatched_judgements
 from ....core.review.release import SHORTEST_DIGEST, checked_name, checked_note, same_person
 from ....core.text import printable
 from ....infra.clock import now
@@ -25,6 +26,7 @@ from ....infra.database.work import Kind, add_work
 from ....infra.digests import canonical_json, sha256
 from ....infra.readers import InputFile, read_each, read_inputs
 from ....infra.store import Store
+from ..releases.books import books_in_force
 from ..releases.holds import note_holds
 
 
@@ -45,10 +47,12 @@ class Ingested:
     superseding_rows: int  # those that changed the current value of their key
 
 
-def read_arrivals(files: Sequence[tuple[str, bytes]], options: Mapping[str, str]) -> list[Arrival]:
+def read_arrivals(
+    files: Sequence[tuple[str, bytes]], options: Mapping[str, str], *, unattended: bool = False
+) -> list[Arrival]:
     """Read (name, content) pairs. If any is bad, all are refused, with every problem.
 
-    A ZIP gives an arrival for each kind of file in it.
+    A ZIP gives an arrival for each kind of file in it. No person answers for an `unattended` file.
     """
 
     def arrivals(name: str, content: bytes) -> list[Arrival]:
@@ -56,6 +60,11 @@ def read_arrivals(files: Sequence[tuple[str, bytes]], options: Mapping[str, str]
         for read in reads:
             if read.kind == "liabilities":
                 raise Refusal(f"{read.name} holds liabilities, which are not stored. Use `longcurve value`.")
+            if read.kind == "judgements" and unattended:
+                raise Refusal(
+                    f"{read.name} holds judgements, which only a named person can supply. Upload it in the "
+                    "review, or use `longcurve ingest --by NAME`."
+                )
         return [Arrival(content, options, read) for read in reads]
 
     return [each for some in read_each(files, lambda file: arrivals(*file)) for each in some]
@@ -64,6 +73,11 @@ def read_arrivals(files: Sequence[tuple[str, bytes]], options: Mapping[str, str]
 def ingest(store: Store, arrivals: Sequence[Arrival], by: str) -> list[Ingested]:
     """Store the files in one transaction, in order. A file that changes nothing is not stored twice."""
     by = checked_name(by)
+    if judgements := [row for each in arrivals if each.read.kind == "judgements" for row in each.read.rows]:
+        books, broken = books_in_force(store)
+        judgements = [row for row in judgements if row.series not in broken]
+        if unmatched := unmatched_judgements(judgements, books.values()):
+            raise Refusal("Nothing is stored, since no rule book could apply these judgements:", unmatched)
     for arrival in arrivals:
         key = input_key(sha256(arrival.content))
         # The key is the content's digest, so writing over anything else there mends a damaged copy.

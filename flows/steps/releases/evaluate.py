@@ -12,7 +12,8 @@ from ....core.market.rows import Row, key_of
 from ....core.months import Month
 from ....core.review.build import BuiltMonth, build_month
 from ....core.review.dossier import SourceFile
-from ....core.review.reading import windows
+from ....core.review.judgements import carried_rows
+from ....core.review.reading import carried_windows, windows
 from ....core.review.release import Release
 from ....core.review.unused_corrections import Delivery, UnusedCorrection, unused_corrections
 from ....core.series.rules import MonthRules
@@ -60,19 +61,22 @@ class Evaluation:
 
 def evaluate(store: Store, rules: MonthRules, what_if: WhatIf | None = None) -> Evaluation:
     with store.database.read() as connection:
-        origins, version = load_rows(connection, rules), inputs_version(connection)
+        origins, version = (
+            load_rows(connection, rules, what_if.arriving if what_if else ()),
+            inputs_version(connection),
+        )
         stored = stored_files(connection, input_files.c.id.in_(set(origins.values())))
         standing = frozenset(standing_rows(connection, rules))
     if what_if:
         origins = _supposing(what_if, rules, origins)
-    data = MarketData([*origins, *standing])
+    data = MarketData([*origins, *standing]).for_series(rules.series.name)
     built = build_month(rules, data)
     used: dict[int, list[Row]] = {}
     for row in built.used_rows - standing:
         used.setdefault(origins[row], []).append(row)
     files = [(file, used[file.id]) for file in stored if file.id in used]
     with store.database.read() as connection:
-        suppliers = suppliers_of(connection, rules, files)
+        suppliers = suppliers_of(connection, rules, files, carried_rows(built))
     sources = [
         SourceFile(each.name, each.sha256, each.kind, len(rows), tuple(each.warnings)) for each, rows in files
     ]
@@ -82,13 +86,14 @@ def evaluate(store: Store, rules: MonthRules, what_if: WhatIf | None = None) -> 
     )
 
 
-def load_rows(connection: sa.Connection, rules: MonthRules) -> dict[Row, int]:
-    """The current rows that these rules could read, each with the id of its file."""
-    return rows_in(connection, windows(rules))
+def load_rows(connection: sa.Connection, rules: MonthRules, arriving: Collection[Row] = ()) -> dict[Row, int]:
+    """The current rows that these rules could read, were `arriving` stored too, each with its file's id."""
+    rows = rows_in(connection, windows(rules))
+    return rows | rows_in(connection, carried_windows(rules, [*rows, *arriving]))
 
 
 def _supposing(what_if: WhatIf, rules: MonthRules, origins: dict[Row, int]) -> dict[Row, int]:
-    read = windows(rules)
+    read = windows(rules) | carried_windows(rules, [*origins, *what_if.arriving])
     arriving = {(type(row), key_of(row)): row for row in what_if.arriving if any(w.holds(row) for w in read)}
     kept = {
         row: file_id

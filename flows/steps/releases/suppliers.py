@@ -4,7 +4,7 @@ That is whoever supplied or withdrew data of the month itself, or other data tha
 yet: the macro series and the history that are new since the series' last release.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import sqlalchemy as sa
 
@@ -22,12 +22,19 @@ from ....infra.database.windows import files_in
 
 
 def suppliers_of(
-    connection: sa.Connection, rules: MonthRules, used: Sequence[tuple[StoredFile, list[Row]]]
+    connection: sa.Connection,
+    rules: MonthRules,
+    used: Sequence[tuple[StoredFile, list[Row]]],
+    carried: Collection[Row] = (),
 ) -> list[str]:
-    """`used` is each file that the draft draws on, with those of its rows."""
+    """`used` is each file that the draft draws on, with those of its rows.
+
+    The rows that a judgement has `carried` forward count as the month's own.
+    """
     month, earlier = rules.period, _approved_before(connection, rules)
     stored = (sources_of(connection, release) for release in earlier)
     seen = {row for sources in stored if sources for row in read_snapshot(sources.inputs)}
+    seen.difference_update(carried)
     names = {
         name
         for file, rows in used

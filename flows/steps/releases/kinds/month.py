@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from .....core.review.checks.last_month import LastMonth
 from .....core.review.dossier import Dossier, Provenance, assemble
+from .....core.review.judgements import JUDGEMENTS_FILE, judgements_csv
 from .....core.review.record import Record
 from .....core.review.release import Release
 from .....core.series.figures import curves_csv, parameters_csv
@@ -30,7 +31,7 @@ class MonthMakings(PeriodMakings):
     def report_context(self) -> list[Any]:
         """Its findings depend on the inputs of an unpublished month before it."""
         months = self._unpublished.values()
-        rows = [own.ingredients.used_rows if own.ingredients else own.prices.rows for own in months]
+        rows = [own.ingredients.used_rows if own.ingredients else own.prices.inputs for own in months]
         averages = (own.long_term_spreads.values() for own in months)
         return super().report_context() + [sha256(snapshot(set().union(*rows, *averages)))] * bool(rows)
 
@@ -53,6 +54,7 @@ class MonthMakings(PeriodMakings):
             CURVES: curves_csv(built.points),
             PARAMETERS: parameters_csv(built.parameters),
             **({SPREADS: spreads_csv(built.spreads.rows)} if built.spreads.rows else {}),
+            **({JUDGEMENTS_FILE: judged} if (judged := judgements_csv(built)) else {}),
             REPORT: release_report(dossier),
             WORKBOOK: release_workbook(dossier),
         }

@@ -5,6 +5,7 @@ import json
 import tempfile
 from collections import Counter
 from contextlib import suppress
+from itertools import cycle
 from pathlib import Path
 
 import pytest
@@ -59,7 +60,8 @@ class Desk(RuleBasedStateMachine):
         self.folder = tempfile.TemporaryDirectory()
         self.store = Store(Settings(home=Path(self.folder.name)))
         self.files, self.builders, self.approval, self.public = {}, {}, None, set()
-        self.edit_the_rules(3.3)
+        self.ufrs_pct = cycle([3.3, 3.15])
+        self.edit_the_rules(0)
         self.files["quotes.csv"] = (supply(self.store).read.rows, "preparer")
         self.build("preparer")
         self.embargo("first")
@@ -92,9 +94,10 @@ class Desk(RuleBasedStateMachine):
     def withdraw(self, by):
         withdraw(self.store, self.files.popitem()[0], "Wrong.", by)
 
-    @rule(ufr_pct=st.sampled_from([3.3, 3.15]))
-    def edit_the_rules(self, ufr_pct):
-        write_book(self.store, "own", BOOK.format(ufr_pct))
+    @rule(days=st.sampled_from([2, 0]))
+    def edit_the_rules(self, days):
+        write_book(self.store, "own", BOOK.format(next(self.ufrs_pct)))
+        self.clock.pass_days(days)
 
     @rule(by=PEOPLE)
     def build(self, by):
