@@ -165,13 +165,13 @@ def assess_impact(
         raise Refusal(f"{book.name} has no curve {currency!r}. It has: {', '.join(book.layers)}.")
     ruling = [after.rules_for(rules_of, currency, overrides)] if rules_of else []
     pairs: list[CurvePair] = []
-    remarks: dict[Remark, list[Month]] = {}
+    remarks: list[tuple[Month, Remark]] = []
     changes: list[str] = []
     afresh: list[str] = []
     loaded = None
     for month in months:
         if uncovered := _uncovered(before, month, currency) or _uncovered(after, rules_of or month, currency):
-            remarks.setdefault(("", uncovered), []).append(month)
+            remarks.append((month, Remark("", uncovered)))
             continue
         old_rules = before.rules_for(month, currency).curves_only()
         new_rules = after.rules_for(month, currency, overrides, rules_of=rules_of)
@@ -181,8 +181,7 @@ def assess_impact(
         )
         own, said, differences = _compare(old_rules, new_rules, *loaded)
         pairs += [pair for pair in own if curve in (None, pair.name, pair.before.rule.currency)]
-        for remark in said:
-            remarks.setdefault(remark, []).append(month)
+        remarks += [(month, remark) for remark in said]
         changes, afresh = differences or changes, afresh_warnings(new_rules) or afresh
     warnings = [*afresh, *_dated(remarks, months)]
     paths = {}
@@ -207,17 +206,17 @@ def _compare(
     month, old = old_rules.month, build_month(old_rules, data)
     usable, unquoted = usable_curves(old), unquoted_curves(old_rules, data)
     new, remarks = build_under(new_rules, old, new_data)
-    remarks = [remark for remark in remarks if remark[0] in usable.curves]
+    remarks = [remark for remark in remarks if remark.curve in usable.curves]
     for finding in (*usable.lacking, *usable.failures):
         why = "There are no quotes." if finding.curve in unquoted else finding.message
-        remarks.append((finding.curve, f"It is left out, since the old rule gives no curve. {why}"))
+        remarks.append(Remark(finding.curve, "It is left out, since the old rule gives no curve.", why))
     remarks += [
-        (name, "The new rules have no such curve.")
+        Remark(name, "The new rules have no such curve.")
         for name in old_rules.curves
         if name not in new_rules.curves
     ]
     remarks += [
-        (name, "The old rules have no such curve.")
+        Remark(name, "The old rules have no such curve.")
         for name in new_rules.curves
         if name not in old_rules.curves
     ]
@@ -229,20 +228,24 @@ def _compare(
     for pair in pairs:
         if unmatched := sorted(pair.before.variants.keys() ^ pair.after.variants.keys()):
             remarks.append(
-                (pair.name, f"Only one of the rules gives {', '.join(unmatched)}, so there is no row.")
+                Remark(pair.name, f"Only one of the rules gives {', '.join(unmatched)}, so there is no row.")
             )
         if (longest := pair.before.rule.maturities) != pair.after.rule.maturities:
             moved = f"The longest maturity changes from {longest} to {pair.after.rule.maturities} years"
-            remarks.append((pair.name, f"{moved}, and the rows stop at the shorter."))
+            remarks.append(Remark(pair.name, f"{moved}, and the rows stop at the shorter."))
     return pairs, remarks, rule_differences(old, new)
 
 
-def _dated(remarks: Mapping[Remark, list[Month]], months: list[Month]) -> list[str]:
-    """Curves share a sentence, which names its months unless it holds for all."""
+def _dated(remarks: list[tuple[Month, Remark]], months: list[Month]) -> list[str]:
+    """Curves share a sentence, which names its months unless it holds for all, with the latest detail."""
+    details: dict[tuple[str, str], dict[Month, str]] = {}
+    for month, (name, sentence, detail) in remarks:
+        details.setdefault((name, sentence), {}).setdefault(month, detail)
     curves: dict[tuple[str, str], list[str]] = {}
-    for (name, sentence), own in remarks.items():
-        when = "" if name and set(own) == set(months) else describe_months(sorted(set(own)))
-        curves.setdefault((when, sentence), []).append(name)
+    for (name, sentence), own in details.items():
+        when = "" if name and list(own) == months else describe_months(list(own))
+        detail = f"In {max(own)}: " * (len(set(own.values())) > 1) + own[max(own)]
+        curves.setdefault((when, f"{sentence} {detail}".strip()), []).append(name)
     return [
         f"{' in '.join(filter(None, (', '.join(names), when)))}: {sentence}"
         for (when, sentence), names in curves.items()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,10 +24,14 @@ from .build import BuiltCurve, BuiltMonth, build_month
 from .rule_words import change_in_words
 from .usable import usable_curves
 
-Remark = tuple[str, str]  # a curve, and a sentence on it
-
 # These move no rate, or are told by the UFR that they lead to.
 _NOT_DESCRIBED = ("announced_pct", "of_year", "afresh", "reference", "provisional", "cra_markets", "limits")
+
+
+class Remark(NamedTuple):
+    curve: str
+    sentence: str
+    detail: str = ""  # which may differ from month to month
 
 
 def rules_under(
@@ -68,7 +73,7 @@ def with_ufrs_of_their_year(
                     earlier = own[name].fits[number:] if name in own else []
                     ufr = (earlier[0].ufr if earlier else None) or fit.ufr  # type: ignore[assignment]
                     remarks.append(
-                        (name, f"The UFR for {ruling.year} is not known yet, so it stays as it was.")
+                        Remark(name, f"The UFR for {ruling.year} is not known yet, so it stays as it was.")
                     )
                 fit = fit.model_copy(update={"ufr": ufr})
             fits.append(fit)
@@ -86,7 +91,7 @@ def build_under(rules: MonthRules, own: BuiltMonth, data: MarketData) -> tuple[B
     for finding in (*usable.lacking, *usable.failures):
         if finding.curve in own.curves:
             remarks.append(
-                (finding.curve, f"It is left out, since the new rule gives no curve. {finding.message}")
+                Remark(finding.curve, "It is left out, since the new rule gives no curve.", finding.message)
             )
     curves = dict(usable.curves)
     for name in [name for name in curves if name in own.curves]:
@@ -94,7 +99,7 @@ def build_under(rules: MonthRules, own: BuiltMonth, data: MarketData) -> tuple[B
             if not rates_differ(own.curves[name], curves[name]):
                 del curves[name]
                 gaps.append("It is left out, since its change could not be applied.")
-            remarks.append((name, " ".join(gaps)))
+            remarks.append(Remark(name, " ".join(gaps)))
     return replace(built, curves=curves), remarks
 
 
@@ -113,7 +118,7 @@ def rates_differ(before: BuiltCurve, after: BuiltCurve) -> bool:
 def rule_differences(before: BuiltMonth, after: BuiltMonth) -> list[str]:
     """A sentence for each set of curves whose rules differ alike."""
     return by_curves(
-        (name, f"The rule changes {'; '.join(changes)}.")
+        Remark(name, f"The rule changes {'; '.join(changes)}.")
         for name, old in before.curves.items()
         if name in before.rules.curves and (new := after.curves.get(name))
         if (changes := _changes(old.rule, new.rule, old.ingredients.ufrs, new.ingredients.ufrs))
@@ -125,7 +130,7 @@ def method_of_warnings(book: RuleBook, rules: MonthRules, method_of: Month, data
     remarks = []
     for name in rules.curves:
         if name not in book.curves_in(method_of):
-            remarks.append((name, f"{book.name} has no such curve in {method_of}."))
+            remarks.append(Remark(name, f"{book.name} has no such curve in {method_of}."))
             continue
         # Without any --set, which is the user's own choice.
         used = book.rules_for(rules.month, name, method_of=method_of).curves[name]
@@ -135,13 +140,13 @@ def method_of_warnings(book: RuleBook, rules: MonthRules, method_of: Month, data
             left_out = (
                 f"--method-of leaves out that the rule of {method_of} also changes {'; '.join(changes)}."
             )
-            remarks.append((name, f"{left_out} --rules-of takes the whole rule."))
+            remarks.append(Remark(name, f"{left_out} --rules-of takes the whole rule."))
     return by_curves(remarks)
 
 
 def afresh_warnings(rules: MonthRules) -> list[str]:
     return by_curves(
-        (
+        Remark(
             name,
             f"The UFR rule is run afresh from {fit.ufr.start_year}, "
             "without the values announced or published since.",
@@ -155,8 +160,8 @@ def afresh_warnings(rules: MonthRules) -> list[str]:
 def by_curves(remarks: Iterable[Remark]) -> list[str]:
     """Curves of which the same is said share a sentence."""
     curves: dict[str, dict[str, None]] = {}
-    for name, sentence in remarks:
-        curves.setdefault(sentence, {})[name] = None
+    for name, sentence, detail in remarks:
+        curves.setdefault(f"{sentence} {detail}".strip(), {})[name] = None
     return [f"{', '.join(names)}: {sentence}" for sentence, names in curves.items()]
 
 

@@ -44,7 +44,7 @@ def ufr_paths(
     overrides: Mapping[str, str],
     rules_of: Month | None,
 ) -> dict[str, UfrPaths]:
-    """Of the curves with a yearly rule on both sides, where the rules or the paths differ. `data` is by side."""
+    """Of the curves with a yearly rule on both sides, where the rules or the paths differ."""
     found = {}
     for name in after.series.lead_first(name for name in after.layers if name in curves):
         old = _path(before, name, month, data[0], {})

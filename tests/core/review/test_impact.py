@@ -206,3 +206,13 @@ def test_a_one_month_changes_reference_is_cited_in_that_month_alone(amended, unt
 
 def test_a_reference_stays_while_part_of_its_change_does():
     assert "2025/2" in book("eiopa").rules_for(Month(2033, 1)).curves["EUR"].reference
+
+
+def test_months_that_are_left_out_for_one_cause_share_a_warning():
+    data, months = (
+        MarketData(read_rows(SAMPLE / "committee-quotes.csv")),
+        Month(2021, 1).through(Month(2022, 3)),
+    )
+    result = assess_impact(book("committee"), book("committee"), months, data, overrides={"ufr_pct": "2"})
+    [warning] = result.warnings
+    assert warning.startswith(f"EUR in 2021-01 to {result.months[0].plus(-1)}: It is left out, since the old")
