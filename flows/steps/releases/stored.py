@@ -114,12 +114,18 @@ def rules_and_data(sources: Sources) -> tuple[MonthRules, MarketData]:
 
 
 def read_record(store: Store, release: Release) -> Record:
+    names = (name for name in (CURVES, PARAMETERS, UFRS, SPREADS) if name in release.files)
+    files = {name: read_file(store, release, name) for name in names}
+    return record_of(release.revision, read_sources(store, release), files)
+
+
+def record_of(revision: int, sources: Sources, files: Mapping[str, bytes]) -> Record:
     def figures(name: str, read: Callable[[bytes], list[_Row]]) -> list[_Row]:
-        return read(read_file(store, release, name)) if name in release.files else []
+        return read(files[name]) if name in files else []
 
     return Record(
-        release.revision,
-        *rules_and_data(read_sources(store, release)),
+        revision,
+        *rules_and_data(sources),
         figures(CURVES, read_curves_csv),
         figures(PARAMETERS, read_parameters_csv),
         figures(UFRS, read_ufr_csv),
