@@ -154,10 +154,15 @@ def setting_value(key: str, value: Any) -> str:
 
 def _entry(key: str, name: str, value: Any) -> str:
     if key.endswith("llfr_weights"):
-        return f"{float(value):.4g} at {float(name):g}\xa0years"
+        return f"{_weight(value)} at {float(name):g}\xa0years"
     if key.endswith("_pct"):  # by year, or by a name of the publisher's own
         return f"{name}: {setting_value(key, value)}"
     return f"{setting_name(f'{key}.{name}')}: {setting_value(name, value)}"
+
+
+def _weight(value: Any) -> str:
+    """A rule book may write a fraction, such as "2/3"."""
+    return value if isinstance(value, str) else f"{value:.6g}"
 
 
 def _single_value(name: str, value: Any) -> str:

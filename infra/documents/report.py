@@ -1,6 +1,8 @@
 """A release's report.pdf."""
 
 from ...core.review.dossier import Dossier
+from ...core.review.judgements import JUDGEMENTS_FILE, judged_curves, judgements_csv
+from ...core.series.book_toml import month_toml
 from ...core.series.figures import curves_csv, parameters_csv
 from ...core.series.spreads.file import spreads_csv
 from ..digests import sha256
@@ -11,6 +13,7 @@ from .report_sections import (
     market_data,
     methods,
     moves,
+    preview,
     review,
     rule_changes,
     spreads,
@@ -30,6 +33,10 @@ def release_report(dossier: Dossier) -> bytes:
         attachments.append(
             Attachment("spreads.csv", "Every fundamental spread", spreads_csv(built.spreads.rows))
         )
+    if judgements := judgements_csv(built):
+        attachments.append(Attachment(JUDGEMENTS_FILE, "Each expert judgement, and why", judgements))
+    rules = month_toml(built.rules, ufrs=built.ufrs).encode()
+    attachments.append(Attachment("rules.toml", "The month's rules", rules))
     digests = {file.name: sha256(file.content) for file in attachments}
     checks = table_csv(review.all_findings(dossier))
     attachments.append(Attachment("checks.csv", "Every check, with its result", checks))
@@ -42,6 +49,8 @@ def release_report(dossier: Dossier) -> bytes:
         "digests": digests,
         "exhibits": curves,
         "inputs": market_data,
+        "judgements": judged_curves(built),
+        "preview": preview,
         "methods": methods,
         "moves": moves,
         "review": review,

@@ -16,7 +16,7 @@ def study_report(study: Study, publisher: str | PublisherProfile) -> bytes:
     table = study.table
     columns = [_heading(column) for column in table.columns]
     results = replace(table, columns=columns, rows=table.rows[:PRINTED_ROWS], title=table.title or "Results")
-    titles = list(enumerate([*(section.title for section in study.sections), "Table of results"], 1))
+    titles = [*(section.title for section in study.sections), "Table of results"]
     summary = re.sub(r"(?<!\S)-(?=\d)", "\N{MINUS SIGN}", study.summary)  # a line can break after a hyphen
     context = {
         "study": replace(study, summary=summary),

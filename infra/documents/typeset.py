@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
 from math import ceil, isfinite
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ _CHARACTERS_PER_LINE, _CHARACTERS_PER_CELL = 105, 55
 _SHORT_TABLE_LINES = 24
 # As in report.css, in points.
 _TEXT_WIDTH, _TABLE_SIZE, _FIGURE_PADDING, _TEXT_PADDING = 481.9, 8.3, 8, 18
+_NARROWEST_WRAPPED, _WIDEST_WRAPPED = 60, 420
+_LONGEST_UNWRAPPED = 24  # in characters, as in parts.html
 _BOLD_WIDER = 1.1
 _FORMULA_PX = 13.6  # the size of the body text
 _TALLEST_FORMULA_PX = 400
@@ -121,7 +124,7 @@ class PrintedTable(NamedTuple):
     rows: list[list[str]]
     numeric: list[bool]  # by column: these are set flush right
     even: bool  # short names and then figures, in columns of equal width
-    widths_pct: list[float] | None = None  # if no cell need wrap: known widths halve the time of the layout
+    widths_pct: list[float] | None = None  # known widths halve the time of the layout
 
     @property
     def is_short(self) -> bool:
@@ -143,14 +146,22 @@ def printed_table(table: Table) -> PrintedTable:
 
 
 def _widths_pct(table: Table, rows: list[list[str]], numeric: list[bool]) -> list[float] | None:
-    """Each column gets what its cells need. Of the rest, headings take what keeps them on one line."""
+    """Each column gets what its short cells need. Long cells and headings wrap, and share the rest."""
     least: list[float] = []
     most: list[float] = []
     for index, heading in enumerate(table.columns):
         padding = _FIGURE_PADDING if numeric[index] else _TEXT_PADDING
-        cells = max((text_width(row[index], _TABLE_SIZE) for row in rows), default=0)
-        for widths, text in ((least, heading.replace(" ", "\n")), (most, heading)):
-            widths.append(padding + max(cells, text_width(text, _TABLE_SIZE * _BOLD_WIDER)))
+        cells = [(text_width(row[index], _TABLE_SIZE), row[index]) for row in rows]
+        wraps = not numeric[index]
+        narrowest = (
+            min(width, _NARROWEST_WRAPPED) if wraps and len(text) > _LONGEST_UNWRAPPED else width
+            for width, text in cells
+        )
+        usual = 3 * fmean(width for width, _ in cells) if cells else 0  # a lone long cell gets no more
+        widest = (min(width, usual, _WIDEST_WRAPPED) for width, _ in cells)
+        for widths, own, text in ((least, narrowest, heading.replace(" ", "\n")), (most, widest, heading)):
+            widths.append(padding + max(text_width(text, _TABLE_SIZE * _BOLD_WIDER), *own, 0))
+    most = list(map(max, least, most))
     if sum(least) > _TEXT_WIDTH:
         return None
     share = min(1, (_TEXT_WIDTH - sum(least)) / (sum(most) - sum(least) or 1))

@@ -17,6 +17,7 @@ _PANEL_POINTS = 88
 _PAGE_POINTS = 630  # what is left of a page under a caption and above a legend and a note
 _TEXT_SIZE, _TITLE_SIZE = 8, 9
 _ROW = _TEXT_SIZE * LINE_HEIGHT + 2.5
+_LEGEND_SLACK = 1.15  # a browser may have only a wider font
 _KEY_WIDTH, _KEY_GAP, _ENTRY_GAP = 16, 6, 16
 
 
@@ -79,7 +80,7 @@ def _legend(plot: Plot, width: float, top: float) -> tuple[str, float]:
     """Centred, in as many columns as fit, filled one after another. Also gives its lower edge."""
     lines = plot.chart.lines
     labels = {
-        index: textwrap.fill(line.label, round(width / 4.8)) for index, line in enumerate(lines) if line.label
+        index: textwrap.fill(line.label, round(width / 5.2)) for index, line in enumerate(lines) if line.label
     }
     if not labels:
         return "", top
@@ -92,7 +93,7 @@ def _legend(plot: Plot, width: float, top: float) -> tuple[str, float]:
             + _ENTRY_GAP
             for column in columns
         ]
-        if sum(widths) - _ENTRY_GAP <= width:
+        if _LEGEND_SLACK * (sum(widths) - _ENTRY_GAP) <= width:
             break
     x, bottom, content = max(0, (width - sum(widths) + _ENTRY_GAP) / 2), top, []
     for column, column_width in zip(columns, widths, strict=True):

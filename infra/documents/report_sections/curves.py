@@ -190,7 +190,7 @@ def rates_by_curve(dossier: Dossier, variant: str) -> Table | None:
 
 
 def preview_pairs(dossier: Dossier) -> list[tuple[BuiltCurve, BuiltCurve]]:
-    """Each curve as it is published, and as the coming method would give it."""
+    """Each curve as it is published, and as the coming rules would give it."""
     coming = dossier.preview.curves if dossier.preview else {}
     return [(curve, coming[curve.name]) for curve in currency_curves(dossier) if curve.name in coming]
 
@@ -199,8 +199,8 @@ def preview_chart(now: BuiltCurve, coming: BuiltCurve, start: Month) -> Chart:
     old, new = now.variants["base"], coming.variants["base"]
     lines = [
         rate_line("Spot rate", old.spot_rates),
-        rate_line(f"Spot rate, {start.year} method", new.spot_rates, dashed=True),
+        rate_line(f"Spot rate, {start} rules", new.spot_rates, dashed=True),
         rate_line("Forward rate", old.forward_rates),
-        rate_line(f"Forward rate, {start.year} method", new.forward_rates, dashed=True),
+        rate_line(f"Forward rate, {start} rules", new.forward_rates, dashed=True),
     ]
-    return Chart(f"{now.name} under both methods", MATURITY_AXIS, RATE_AXIS, lines, curve_marks(coming))
+    return Chart(f"{now.name} under both sets of rules", MATURITY_AXIS, RATE_AXIS, lines, curve_marks(coming))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
 from ....core.review.findings import BLOCKING, WARNING, Check, FindingGroup, grouped
+from ....core.review.judgements import judged_curves
 from ..fonts import text_width
 from ..typeset import listed, month_name
 from .corrections import Correction
@@ -14,7 +15,7 @@ from .curves import currency_curves, limits_of_use, ufr_in_words
 from .moves import ONE_CURVE_MATURITIES, SUMMARY_ROWS
 from .rule_changes import since_last_month
 
-_NOTICE_CHARACTERS = 420  # a notice's other sentences are left to its section
+_JUDGEMENT_CHARACTERS = 750  # room for the longest reason
 _DESCRIPTION_CHARACTERS = 500  # a longer description goes to the second page
 # As in report.css, in points.
 _PAGE_WIDTH, _PAGE_HEIGHT, _TEXT_SIZE = 482, 737, 9.4
@@ -26,13 +27,14 @@ class Notice(NamedTuple):
     label: str
     sentences: Sequence[str]
     section: str  # the id of the section that has them all
+    most_characters: int = 420  # the other sentences are left to that section
 
     @property
     def shown(self) -> list[str]:
         """Whole sentences only, as many as have room."""
         shown: list[str] = []
         for sentence in self.sentences:
-            if len(sentence) + sum(map(len, shown)) <= _NOTICE_CHARACTERS:
+            if len(sentence) + sum(map(len, shown)) <= self.most_characters:
                 shown.append(sentence)
         return shown
 
@@ -52,7 +54,7 @@ def first_page(dossier: Dossier, correction: Correction | None) -> FirstPage:
     notices = [notice for notice in _notices(dossier, correction) if notice.sentences]
     ufr = _ufr(dossier, curves[0]) if curves else ""
     profile = dossier.provenance.profile
-    texts = [f"{description} {series.follows}{' and so on' * 25}", ufr]
+    texts = [f"{description} {series.follows}{' and so on' * 30}", ufr]
     texts += [" ".join([each.label, *each.shown, "and so on" * 5]) for each in notices]
     room = _PAGE_HEIGHT - _FIXED_HEIGHT - sum(_height(text, _TEXT_SIZE) + 3 for text in texts)
     room -= _height(series.title, 15.5 if len(series.title) > 45 else 22)
@@ -77,6 +79,12 @@ def _notices(dossier: Dossier, correction: Correction | None) -> Iterator[Notice
         cause = [f"Cause: {listed(correction.causes, 2)}."] * bool(correction.causes)
         label = f"Correction of revision {dossier.supersedes.revision}"
         yield Notice(label, [correction.figures, *cause], "correction")
+    judged = judged_curves(dossier.built)
+    label = f"Expert judgement for {listed([curve for each in judged for curve in each.curves])}"
+    sentences = [
+        f"{listed(each.curves)}: " * (each.curves != [each.judgement.currency]) + str(each) for each in judged
+    ]
+    yield Notice(label, sentences, "judgements", _JUDGEMENT_CHARACTERS)
     yield Notice("Changed rules", since_last_month(dossier), "rules")
     provisional = [_said(group) for group in warnings if group.first.check is Check.PROVISIONAL]
     yield Notice("Provisional", provisional, "method")

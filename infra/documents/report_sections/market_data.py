@@ -6,6 +6,7 @@ from ....core.exhibits import Cell, Table
 from ....core.market.rows import Bond, PricedFlow, tenor_label
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
+from ....core.series.rules import CurveRule
 from ..typeset import ABSENT, aligned, listed, number, sentence_case, side_by_side
 from .curves import all_curves, currency_curves
 
@@ -27,18 +28,22 @@ def inputs_table(dossier: Dossier) -> Table:
     rows: list[list[Cell]] = []
     for curve in all_curves(dossier):
         rule, prices = curve.rule, curve.ingredients.prices
-        instrument = _INSTRUMENTS[rule.instrument] + f" of {rule.quotes_of}" * (
-            rule.selection.currency != rule.currency
-        )
-        if rule.instrument in ("swap", "ois"):
-            instrument += f", {_FREQUENCIES.get(rule.frequency, f'{rule.frequency} coupons a year')}"
-        used = _tenors_text([quote.tenor_months for quote in prices.quotes]) or _bonds_text(curve)
+        used = tenors_text([quote.tenor_months for quote in prices.quotes]) or _bonds_text(curve)
         cra = number(curve.ingredients.adjustments.cra_bp) if prices.quotes else ABSENT
         if rule.currency_adjustment_bp:
             cra += number(rule.currency_adjustment_bp, signed=True)
-        rows.append([curve.name, instrument, prices.day, used, cra, number(curve.va_bp)])
+        rows.append([curve.name, instruments_text(rule), prices.quote_day, used, cra, number(curve.va_bp)])
     columns = ["Curve", "Instruments", "Quote day", "Used", "CRA (bp)", "VA (bp)"]
     return Table(columns, rows, "What each curve is built from")
+
+
+def instruments_text(rule: CurveRule) -> str:
+    text = _INSTRUMENTS[rule.instrument] + f" of {rule.quotes_of}" * (
+        rule.selection.currency != rule.currency
+    )
+    if rule.instrument in ("swap", "ois"):
+        text += f", {_FREQUENCIES.get(rule.frequency, f'{rule.frequency} coupons a year')}"
+    return text
 
 
 def derived_cras(dossier: Dossier) -> dict[str, str]:
@@ -56,7 +61,7 @@ def _bonds_text(curve: BuiltCurve) -> str:
     return f"{len(curve.base.fitted or ())} fitted, of {given} given"
 
 
-def _tenors_text(tenors_months: Sequence[int]) -> str:
+def tenors_text(tenors_months: Sequence[int]) -> str:
     """With runs of whole years shortened: `6M, 1–10Y, 12Y`."""
     runs: list[list[int]] = []
     for tenor in tenors_months:
@@ -83,9 +88,19 @@ def quote_tables(dossier: Dossier) -> list[Table]:
         tenors = sorted({tenor for name in names for tenor in quoted[name]})
         columns = [aligned([quoted[name].get(tenor) for tenor in tenors]) for name in names]
         rows = list(zip(map(tenor_label, tenors), *columns, strict=True))
-        table = Table(["Tenor", *names], rows, "Quotes in per cent, before any adjustment")
+        title = "Quotes in per cent, before any adjustment"
+        if judged := [
+            f"{name} {tenor_label(tenor)}" for name in names for tenor in _judged_tenors(dossier, name)
+        ]:
+            title += f". Set by expert judgement: {listed(judged)}"
+        table = Table(["Tenor", *names], rows, title)
         tables.append(side_by_side(table, max(1, 8 // (len(names) + 1))))
     return tables + [_price_table(curve) for curve in curves if curve.name not in quoted]
+
+
+def _judged_tenors(dossier: Dossier, curve: str) -> list[int]:
+    prices = dossier.built.curves[curve].ingredients.prices
+    return [quote.tenor_months for quote in prices.quotes if quote.tenor_months in prices.judged_tenors]
 
 
 def _price_table(curve: BuiltCurve) -> Table:

@@ -215,11 +215,16 @@ def preview_table(dossier: Dossier) -> Grouped:
     rows: list[list[Cell]] = []
     for now, coming in pairs:
         old, new = now.variants["base"].spot_rates, coming.variants["base"].spot_rates
-        gaps, changes_pct = new[: len(old)] - old[: len(new)], fund_changes_pct(new, old)
+        gaps_bp, changes_pct = (new[: len(old)] - old[: len(new)]) * 10_000, fund_changes_pct(new, old)
+        widest = int(abs(gaps_bp).argmax()) + 1
         rows.append([now.name, *(rate_text(coming, new, maturity) for maturity in maturities)])
-        rows[-1] += [number(at(gaps, maturity, 10_000), 1, signed=True) for maturity in maturities]
+        rows[-1] += [number(at(gaps_bp, maturity), 1, signed=True) for maturity in [*maturities, widest]]
+        rows[-1].append(widest if gaps_bp.any() else None)
         rows[-1] += [number(changes_pct.get(name), 2, signed=True) for name in MODEL_FUNDS]
     years = [f"{maturity}Y" for maturity in maturities]
-    groups = [("", ["Curve"]), ("Spot rate (%)", years), ("Against today’s method (bp)", years)]
-    groups.append(("Liabilities (%)", [sentence_case(name) for name in MODEL_FUNDS]))
-    return grouped(groups, rows, "The base curves under the coming method, and the effect on the model funds")
+    groups = [("", ["Curve"]), ("Spot rate (%)", years), ("Against today’s rules (bp)", years)]
+    groups += [
+        ("Largest", ["bp", "Years"]),
+        ("Liabilities (%)", [sentence_case(name) for name in MODEL_FUNDS]),
+    ]
+    return grouped(groups, rows, "The base curves under the coming rules, and the effect on the model funds")

@@ -1,3 +1,4 @@
+import datetime as dt
 import hashlib
 import io
 import os
@@ -16,20 +17,23 @@ from pypdf import PdfReader
 from longcurve.core.curves.methods import METHODS
 from longcurve.core.exhibits import Chart, Line, Table
 from longcurve.core.market.data import MarketData
-from longcurve.core.market.rows import MacroValue, Quote
-from longcurve.core.months import Year
+from longcurve.core.market.rows import Judgement, MacroValue, Quote
+from longcurve.core.months import Month, Year
 from longcurve.core.publisher import PublisherProfile
 from longcurve.core.review.build import build_month
 from longcurve.core.review.dossier import assemble
 from longcurve.core.review.findings import BLOCKING, WARNING, Check, Finding
+from longcurve.core.review.impact import assess_impact
 from longcurve.core.series.figures import curves_csv
 from longcurve.core.studies.study import Section, Study
 from longcurve.infra.documents import pdf
 from longcurve.infra.documents.announcement.report import announcement_report
+from longcurve.infra.documents.edition.report import edition_report
+from longcurve.infra.documents.impact.report import impact_report
 from longcurve.infra.documents.report import release_report
 from longcurve.infra.documents.study_report import study_report
 from longcurve.infra.publisher_logo import logo_url
-from support import SAMPLE, reference, rows_of, unavailable
+from support import SAMPLE, reference, rows_of, run, unavailable
 from support.dossiers import EIOPA, book, built, dossier, read_rows, record
 
 TYPESET = pdf._typeset
@@ -44,30 +48,6 @@ class Report:
         self.reader = PdfReader(io.BytesIO(self.content))
         self.pages = [" ".join(page.extract_text().split()) for page in self.reader.pages]
         self.text = " ".join(self.pages)
-
-
-@pytest.fixture(scope="module")
-def uncharted():
-    environment = pdf.templates().overlay()
-    environment.globals = {
-        **environment.globals,
-        "chart_svg": lambda *_, **__: "",
-        "panels_svg": lambda *_: "",
-    }
-    return environment
-
-
-@pytest.fixture
-def html_of(monkeypatch, uncharted):
-    """A report without its typesetting and charts, which take nearly all of the time."""
-    monkeypatch.setattr(pdf, "templates", lambda: uncharted)
-    monkeypatch.setattr(pdf, "_typeset", lambda weasyprint, html, attachments: html)
-    return release_report
-
-
-@pytest.fixture
-def text_of(html_of):
-    return lambda draft: " ".join(re.sub("<[^>]*>", " ", html_of(draft).partition("</head>")[2]).split())
 
 
 @pytest.fixture(scope="module")
@@ -164,7 +144,18 @@ def test_every_kind_of_report_passes_verapdf(
     study = Study(
         "A study", "A paper", "Results.", Table(["a", "b"], [[1, 2]]), [Section("Losses", [chart])], ["Mind"]
     )
+    dnb, month = book("dnb"), Month(2026, 10)
+    quotes = MarketData(read_rows(SAMPLE / "dnb-quotes.csv"))
+    impact = assess_impact(dnb, dnb, [month.plus(-1), month], quotes, overrides={"cra_bp": "10"})
+    about = {
+        "previous": book("committee"),
+        "note": "Why.",
+        "findings": committee.findings,
+        "profile": profile,
+    }
     reports = {
+        "edition": edition_report(dnb, 2, month, impacts=[impact], attachments={"rules.toml": b"#"}, **about),
+        "impact": impact_report(impact, profile),
         "month": june_report.content,
         "one-curve": committee_report.content,
         "announcement": announcement_report(year),
@@ -190,7 +181,7 @@ def test_contents_bookmarks_and_page_numbers_agree(june_report):
     reader, pages = june_report.reader, june_report.pages
     assert len(pages) < 25
     sections = [entry for entry in reader.outline[1:] if not isinstance(entry, list)]
-    assert "6 Under the method of 2027" in [entry.title for entry in sections]
+    assert "6 Under the rules of January 2027" in [entry.title for entry in sections]
     for entry in sections:
         page = reader.get_destination_page_number(entry) + 1
         assert re.search(rf"{entry.title.partition(' ')[2]}[ .]+{page}\b", pages[1]), entry.title
@@ -302,6 +293,62 @@ def test_the_first_page_tells_each_changed_rule_in_words(tmp_path, rows, text_of
     assert "va_bp" not in text
 
 
+def test_the_first_page_says_which_curves_rest_on_judgement_and_why(tmp_path, rows, text_of):
+    path = tmp_path / "own.toml"
+    path.write_text('extends = "eiopa"\nonly = ["EUR", "DKK", "CZK"]')
+    day, reason = dt.date(2026, 6, 30), "The market was closed. " * 20 + "<b>End.</b>"
+    judgements = [
+        Judgement(day, "CZK", "", 0, "carry-forward", None, reason),
+        Judgement(day, "EUR", "", 120, "replace", 2.987654, "A slip."),
+    ]
+    first, _, rest = text_of(dossier(path, "2026-06", [*rows, *judgements])).partition("Contents")
+    assert re.search(r"Expert judgement for (EUR|DKK|CZK|, | and ){5}\.", first)
+    may = max(
+        row.date for row in rows if isinstance(row, Quote) and (row.currency, row.date.month) == ("CZK", 5)
+    )
+    assert f"The CZK quotes of {may} are carried forward" in first
+    assert "A slip." in first
+    assert "closed. &lt;b&gt;End.&lt;/b&gt;" in first
+    assert f"CZK Swaps, annual {may}" in rest
+    assert "2.98765" not in first + rest
+
+
+def test_the_preview_shows_the_curve_that_changes_and_by_how_much(tmp_path, rows, text_of):
+    path = tmp_path / "own.toml"
+    path.write_text(
+        'extends = "eiopa"\nonly = ["EUR", "CZK"]\npreview_of = "2026-10"\n'
+        '[[curves.CZK.changes]]\nfrom = "2026-10"\ntenors = "1-3 5 10"\n'
+    )
+    draft = dossier(path, "2026-06", rows)
+    section = text_of(draft).rpartition("Under the rules of October 2026")[2].partition("The inputs")[0]
+    assert "CZK: The rule changes the tenors" in section
+    assert "Smith-Wilson" not in section
+    assert "CZK under both sets of rules" in section
+    cut = built("eiopa", "2026-06", rows, "CZK", tenors="1-3 5 10").curves["CZK"].variants["base"].spot_rates
+    fall_bp = (draft.built.curves["CZK"].variants["base"].spot_rates[19] - cut[19]) * 1e4
+    assert fall_bp > 25
+    assert re.search(rf"CZK( \S+){{4}} −{fall_bp:.1f} ", section)
+
+
+def test_a_months_report_links_its_edition(committee, html_of):
+    assert "technical documentation, edition" not in html_of(committee)
+    html = html_of(replace(committee, provenance=replace(committee.provenance, edition=3)))
+    assert 'href="../../rules/r3/report.pdf"' in html.partition("<nav>")[0]
+
+
+def test_an_outsider_reproduces_a_release_with_the_reports_own_commands(tmp_path, monkeypatch, june_report):
+    monkeypatch.chdir(tmp_path)
+    for name, (content,) in june_report.reader.attachments.items():
+        Path(name).write_bytes(content)
+    build, compare = re.search(
+        r"longcurve (curve .*?) > rebuilt.csv longcurve (compare .*?-bp 0)", june_report.text
+    ).groups()
+    command, _, *options = build.split()
+    Path("rebuilt.csv").write_text(run(command, *EIOPA[:2], *options).stdout)
+    run(*compare.split(), "--complete")
+    assert Path("rebuilt.csv").read_bytes() == Path("curves.csv").read_bytes()
+
+
 def test_a_correction_says_what_changed_and_why(rows, text_of):
     def is_wrong(row):
         return isinstance(row, Quote) and (row.currency, row.tenor_months, row.date.month) == ("PLN", 120, 6)
@@ -336,7 +383,7 @@ def test_from_2027_the_new_method_is_explained_and_no_longer_previewed(tmp_path,
         "stepped towards the benchmark",
     ):
         assert expected in text
-    assert "Under the method of" not in text
+    assert "Under the rules of" not in text
 
 
 def test_a_blended_year_explains_both_curves(text_of):
@@ -367,10 +414,12 @@ def test_a_bond_series_lists_the_bonds_left_out(text_of):
     assert "fit for use up to 60 years" in text.partition("Contents")[0]
 
 
-def test_a_method_without_a_section_gets_a_plain_one(june, text_of):
+def test_a_method_without_a_section_gets_a_plain_one(june, text_of, monkeypatch):
+    monkeypatch.setitem(METHODS, "own-method", METHODS["smith-wilson"])
     euro = june.built.curves["EUR"]
     unknown = replace(euro.ingredients, rule=euro.rule.model_copy(update={"method": "own-method"}))
-    draft = replace(june, built=replace(june.built, curves={"EUR": replace(euro, ingredients=unknown)}))
+    curves = {"EUR": replace(euro, ingredients=unknown)}
+    draft = replace(june, built=replace(june.built, curves=curves), preview=None)
     assert "fitted by the method own-method" in text_of(draft)
 
 

@@ -1,0 +1,1 @@
+"""An edition of a rule book: its technical documentation, for the report and for the web."""

@@ -1,0 +1,1 @@
+"""What other rules would have done to the curves of past months."""
