@@ -38,6 +38,8 @@ GROUPS = {
     "Serve and administer": {
         "serve": "administering.serve",
         "verify": "administering.verify",
+        "audit": "administering.audit",
+        "evidence": "administering.evidence",
         "user": "administering.user",
         "key": "administering.key",
     },

@@ -31,6 +31,17 @@ class Entry(NamedTuple):
         except (ValueError, TypeError):
             return {}
 
+    @property
+    def reason(self) -> str:
+        """As plain text: a person's note, or why Longcurve held, refused or set aside."""
+        details = self.details
+        reason = details.get("note") or details.get("why") or ""
+        return "\n".join(map(str, reason)) if isinstance(reason, list) else str(reason)
+
+    def follows(self, previous_sha256: str) -> bool:
+        """Whether its digest is that of its fields and of the entry before it."""
+        return self.sha256 == _digest(self, previous_sha256)
+
 
 def record(connection: sa.Connection, actor: str, action: str, subject: str, **detail: Any) -> Entry:
     """Call this within the write transaction of what it records."""
@@ -79,7 +90,7 @@ def chain_problems(connection: sa.Connection) -> list[str]:
     for entry in reversed(entries(connection)):
         if entry.id != last_id + 1:
             problems.append(_missing(last_id + 1, entry.id - 1))
-        elif entry.sha256 != _digest(entry, last_sha256):
+        elif not entry.follows(last_sha256):
             problems.append(f"audit entry {entry.id} ({entry.action} {entry.subject}) has been altered")
         last_id, last_sha256 = entry.id, entry.sha256
     head_id, head_sha256 = head(connection)

@@ -12,6 +12,7 @@ CONTENT_TYPES = {
     "pdf": "application/pdf",
     "pem": "application/x-pem-file",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
 }
 
 

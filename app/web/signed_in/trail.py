@@ -1,18 +1,22 @@
-"""The audit trail: filtered, as a page or as CSV."""
+"""The audit trail: filtered, as a page or as CSV. And the evidence pack of a month."""
 
 import datetime as dt
+import io
 from collections.abc import Sequence
 from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import BaseModel, BeforeValidator, Field
 
-from ....core.exhibits import Cell, Table
-from ....infra.clock import iso
+from ....core.errors import Refusal
+from ....core.months import parse_period
+from ....flows.steps.evidence.packing import write_pack
+from ....flows.steps.evidence.trail import is_match, matching, months_named, trail_table
 from ....infra.database import audit
 from ....infra.database.tables import input_files, releases
 from ....infra.documents.typeset import table_csv
+from ..errors import status_of
 from ..rendering import file_reply, page
 from ..site import ThisSite
 
@@ -26,19 +30,13 @@ router = APIRouter()
 class Filter(BaseModel):
     who: str = ""
     action: str = ""
-    about: str = ""  # words in what an entry names, or in its details
+    about: str = ""  # words, or a series and a month
     since: Day = None
     until: Day = None
     before: int | None = Field(None, ge=1, lt=2**31)  # the entry that the page starts below
 
     def takes(self, entry: audit.Entry) -> bool:
-        words = self.about.strip().casefold()
-        return (
-            self.who in ("", entry.actor)
-            and self.action in ("", entry.action)
-            and (self.since or dt.date.min) <= entry.at.date() <= (self.until or dt.date.max)
-            and any(words in str(text).casefold() for text in (entry.subject, *entry.details.values()))
-        )
+        return is_match(entry, **self.query)
 
     @property
     def query(self) -> dict[str, Any]:
@@ -52,18 +50,19 @@ Asked = Annotated[Filter, Query()]
 def audit_trail(request: Request, site: ThisSite, asked: Asked) -> Response:
     with site.store.database.read() as connection:
         whole, problems = audit.entries(connection), audit.chain_problems(connection)
-        matching = list(filter(asked.takes, whole))
-        rest = [entry for entry in matching if asked.before is None or entry.id < asked.before]
+        found = matching(connection, whole, **asked.query)
+        rest = [entry for entry in found if asked.before is None or entry.id < asked.before]
         entries = rest[:AUDIT_ENTRIES_PER_PAGE]
-        links = _links(connection, entries)
+        links, packs = _links(connection, entries), months_named(connection, asked.about)
     return page(
         request,
         "review/audit.html",
         asked=asked,
         entries=entries,
         links=links,
+        packs=packs,
         has_older=len(rest) > len(entries),
-        counts=(len(matching), len(whole)),
+        counts=(len(found), len(whole)),
         actors=sorted({entry.actor for entry in whole} | {asked.who} - {""}),
         actions=sorted({entry.action for entry in whole} | {asked.action} - {""}),
         problems=problems,
@@ -74,13 +73,18 @@ def audit_trail(request: Request, site: ThisSite, asked: Asked) -> Response:
 def audit_file(site: ThisSite, asked: Asked) -> Response:
     """Every entry that the filter takes, oldest first."""
     with site.store.database.read() as connection:
-        entries = filter(asked.takes, reversed(audit.entries(connection)))
-    rows: list[list[Cell]] = [
-        [each.id, iso(each.at), each.actor, each.action, each.subject, each.detail, each.sha256]
-        for each in entries
-    ]
-    table = Table(["entry", "at", "actor", "action", "subject", "detail", "sha256"], rows)
-    return file_reply("audit.csv", table_csv(table), "audit-trail.csv")
+        entries = matching(connection, audit.entries(connection), **asked.query)
+    return file_reply("audit.csv", table_csv(trail_table(entries)), "audit-trail.csv")
+
+
+@router.get("/evidence/{series}/{month}")
+def evidence_pack(site: ThisSite, series: str, month: str) -> Response:
+    pack = io.BytesIO()
+    try:
+        write_pack(site.store, series, parse_period(month), pack)
+    except Refusal as refusal:
+        raise HTTPException(status_of(refusal, 409 if refusal.problems else 404), str(refusal)) from None
+    return file_reply("evidence.zip", pack.getvalue(), f"evidence-{series}-{month}.zip")
 
 
 def _links(connection: sa.Connection, entries: Sequence[audit.Entry]) -> dict[int, str]:

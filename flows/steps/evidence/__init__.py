@@ -1,0 +1,1 @@
+"""What an auditor is given: the trail, and the evidence pack of a month."""
