@@ -104,7 +104,7 @@ def _contact(store: Store) -> str:
 def _take(store: Store, fetched: Fetched, feed: Feed, replies: list[bytes], today: dt.date) -> None:
     try:
         files = [(f"{fetched.name}-{today}{_SUFFIXES.get(reply[:2], '.csv')}", reply) for reply in replies]
-        arrivals = read_arrivals(files, feed.as_pairs)
+        arrivals = read_arrivals(files, feed.as_pairs, unattended=True)
         for arrival in arrivals:
             _store_news(store, fetched, arrival, today)
     except Unavailable:

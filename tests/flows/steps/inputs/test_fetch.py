@@ -136,6 +136,7 @@ def test_a_feed_that_fails_holds_up_no_other(local_store, server, monkeypatch):
         "down": (503, "503 Service Unavailable. It was tried 2 times.", 2),
         "gone": (404, "answered 404 Not Found.", 1),
         "page": (b"\n<!DOCTYPE html>\n<p>Sorry, an error.</p>", "a web page", 1),
+        "judged": (b"date,currency,action,reason\n2026-06-30,EUR,carry-forward,x\n", "named person", 1),
         "empty": (b"", "is empty", 1),
         "bad": (DNB_QUOTES + b"2026-10-30,EUR,swap,60Y,three\n", "three", 1),
         "cut": (
