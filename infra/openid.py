@@ -30,13 +30,13 @@ class Identity(NamedTuple):
 
 class Provider:
     def __init__(self, settings: OpenIdSettings) -> None:
-        self._issuer, self._name_claim = settings.oidc_issuer or "", settings.oidc_name_claim
+        self._issuer, self._name_claim = (settings.oidc_issuer or "").rstrip("/"), settings.oidc_name_claim
         secret = settings.oidc_client_secret.get_secret_value()
         self._client = _Client(
             FrameworkIntegration("longcurve"),
             client_id=settings.oidc_client_id,
             client_secret=secret or None,
-            server_metadata_url=f"{self._issuer.rstrip('/')}/.well-known/openid-configuration",
+            server_metadata_url=f"{self._issuer}/.well-known/openid-configuration",
             client_kwargs={
                 "scope": "openid email profile",
                 "code_challenge_method": "S256",
@@ -56,13 +56,17 @@ class Provider:
             token = self._client.fetch_access_token(
                 callback, code=code, code_verifier=secrets["code_verifier"]
             )
-            audience: Any = {"aud": {"essential": True, "values": [self._client.client_id]}}
-            if not (claims := dict(self._client.parse_id_token(token, secrets["nonce"], audience) or {})):
+            expected = {
+                "iss": {"essential": True, "values": [self._issuer, f"{self._issuer}/"]},
+                "aud": {"essential": True, "values": [self._client.client_id]},
+            }
+            if not (claims := dict(self._client.parse_id_token(token, secrets["nonce"], expected) or {})):
                 raise ValueError("the provider gave no ID token")
             subject = f"{claims['iss']} {claims['sub']}"
             has_userinfo = "userinfo_endpoint" in self._client.server_metadata
             if has_userinfo and (self._name_claim or "email") not in claims:
-                claims = {**self._client.userinfo(token={**token, "userinfo": claims}), **claims}
+                more = self._client.userinfo(token=token)
+                claims = {**more, **claims} if more.get("sub") == claims["sub"] else claims
         if self._name_claim:
             names = [claims.get(self._name_claim)]
         else:  # at some providers, people can type any address or user name into their own profile
@@ -95,11 +99,11 @@ class Provider:
             ) from None
 
 
-class _Session(OAuth2Session):
+class _Session(OAuth2Session):  # type: ignore[misc]
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.mount("https://", TrustingAdapter())
 
 
-class _Client(OAuth2Mixin[requests.Response], OpenIDMixin, BaseApp[requests.Response]):
+class _Client(OAuth2Mixin, OpenIDMixin, BaseApp):  # type: ignore[misc]
     client_cls = _Session

@@ -51,10 +51,10 @@ def return_from_provider(request: Request, site: ThisSite, state: str = "", code
     target = our_page(kept.get("next", ""))
     try:
         with _provider() as provider:
-            if not (state and hmac.compare_digest(state.encode(), kept.get("state", "").encode())):
-                raise Refusal("That sign-in took too long, or began in another browser or tab. Try again.")
             if not code:
                 raise Refusal("The identity provider did not let you in.")
+            if not (state and hmac.compare_digest(state.encode(), kept.get("state", "").encode())):
+                raise Refusal("That sign-in took too long, or began in another browser or tab. Try again.")
             identity = provider.identity(site.origin(request) + _CALLBACK, code, kept)
         token = sessions.sign_in_as(site.store, identity.subject, identity.names, address_of(request))
         reply = with_session(request, site, token, target)
