@@ -21,6 +21,7 @@ _MODULES = {
     "Refusal": "core.errors",
     "build_curves": "app.python.month",
     "connect": "app.python.site",
+    "impact": "app.python.impact",
     "insurer_va": "app.python.valuing",
     "key_rates": "app.python.valuing",
     "read_curve": "app.python.valuing",
@@ -32,6 +33,7 @@ __all__ = [
     "Refusal",
     "build_curves",
     "connect",
+    "impact",
     "insurer_va",
     "key_rates",
     "read_curve",
@@ -40,6 +42,7 @@ __all__ = [
 
 TYPE_CHECKING = False  # which type checkers take as true, without the import of `typing`
 if TYPE_CHECKING:
+    from .app.python.impact import impact
     from .app.python.month import build_curves
     from .app.python.site import connect
     from .app.python.valuing import insurer_va, key_rates, read_curve, value

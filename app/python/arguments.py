@@ -15,8 +15,9 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import Refusal
+from ...core.market.rows import KINDS
 from ...core.months import Month
-from ...infra.readers import InputFile, read_bytes, read_inputs
+from ...infra.readers import InputFile, read_bytes, read_each, read_inputs
 
 FilePath = str | os.PathLike[str]
 Source = FilePath | pd.DataFrame
@@ -74,6 +75,21 @@ def read_source(source: Source, read_as: ReadAs, name: str = "the DataFrame") ->
     for file in files:
         for remark in (*file.notes, *file.warnings):
             tell(f"{file.name}: {remark}")
+    return files
+
+
+def read_market_files(inputs: Iterable[object], settings: dict[str, Any], read_as: ReadAs) -> list[InputFile]:
+    """Inputs that are named by their kind, as in `quotes=`, are taken out of `settings`."""
+    inputs = (*inputs, *(settings.pop(kind, None) for kind in KINDS))
+    sources = [each for given in inputs for each in listed(given) if each is not None]
+    with explaining_read_as():
+        read = read_each(
+            enumerate(sources, 1), lambda each: read_source(each[1], read_as, f"input {each[0]}")
+        )
+    files = [file for some in read for file in some]
+    for file in files:
+        if file.kind == "liabilities":
+            raise Refusal(f"{file.name} holds liabilities, which go to `value` or `sensitivities`.")
     return files
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from ...core.curves.curve import Curve
 from ...core.errors import Refusal
 from ...core.market.data import MarketData
-from ...core.market.rows import KINDS
 from ...core.review.build import BuiltCurve, BuiltMonth
 from ...core.review.findings import Check, Finding, Severity, grouped
+from ...core.review.other_rules import afresh_warnings
 from ...core.review.sensitivities import sensitivities
 from ...core.review.trial import findings_table, try_months, unquoted_curves
 from ...core.review.usable import blend_warnings, usable_curves
@@ -20,7 +20,6 @@ from ...core.series.choosing import no_such_curve
 from ...core.series.figures import CurvePoint, Parameter
 from ...core.series.spreads.file import Spread
 from ...infra.home import configured_home
-from ...infra.readers import read_each
 from ...infra.rule_books import load_series_or_file
 from .arguments import (
     FilePath,
@@ -29,9 +28,7 @@ from .arguments import (
     Source,
     as_month,
     as_text,
-    explaining_read_as,
-    listed,
-    read_source,
+    read_market_files,
     tell,
 )
 from .valuing import CashFlows, payments_for
@@ -52,20 +49,14 @@ def build_curves(
     is left, that is a refusal.
     """
     book = load_series_or_file(str(series), configured_home())
-    inputs = (*inputs, *(settings.pop(kind, None) for kind in KINDS))
-    sources = [each for given in inputs for each in listed(given) if each is not None]
-    with explaining_read_as():
-        read = read_each(
-            enumerate(sources, 1), lambda each: read_source(each[1], read_as, f"input {each[0]}")
-        )
-    files = [file for some in read for file in some]
-    for file in files:
-        if file.kind == "liabilities":
-            raise Refusal(f"{file.name} holds liabilities, which go to `value` or `sensitivities`.")
+    files = read_market_files(inputs, settings, read_as)
     data = MarketData(row for file in files for row in file.rows)
     currency = curve and curve.upper().partition("-")[0]
     [trial] = try_months(book, [as_month(month)], data, currency, as_text(settings))
-    for warning in blend_warnings(trial.built.rules, as_text(settings)):
+    for warning in (
+        *afresh_warnings(trial.built.rules),
+        *blend_warnings(trial.built.rules, as_text(settings)),
+    ):
         tell(warning)
     doubts = [doubt for file in files for doubt in trial.doubts(file.name, file.rows, file.warnings)]
     unquoted = unquoted_curves(trial.built.rules, data)

@@ -16,7 +16,7 @@ from ...core.liabilities import KEY_TENORS, Valuation, beyond_fit_for_use, key_r
 from ...core.market.payments import Payments, refuse_row_numbers
 from ...core.series.choosing import choose_curve, choose_published
 from ...infra.home import configured_home
-from ...infra.readers import read_liabilities
+from ...infra.readers import InputFile, read_liabilities
 from ...infra.readers.publisher_layouts.spot_rates import published_curves
 from ...infra.rule_books import load_series_or_file
 from ..cash_flows import payments_on_curve, read_cash_flows
@@ -113,21 +113,28 @@ def payments_for(cash_flows: CashFlows, curve: Curve, read_as: ReadAs) -> Paymen
     """Tables and files go through the readers, and their dates count from the curve's."""
     if not isinstance(curve, Curve):
         raise Refusal(f"The cash flows come first, and then a Curve, not a {type(curve).__name__}.")
-    if isinstance(cash_flows, pd.Series):
-        cash_flows = _as_table(cash_flows)
-    if isinstance(cash_flows, pd.DataFrame):
-        file = read_liabilities(*content_of(cash_flows, read_as, "the cash flows"))
-    elif isinstance(cash_flows, str | os.PathLike):
-        file = read_cash_flows(str(Path(cash_flows).expanduser()), as_text(read_as))
-    else:
+    if not isinstance(cash_flows, pd.Series | pd.DataFrame | str | os.PathLike):
         cash_flows = list(cash_flows) if isinstance(cash_flows, Iterator) else cash_flows  # it is read twice
         for warning in beyond_fit_for_use(cash_flows, curve):
             tell(warning)
         return cash_flows
+    file = cash_flow_file(cash_flows, read_as)
     payments, warnings = payments_on_curve(file, curve)
-    for remark in (*file.notes, *file.warnings, *warnings):
-        tell(f"{file.name}: {remark}")
+    for warning in warnings:
+        tell(f"{file.name}: {warning}")
     return payments
+
+
+@explaining_read_as()
+def cash_flow_file(cash_flows: "Source | pd.Series[Any]", read_as: ReadAs) -> InputFile:
+    if isinstance(cash_flows, str | os.PathLike):
+        file = read_cash_flows(str(Path(cash_flows).expanduser()), as_text(read_as))
+    else:
+        table = _as_table(cash_flows) if isinstance(cash_flows, pd.Series) else cash_flows
+        file = read_liabilities(*content_of(table, read_as, "the cash flows"))
+    for remark in (*file.notes, *file.warnings):
+        tell(f"{file.name}: {remark}")
+    return file
 
 
 def _as_table(amounts: "pd.Series[Any]") -> pd.DataFrame:

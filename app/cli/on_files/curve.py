@@ -17,9 +17,11 @@ from ....core.months import Month, describe_months
 from ....core.review.build import BuiltCurve, BuiltMonth, build_month
 from ....core.review.findings import Check, Severity, grouped
 from ....core.review.judgements import unmatched_judgements
+from ....core.review.other_rules import afresh_warnings, method_of_warnings, rules_under
 from ....core.review.trial import unquoted_curves
 from ....core.review.usable import blend_warnings, usable_curves
 from ....core.series.any_maturity import rates_at
+from ....core.series.book import RuleBook
 from ....core.series.figures import CurvePoint, Parameter, csv_lines
 from ....core.series.rules import MonthRules
 from ....core.series.standalone import standalone_rules
@@ -67,15 +69,23 @@ def curve(
     step: Annotated[
         str | None, typer.Option(metavar="1M", help="A row for every such step, instead of every year.")
     ] = None,
+    rules_of: Annotated[
+        str | None,
+        typer.Option(metavar="MONTH", help="Use another month's whole rule: method, tenors, CRA and UFR."),
+    ] = None,
 ) -> None:
     """Print the curves that the files allow, by a series' rules or by one method."""
     if (series is None) == (method is None):
         raise typer.BadParameter("give either --series or --method")
-    if method_of and not series:
-        raise typer.BadParameter("--method-of goes with --series")
+    if (method_of or rules_of) and not series:
+        raise typer.BadParameter(f"{'--method-of' if method_of else '--rules-of'} goes with --series")
+    if method_of and rules_of:
+        raise typer.BadParameter("give either --method-of or --rules-of")
     if step is not None and parameters:
         raise typer.BadParameter("give either --step or --parameters")
-    asked, other = (None if text is None else parse_month(text) for text in (month, method_of))
+    asked, other, ruling = (
+        None if text is None else parse_month(text) for text in (month, method_of, rules_of)
+    )
     overrides, name = parse_pairs(settings, "--set"), name and name.upper()
     currency = name and name.partition("-")[0]
     if method:
@@ -92,11 +102,38 @@ def curve(
         for sentence in unmatched_judgements(data.of_type(Judgement), [book]):
             warn(sentence)
         wanted = [asked] if asked else months_with_prices(book, data, currency)
-        months = (book.rules_for(each, currency, overrides, other).curves_only() for each in wanted)
+        months = _series_rules(book, wanted, data, currency, overrides, other, ruling)
 
     run = _Run(data, name, echo_settings=method is not None, fit_only=parameters and method is not None)
-    _print(run.curves(months, overrides), parameters, step, chosen_format(output))
+    _print(run.curves(months), parameters, step, chosen_format(output))
     run.conclude()
+
+
+def _series_rules(
+    book: RuleBook,
+    months: Iterable[Month],
+    data: MarketData,
+    currency: str | None,
+    overrides: dict[str, str],
+    method_of: Month | None,
+    rules_of: Month | None,
+) -> Iterator[MonthRules]:
+    """Each month's rules. A warning about them is given once."""
+    said: set[str] = set()
+    for month in months:
+        if method_of:
+            rules = book.rules_for(month, currency, overrides, method_of)
+            unquoted = unquoted_curves(rules, data)
+            quoted = {name: rule for name, rule in rules.curves.items() if name not in unquoted}
+            left_out = method_of_warnings(book, rules.model_copy(update={"curves": quoted}), method_of, data)
+            warnings = [*afresh_warnings(rules), *left_out]
+        else:
+            rules, warnings = rules_under(book, month, data, currency, overrides, rules_of)
+        for warning in (*warnings, *blend_warnings(rules, overrides)):
+            if warning not in said:
+                said.add(warning)
+                warn(warning)
+        yield rules.curves_only()
 
 
 class _Run:
@@ -110,15 +147,12 @@ class _Run:
         self.failures: list[str] = []
         self.said: set[str] = set()
 
-    def curves(self, months: Iterator[MonthRules], overrides: dict[str, str]) -> Iterator[BuiltCurve]:
+    def curves(self, months: Iterator[MonthRules]) -> Iterator[BuiltCurve]:
         last_word = time.monotonic()
         for rules in months:
             if time.monotonic() - last_word > _PROGRESS_SECONDS:
                 say(f"Building {rules.month}")
                 last_word = time.monotonic()
-            for warning in set(blend_warnings(rules, overrides)) - self.said:
-                self.said.add(warning)
-                warn(warning)
             usable = usable_curves(self._build(rules))
             unquoted = unquoted_curves(rules, self.data)
             for finding in usable.lacking:
