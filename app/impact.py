@@ -14,6 +14,7 @@ from ..core.market.rows import Payment
 from ..core.months import Month, describe_months
 from ..core.review.impact import Impact, assess_impact
 from ..core.review.impact_months import months_to_compare
+from ..core.review.other_rules import by_curves
 from ..core.review.usable import blend_warnings
 from ..core.series.book import RuleBook
 from ..infra.home import configured_home
@@ -49,7 +50,7 @@ class ImpactQuestion:
                 raise Refusal(f"There is no store in {configured_home()}. Give files, or set LONGCURVE_HOME.")
         if not impact.pairs:
             place = "the store" if data is None else "the files"
-            none = f"No month asked for has prices in {place} that {before.name} reads. It covers {before.coverage()}."
+            none = f"No month asked for has prices that {before.name} reads, in {place}."
             raise Refusal("No curve could be compared:", impact.warnings or [none])
         return replace(impact, warnings=[*impact.warnings, *self._warnings(after, impact)])
 
@@ -105,6 +106,8 @@ class ImpactQuestion:
             yield f"Nothing could be compared in {describe_months(lacking)}."
         if self.curve and self.curve not in impact.curves:
             yield f"The adjustments give {self.curve} no VA of its own, so only its currency is compared."
+        doubts = [(pair.name, pair.after.rule.provisional) for pair in impact.pairs]
+        yield from by_curves((name, f"The new rule is provisional: {why}") for name, why in doubts if why)
         for pair in [pair for pair in impact.pairs if pair.after.rule.blend][-1:]:
             yield from blend_warnings(
                 after.rules_for(self.rules_of or pair.month, pair.name[:3]), self.overrides

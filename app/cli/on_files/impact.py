@@ -30,6 +30,7 @@ from ..common import (
 from ..files import read_market, remark_on
 
 _BOOK = "NAME|FILE.toml"
+_MOST_VALUED = 3  # curves, on standard error; the report has them all
 
 
 def impact(
@@ -95,7 +96,7 @@ def _summarise(result: Impact, payments: list[Payment], curves: list[str]) -> No
             years = ", ".join(f"{each.year} {percent(each.ufr_pct)}" for each in path.revisions)
             say(f"The UFR of {name}, {side}: {years}.")
     latest = [result.of(name)[-1] for name in curves]
-    for pair in [pair for pair in latest if pair.change_bp().any()] or latest[:1]:
+    for pair in [pair for pair in latest if pair.change_bp().any()][:_MOST_VALUED] or latest[:1]:
         try:
             before, after = pair.values(payments)
             say(f"The liabilities on {pair.name} in {pair.month}: {before:,.2f} before, {after:,.2f} after.")
