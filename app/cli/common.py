@@ -171,4 +171,5 @@ def _json_value(cell: Cell) -> object:
 
 def _printable(text: str) -> str:
     """Names and notes come from users: keep their control characters away from the terminal."""
+    text = text.replace("\xa0", " ")
     return "".join(char if char.isprintable() or char == "\n" else repr(char)[1:-1] for char in text)

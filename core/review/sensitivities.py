@@ -59,8 +59,8 @@ def _bumps(prices: Prices) -> Iterator[tuple[str, Mapping[Row, Row]]]:
     """Each instrument's rows, and what they become with 1 bp on its rate or its annually compounded yield."""
     if prices.quotes:
         for quote in prices.quotes:
-            row = prices.row_behind(quote)  # a judgement, if it replaced the quote
-            yield tenor_label(quote.tenor_months), {row: row._replace(rate_pct=quote.rate_pct + BUMP_PCT)}
+            given = prices.row_behind(quote)  # a judgement, if it replaced the quote
+            yield tenor_label(quote.tenor_months), {given: given._replace(rate_pct=quote.rate_pct + BUMP_PCT)}
         return
     held = prices.instruments()
     growths = np.exp(yields_to_maturity(held).continuous) + BUMP_PCT / 100

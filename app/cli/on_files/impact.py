@@ -1,6 +1,7 @@
 """`longcurve impact`: what a change of rules does to the curves, storing nothing."""
 
 import sys
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -93,8 +94,9 @@ def _summarise(result: Impact, payments: list[Payment], curves: list[str]) -> No
         say(change)
     for name, paths in list(result.ufr_paths.items())[:1]:
         for side, path in zip(("before", "after"), paths, strict=True):
-            years = ", ".join(f"{each.year} {percent(each.ufr_pct)}" for each in path.revisions)
-            say(f"The UFR of {name}, {side}: {years}.")
+            levels = [next(own) for _, own in groupby(path.revisions, key=lambda each: each.ufr_pct)]
+            steps = ", ".join(f"{percent(each.ufr_pct)} from {each.year}" for each in levels)
+            say(f"The UFR of {name} {side}, up to {path.revisions[-1].year}: {steps}.")
     latest = [result.of(name)[-1] for name in curves]
     for pair in [pair for pair in latest if pair.change_bp().any()][:_MOST_VALUED] or latest[:1]:
         try:
