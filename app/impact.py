@@ -14,7 +14,7 @@ from ..core.market.rows import Payment
 from ..core.months import Month, describe_months
 from ..core.review.impact import Impact, assess_impact
 from ..core.review.impact_months import months_to_compare
-from ..core.review.other_rules import by_curves
+from ..core.review.other_rules import Remark, by_curves
 from ..core.review.usable import blend_warnings
 from ..core.series.book import RuleBook
 from ..infra.home import configured_home
@@ -107,7 +107,9 @@ class ImpactQuestion:
         if self.curve and self.curve not in impact.curves:
             yield f"The adjustments give {self.curve} no VA of its own, so only its currency is compared."
         doubts = [(pair.name, pair.after.rule.provisional) for pair in impact.pairs]
-        yield from by_curves((name, f"The new rule is provisional: {why}") for name, why in doubts if why)
+        yield from by_curves(
+            Remark(name, f"The new rule is provisional: {why}") for name, why in doubts if why
+        )
         for pair in [pair for pair in impact.pairs if pair.after.rule.blend][-1:]:
             yield from blend_warnings(
                 after.rules_for(self.rules_of or pair.month, pair.name[:3]), self.overrides
