@@ -1,15 +1,12 @@
 """Noticing what is new, in the inbox, the rule books and the database, and telling Prefect of it."""
 
 import time
-from contextlib import suppress
 
-import sqlalchemy as sa
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.events import Event, Resource
 
-from ..infra.database.tables import releases
 from ..infra.database.work import Kind, add_work
-from ..infra.rule_books import own_rule_files
+from ..infra.rule_books import own_rule_texts
 from ..infra.service_settings import ServiceSettings
 from ..infra.store import Store
 from .service import TRIGGERED, event_name, event_resource
@@ -22,7 +19,7 @@ class Dispatcher:
     def __init__(self, store: Store, settings: ServiceSettings, client: SyncPrefectClient) -> None:
         self.store, self.settings, self.client = store, settings, client
         self._emitted_at: dict[int, float] = {}
-        self._series_state: object = None
+        self._books: object = None
 
     def dispatch(self) -> None:
         """Emit one event for each kind of work that has something new, or something still not done."""
@@ -46,15 +43,8 @@ class Dispatcher:
         self._emitted_at = earlier | {number: moment for ids in new.values() for number in ids}
 
     def _notice_changed_series(self) -> None:
-        """A changed rule book, or a first release, can make months due without any new input."""
-        books = {}
-        for path in own_rule_files(self.store.home):
-            with suppress(OSError):
-                books[path] = path.stat().st_mtime_ns
-        published = sa.select(sa.func.count(releases.c.published_at)).where(releases.c.status != "approved")
-        with self.store.database.read() as connection:
-            state = (books, connection.scalar(published))
-        if state != self._series_state:
+        """A changed rule book can make months due without any new input. So can an upgrade."""
+        if (books := own_rule_texts(self.store.home)) != self._books:
             with self.store.database.write() as connection:
                 add_work(connection, Kind.SERIES_CHANGED, "")
-            self._series_state = state
+            self._books = books

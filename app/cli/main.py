@@ -30,6 +30,7 @@ GROUPS = {
         "releases": "publishing.releases",
         "approve": "publishing.releases",
         "reject": "publishing.releases",
+        "rules": "publishing.editions",
         "retract": "publishing.notices",
         "erratum": "publishing.notices",
         "backfill": "publishing.backfill",

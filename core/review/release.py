@@ -103,6 +103,10 @@ class Release:
         """The revision that it corrects."""
         return self.revision - 1 if self.kind.supersedes and self.revision > 1 else None
 
+    @property
+    def is_correction(self) -> bool:
+        return isinstance(self.month, Month | Year) and self.revision > 1
+
     def public_key(self, name: str) -> str:
         return f"public/{self.path}/{name}"
 

@@ -54,6 +54,7 @@ class Survey(BaseModel):
     problems: list[str] = []
     revised: list[str] = []  # published UFRs that today's data would not give
     ufr_digests: dict[int, str] = {}  # by year, of the UFRs that the series had published
+    edition: int | None = None  # of its rule book
 
 
 def read_surveys(connection: sa.Connection) -> dict[str, Survey]:

@@ -8,6 +8,7 @@ from longcurve.core.months import Month, Year
 from longcurve.flows.steps.releases.stored import read_record
 from longcurve.infra.documents import report
 from longcurve.infra.documents.announcement import report as announcement
+from longcurve.infra.documents.edition import report as edition
 from support import SAMPLE
 from support.releases import draft, supply
 from support.service import write_book
@@ -25,6 +26,7 @@ def without_reports(monkeypatch):
     """For tests of figures and states, in which typesetting would be nearly all of the time."""
     monkeypatch.setattr(report, "release_report", lambda dossier: b"%PDF")
     monkeypatch.setattr(announcement, "announcement_report", lambda dossier: b"%PDF")
+    monkeypatch.setattr(edition, "edition_report", lambda *book, **more: b"%PDF")
 
 
 def supply_macro(store, *rows, **options):

@@ -9,10 +9,10 @@ from ....core.errors import Refusal
 from ....core.exhibits import Cell, Table
 from ....core.review.release import checked_name
 from ....flows.runtime import private_prefect
+from ....flows.steps.releases.books import book_in_force, waiting_proposal
 from ....infra.documents.pdf import require_typesetter
-from ....infra.rule_books import load_series
 from ....infra.store import open_store
-from ..common import ByOption, FormatOption, parse_month, print_table, progress, say, who
+from ..common import ByOption, FormatOption, parse_month, print_table, progress, say, warn, who
 
 _MOST_PROBLEMS_A_MONTH = 3
 
@@ -37,7 +37,9 @@ def backfill(
     if not scheduler:
         require_typesetter()
     with open_store() as store:
-        book = load_series(series, store.home)
+        book = book_in_force(store, series)
+        if waiting := waiting_proposal(store, series):
+            warn(waiting)
         for end in (months[0], months[-1]):
             book.rules_for(end)  # refuses a range that the rule book does not cover
         settings = store.settings.model_copy(update={"home": store.home})

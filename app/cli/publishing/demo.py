@@ -11,8 +11,9 @@ from ....core.errors import Refusal
 from ....core.exhibits import Cell, Table
 from ....core.market.data import MarketData
 from ....core.market.rows import Quote
-from ....core.months import Month, parse_period
+from ....core.months import Month
 from ....core.review.release import Release, Status
+from ....core.review.subjects import parse_subject
 from ....core.studies.methods import study_methods
 from ....flows.runtime import private_prefect
 from ....flows.steps.demo_store import claim_for_demo
@@ -53,6 +54,7 @@ RELEASES = [
 ]
 # The one for 2026 comes before its months, which cite it; the one for 2027 shows its effect on them.
 ANNOUNCED, COMING = ("eiopa", "2026"), ("eiopa", "2027")
+EDITION = ("eiopa", "rules")  # it comes before its months, which name it
 # They give the history pages something to show.
 YEAR_ENDS = [("ltr", f"{year}-12") for year in range(2015, 2025)]
 # The side-by-side study takes the last month with ten years of euro swaps, and EIOPA's UFR of that year.
@@ -60,7 +62,7 @@ STUDY_KEY, STUDY_MONTH, STUDY_UFR_PCT = "studies/euro-methods.pdf", Month(2022, 
 
 
 def demo(output: FormatOption = None) -> None:
-    """Publish 15 months and a UFR announcement from real data, and leave one of each for you to approve."""
+    """Publish 15 months, an announcement and a rule book from real data, and leave two drafts to approve."""
     require_typesetter()
     with open_store() as store:
         claim_for_demo(store)
@@ -84,6 +86,8 @@ def demo(output: FormatOption = None) -> None:
         for announcement in (_releases(store, *each)[-1] for each in (ANNOUNCED, COMING)):
             status, report = announcement.status.replace("_", " "), file_key(announcement, REPORT)
             say(f"The UFR announcement {announcement} is {status}: {store.storage.location(report)}")
+        documentation = store.storage.location(file_key(_releases(store, *EDITION)[-1], REPORT))
+        say(f"The technical documentation, with the impact of the 2027 method: {documentation}")
         say(f"Every method on the euro swaps, side by side: {store.storage.location(STUDY_KEY)}")
         matched, total = _agreement(store, releases[OFFICIAL][0])
     say(f"Matched {matched:,} of {total:,} rates that EIOPA published for {OFFICIAL[1]}.")
@@ -114,26 +118,31 @@ def _run_flows(store: Store) -> None:
         known = {file.sha256 for file in stored_files(connection)}
     files = [(SAMPLE / name, options) for name, options in FILES.items()]
     files = [(path, options) for path, options in files if sha256(path.read_bytes()) not in known]
-    approved = {each: each not in (WAITING, COMING) for each in (*YEAR_ENDS, ANNOUNCED, *RELEASES, COMING)}
+    approved = {
+        each: each not in (WAITING, COMING) for each in (*YEAR_ENDS, EDITION, ANNOUNCED, *RELEASES, COMING)
+    }
     due = [each for each in approved if not _is_done(_releases(store, *each), approved[each])]
     if not (files or due):
         say("The demo has run in this store before, and has nothing to add.")
         return
     say("Starting Prefect")
     with private_prefect(store.home):
-        from ....flows.demo import ingest_samples, release_sample
+        from ....flows.demo import ingest_samples, publish_edition, release_sample
 
         say(f"Ingesting {len(files)} sample files")
         ingest_samples(files)
         for number, (series, month) in enumerate(due, 1):
             say(f"[{number}/{len(due)}] Building {series} {month}")
-            release = release_sample(series, month, approved=approved[series, month])
+            if (series, month) == EDITION:
+                release = publish_edition(series)
+            else:
+                release = release_sample(series, month, approved=approved[series, month])
             say(f"      {release} is {release.status.replace('_', ' ')}")
 
 
 def _releases(store: Store, series: str, month: str) -> list[Release]:
     with store.database.read() as connection:
-        return find_releases(connection, series, parse_period(month))
+        return find_releases(connection, series, parse_subject(month))
 
 
 def _is_done(releases: list[Release], approved: bool) -> bool:

@@ -70,9 +70,9 @@ def ingest(
 
 def _warn_of_ufrs(store: Store) -> None:
     from ....flows.steps.due.announcements import ufr_warnings
-    from ....flows.steps.due.deadlines import rule_books
+    from ....flows.steps.releases.books import books_in_force
 
-    for book in rule_books(store.home)[0].values():
+    for book in books_in_force(store)[0].values():
         for line in ufr_warnings(store, book):
             warn(line)
 

@@ -14,14 +14,14 @@ from ....core.review.subjects import MONTH, Subject, SubjectKind, parse_subject
 from ....flows.steps.due.announcements import look_ahead
 from ....flows.steps.releases import build as build_step
 from ....flows.steps.releases import decide
-from ....flows.steps.releases.cautions import earlier_rejections
+from ....flows.steps.releases.books import book_in_force, waiting_proposal
+from ....flows.steps.releases.cautions import earlier_rejections, stands
 from ....flows.steps.releases.changes import verdict_on
 from ....flows.steps.releases.holds import hold_of, note_holds
 from ....flows.steps.releases.publish import publish
 from ....flows.steps.releases.stored import REPORT, file_key
 from ....infra.clock import now
 from ....infra.database.releases import find_publications, find_releases
-from ....infra.rule_books import load_series
 from ....infra.store import Store, open_store
 from ..common import ByOption, FormatOption, parse_month, print_table, say, warn, who
 
@@ -45,8 +45,10 @@ def make_draft(series: str, period: Subject, by: str | None, output: FormatOptio
     with open_store() as store:
         built = build_step.build(store, series, period, who(by))
         if built.release.kind is MONTH:
-            for line in look_ahead(store, load_series(series, store.home)).disagreements:
+            for line in look_ahead(store, book_in_force(store, series)).disagreements:
                 warn(line)
+        if waiting := waiting_proposal(store, series):
+            warn(waiting)
         tell_of_draft(store, built, output)
 
 
@@ -61,7 +63,7 @@ def tell_of_draft(store: Store, built: build_step.Built, output: FormatOption) -
         )
         for finding in (*blocking, *revised):
             warn(str(finding))
-        say(f"No published figure would change, so {release} stands.")
+        say(stands(release))
         return
     for warning in grouped(built.findings, Severity.WARNING):
         warn(str(warning))

@@ -14,7 +14,7 @@ from ....core.errors import Refusal
 from ....core.review.findings import Severity, grouped
 from ....core.review.policy import require_approval
 from ....core.review.release import LONGEST_NOTE, PUBLIC, Release, Status, checked_note
-from ....core.review.subjects import ANNOUNCEMENT, MONTH
+from ....core.review.subjects import ANNOUNCEMENT, EDITION, MONTH, NOTICE
 from ....flows.steps.access.accounts import Role
 from ....flows.steps.releases import decide
 from ....flows.steps.releases.holds import REMEDY
@@ -32,12 +32,19 @@ from .access import Posted, Session, SignedIn, field
 from .announcement import announcement_charts, announcement_evidence
 from .carried import Carried, carried, redirect_carrying, shown
 from .draft_exhibits import draft_charts, month_evidence
+from .editions import edition_evidence
+from .notices import notice_evidence
 from .situation import situation_of
 
 # The page of a release on its way out reloads itself, but not for ever: that would keep a session alive.
 _RELOAD_SECONDS = 2
 # For each kind: the template of its page, and what that needs besides what every draft's has.
-_EVIDENCE = {MONTH.noun: month_evidence, ANNOUNCEMENT.noun: announcement_evidence}
+_EVIDENCE = {
+    MONTH.noun: month_evidence,
+    ANNOUNCEMENT.noun: announcement_evidence,
+    EDITION.noun: edition_evidence,
+    NOTICE.noun: notice_evidence,
+}
 
 router = APIRouter(prefix="/drafts/{release_id}")
 
@@ -60,9 +67,8 @@ def draft_page(request: Request, site: ThisSite, draft: Draft, curve: str = "") 
 
 @router.get("/charts/{name}.svg", dependencies=[Depends(turn_to_draw, scope="function")])
 def chart(request: Request, site: ThisSite, draft: Draft, name: str, curve: str = "") -> Response:
-    if draft.is_announcement:
-        charts = announcement_charts(site, draft)
-    else:
+    charts = announcement_charts(site, draft) if draft.is_announcement else {}
+    if draft.kind is MONTH:
         dossier = site.dossier(draft.id)
         require_among(curve, dossier.built.curves, draft, "curve")
         charts = draft_charts(dossier, dossier.built.curves[curve])
@@ -163,7 +169,7 @@ def _require_current(draft: Release) -> None:
 def _approval(draft: Release, typed: Mapping[str, str]) -> tuple[str | None, dt.datetime | None]:
     """Its note, and its time of release."""
     note = checked_note(typed.get("note"))
-    if draft.supersedes and draft.status is Status.IN_REVIEW and not note:
+    if draft.is_correction and draft.status is Status.IN_REVIEW and not note:
         raise Refusal("A correction needs a note, which tells the public what was wrong.")
     return note, _release_time(typed.get("at", ""))
 

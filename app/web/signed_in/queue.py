@@ -1,7 +1,6 @@
 """Everything under /review: the queue, a build on request, and the routes of its other pages."""
 
 from fastapi import APIRouter, Depends, Request, Response
-from fastapi.responses import RedirectResponse
 
 from ....core.errors import Refusal
 from ....core.months import describe_months
@@ -12,19 +11,21 @@ from ....flows.steps.access.accounts import Role
 from ....flows.steps.background.health import health
 from ....flows.steps.due.agenda import agenda
 from ....flows.steps.due.upcoming import upcoming
-from ....flows.steps.releases.build import Outcome, build
+from ....flows.steps.releases.books import edition_books
+from ....flows.steps.releases.build import build
 from ....flows.steps.releases.cautions import earlier_rejections
 from ....infra.clock import now
 from ....infra.database.releases import find_publications, findings_of
 from ....infra.database.stored_inputs import inputs_version
 from ....infra.rule_books import series_files
-from ..errors import NotFound, status_of
+from ..errors import NotFound
 from ..rendering import page
 from ..site import Site, ThisSite
-from . import drafts, judgements, trail, uploads
+from . import drafts, editions, judgements, notices, trail, uploads
 from .access import Posted, SignedIn, current_session, field
 from .blank_files import TEMPLATES
-from .carried import Carried, carried, redirect_carrying, shown
+from .carried import Carried, carried, shown
+from .drafting import answer
 from .trail import AUDIT_ENTRIES_PER_PAGE, audit_trail  # noqa: F401 (released under this module)
 
 _METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
@@ -32,6 +33,8 @@ _METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"]
 router = APIRouter(prefix="/review", dependencies=[Depends(current_session)], include_in_schema=False)
 router.include_router(drafts.router)
 router.include_router(judgements.router)
+router.include_router(editions.router)
+router.include_router(notices.router)
 router.include_router(uploads.router)
 router.include_router(trail.router)
 
@@ -46,14 +49,13 @@ def queue(request: Request, site: ThisSite) -> Response:
 def build_on_request(request: Request, site: ThisSite, session: SignedIn, form: Posted) -> Response:
     session.require(Role.PREPARER, "build")
     asked = {name: field(form, name).strip() for name in ("series", "month")}
-    try:
-        built = build(site.store, asked["series"], parse_subject(asked["month"]), session.user.name)
-    except Refusal as refusal:
-        return redirect_carrying(request, site, "/review", Carried(refusal, asked, status=status_of(refusal)))
-    if built.outcome is Outcome.AS_PUBLISHED:
-        remark = f"No published figure would change, so {built.release} stands."
-        return redirect_carrying(request, site, "/review", Carried(typed=asked, remark=remark))
-    return RedirectResponse(f"/review/drafts/{built.release.id}", 303)
+    return answer(
+        request,
+        site,
+        "/review",
+        asked,
+        lambda: build(site.store, asked["series"], parse_subject(asked["month"]), session.user.name),
+    )
 
 
 @router.api_route("", methods=_METHODS)
@@ -73,8 +75,10 @@ def _queue_page(request: Request, site: Site, left: Carried) -> Response:
         }
         has_inputs = inputs_version(connection) > 0
     due, coming, names, fault = None, [], [], None
+    news: dict[str, object] = {"waiting_books": {}, "without_edition": []}
     try:
-        due, names = agenda(site.store), list(series_files(site.store.home))
+        due, names = agenda(site.store), list({**series_files(site.store.home), **edition_books(site.store)})
+        news = editions.rule_book_news(site.store)
         coming = upcoming(site.store, now().date())
     except Refusal as error:  # a faulty rule book must not hide the drafts
         fault = error
@@ -89,6 +93,7 @@ def _queue_page(request: Request, site: Site, left: Carried) -> Response:
             each.id for each in releases if each.id in concerns and earlier_rejections(site.store, each)
         ],
         agenda=due,
+        **news,
         upcoming=coming,
         waiting=[
             each for each in (due.waiting if due else []) if (each.series, each.month, each.lacks) not in said

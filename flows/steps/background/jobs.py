@@ -7,9 +7,10 @@ from ....infra.clock import now
 from ....infra.database.releases import get_release
 from ....infra.database.work import Item, Kind, pending_work
 from ....infra.store import Store
-from ..due.deadlines import rule_books, series_and_month
+from ..due.deadlines import series_and_month
 from ..due.survey import survey
 from ..inputs.inbox import take_file
+from ..releases.books import books_in_force
 from ..releases.build import build
 from ..releases.holds import holds, note_holds
 from ..releases.publish import publish
@@ -36,7 +37,7 @@ def _survey(store: Store, _item: Item) -> None:
 
 def _build(store: Store, item: Item) -> None:
     series, month = series_and_month(item.subject)
-    if any(rule_books(store.home, [series])):  # or else its rule book has been removed since
+    if any(books_in_force(store, [series])):  # or else its rule book has been removed since
         with _rendering:
             build(store, series, month, PREPARER, automatic=True)
 

@@ -19,7 +19,8 @@ from ....infra.notices import recipients
 from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
-from ..due.deadlines import deadline_of, rule_books, series_and_month
+from ..due.deadlines import deadline_of, series_and_month
+from ..releases.books import books_in_force
 from ..releases.holds import REMEDY
 
 STALE_AFTER = dt.timedelta(days=3)  # longer than a weekend
@@ -67,7 +68,7 @@ def title_of(item: Item) -> str:
 
 def _late_notice(store: Store, item: Item) -> tuple[str, str, str] | None:
     series, month = series_and_month(item.subject)
-    if (book := rule_books(store.home, [series])[0].get(series)) is None:
+    if (book := books_in_force(store, [series])[0].get(series)) is None:
         return None
     text = f"Its deadline was {deadline_of(book, month)}, and it is not published."
     return f"{series} {month} is late", text, "/review"

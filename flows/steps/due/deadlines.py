@@ -1,12 +1,10 @@
 """Which series the monthly schedule covers, and which of their releases are late."""
 
 import datetime as dt
-from pathlib import Path
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from ....core.errors import Refusal
 from ....core.market.calendars import deadline
 from ....core.months import Month, Year, parse_period
 from ....core.review.release import PUBLIC, Status
@@ -16,10 +14,10 @@ from ....infra.database.facts import Fact, get_fact
 from ....infra.database.releases import IS_MONTHLY
 from ....infra.database.tables import releases
 from ....infra.database.work import Kind, work_since
-from ....infra.rule_books import load_series, series_files
 from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..demo_store import DEMO_PREPARER
+from ..releases.books import books_in_force
 
 
 class Late(NamedTuple):
@@ -34,7 +32,7 @@ def late_releases(store: Store, today: dt.date | None = None) -> list[Late]:
     with store.database.read() as connection:
         covered, newest = covered_series(connection), _newest_published(connection)
         reported = [item.subject.split() for item in work_since(connection, Kind.LATE)]
-    for name, book in rule_books(store.home, covered)[0].items():
+    for name, book in books_in_force(store, covered)[0].items():
         months = {
             *months_in_hand(book, today),
             *(Month.parse(month) for series, month in reported if series == name),
@@ -68,18 +66,6 @@ def deadline_of(book: RuleBook, month: Month | Year) -> dt.date:
     return deadline(
         Month.of(month.last_day), book.series.deadline_business_day, book.series.business_calendar
     )
-
-
-def rule_books(home: Path, names: list[str] | None = None) -> tuple[dict[str, RuleBook], dict[str, str]]:
-    """Those that load, and what is wrong with each of the rest."""
-    books, broken = {}, {}
-    for name in series_files(home):
-        if names is None or name in names:
-            try:
-                books[name] = load_series(name, home)
-            except Refusal as refusal:
-                broken[name] = str(refusal)
-    return books, broken
 
 
 def series_and_month(subject: str) -> tuple[str, Month | Year]:

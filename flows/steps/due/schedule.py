@@ -9,8 +9,9 @@ from ....infra.database.releases import find_releases
 from ....infra.database.surveys import ADJUSTMENTS, last_days
 from ....infra.database.work import Kind, add_work, work_since
 from ....infra.store import Store
+from ..releases.books import books_in_force
 from .completeness import markets_read
-from .deadlines import covered_series, late_releases, months_in_hand, rule_books
+from .deadlines import covered_series, late_releases, months_in_hand
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,7 @@ def plan_month(store: Store, today: dt.date | None = None) -> None:
         covered, days = covered_series(connection), last_days(connection)
         started = {(release.series, release.month) for release in find_releases(connection)}
     due = []
-    for name, book in rule_books(store.home, covered)[0].items():
+    for name, book in books_in_force(store, covered)[0].items():
         series = book.series
         for month in months_in_hand(book, today):
             markets = markets_read(book.rules_for(month), days)

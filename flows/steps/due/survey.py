@@ -33,10 +33,11 @@ from ....infra.digests import sha256
 from ....infra.rule_books import own_rule_files
 from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
+from ..releases.books import books_in_force, edition_books, edition_in_force
 from ..releases.evaluate import evaluate
 from .announcements import look_ahead
 from .completeness import lacks
-from .deadlines import covered_series, rule_books
+from .deadlines import covered_series
 from .proposals import propose_ufrs
 from .revisit import look_again
 from .series_in_use import SeriesInUse
@@ -46,7 +47,7 @@ MOST_WAITING = 12  # months of one series
 
 def survey(store: Store, today: dt.date | None = None) -> None:
     """Record the builds that are due, and store the rest for the agenda. A series' fault is its own."""
-    books, broken = rule_books(store.home)
+    books, broken = books_in_force(store)
     with store.database.read() as connection:
         earlier, days, covered = read_surveys(connection), last_days(connection), covered_series(connection)
         releases, macro = find_releases(connection), MarketData(current_rows(connection, "macro"))
@@ -57,7 +58,9 @@ def survey(store: Store, today: dt.date | None = None) -> None:
             for after in set(seen.values())
         }
     listed = ServiceSettings.read().listed_series
-    in_use = SeriesInUse(books, {*covered, *(path.stem for path in own_rule_files(store.home))}, days)
+    in_use = SeriesInUse(
+        books, {*covered, *edition_books(store), *(path.stem for path in own_rule_files(store.home))}, days
+    )
     looks = [
         _Look(
             store,
@@ -82,7 +85,8 @@ def survey(store: Store, today: dt.date | None = None) -> None:
         # After a problem, the same changes are looked at again next time.
         found.seen_work_id = seen[name] if found.problems or not changes else changes[-1].id
         if found.problems:
-            found.ufr_digests = earlier.get(name, Survey()).ufr_digests
+            before = earlier.get(name, Survey())
+            found.ufr_digests, found.edition = before.ufr_digests, before.edition
         found.problems += look.disagreements
         surveys[name] = found
     for name in set(covered) - books.keys() - broken.keys():
@@ -137,6 +141,8 @@ class _Look:
         notes = {entry.release_id: entry for entry in entries}
         with self.store.database.read() as connection:
             digests = self.found.ufr_digests = ufr_digests(connection, self.book.name)
+            edition = edition_in_force(connection, self.book.name)
+        self.found.edition = edition.revision if edition else None
         new_ufrs = [year for year in digests if digests[year] != earlier.ufr_digests.get(year)]
         for month, release in self.newest.items():
             if not self.book.curves_in(month):
@@ -144,7 +150,7 @@ class _Look:
             with self.noting_problems(month):
                 rules = self.book.rules_for(month)
                 has_new_ufr = yearly_ufrs(rules) and any(year <= month.year for year in new_ufrs)
-                if has_new_ufr or _may_read(rules, changed) or self._may_be_behind(release, rules):
+                if has_new_ufr or _may_read(rules, changed) or self._may_be_behind(release, rules, earlier):
                     outcome = look_again(self.store, release)
                 else:
                     outcome = notes.get(release.id, False)
@@ -189,14 +195,16 @@ class _Look:
             self.found.waiting.append(entry)
         return not lacking
 
-    def _may_be_behind(self, release: Release, rules: MonthRules) -> bool:
+    def _may_be_behind(self, release: Release, rules: MonthRules, earlier: Survey) -> bool:
         """Of a run of drafts, as in a backfill, only the first is worth a new comparison."""
+        has_other_rules = sha256(rules.model_dump_json()) != release.rules_sha256
+        if release.status not in DRAFTS:
+            return has_other_rules and self.found.edition != earlier.edition
         before = [each for month, each in self.newest.items() if month < rules.month]
-        is_first = not before or before[-1].status not in (Status.IN_REVIEW, Status.APPROVED)
-        is_first |= bool(before and before[-1].supersedes)
-        return release.status in DRAFTS and (
-            is_first or sha256(rules.model_dump_json()) != release.rules_sha256
+        follows_a_draft = (
+            before and before[-1].status in (Status.IN_REVIEW, Status.APPROVED) and before[-1].revision == 1
         )
+        return has_other_rules or not follows_a_draft
 
     def _have_built(self, periods: Sequence[Month | Year]) -> None:
         if periods:

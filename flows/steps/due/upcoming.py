@@ -11,9 +11,10 @@ from ....core.review.release import Release, Status
 from ....core.series.book import RuleBook
 from ....infra.database.releases import find_releases
 from ....infra.store import Store
+from ..releases.books import books_in_force
 from ..releases.evaluate import load_rows
 from .completeness import lacks_before_building
-from .deadlines import covered_series, deadline_of, months_in_hand, rule_books
+from .deadlines import covered_series, deadline_of, months_in_hand
 
 
 class Upcoming(NamedTuple):
@@ -27,7 +28,7 @@ class Upcoming(NamedTuple):
 def upcoming(store: Store, today: dt.date) -> list[Upcoming]:
     """The earliest deadline first. Nothing is fitted, so it is quick enough for a page."""
     with store.database.read() as connection:
-        books = rule_books(store.home, covered_series(connection))[0]
+        books = books_in_force(store, covered_series(connection))[0]
         found = [entry for book in books.values() for entry in _of_series(connection, book, today)]
     return sorted(found, key=lambda entry: (entry.deadline, entry.series))
 

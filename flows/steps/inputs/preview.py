@@ -18,9 +18,8 @@ from ....infra.database.releases import find_releases
 from ....infra.database.row_codec import read_snapshot
 from ....infra.database.stored_inputs import StoredFile, current_rows, rows_of_file
 from ....infra.database.tables import input_files
-from ....infra.rule_books import load_series
 from ....infra.store import Store
-from ..due.deadlines import rule_books
+from ..releases.books import book_in_force, books_in_force
 from ..releases.changes import changes_since, verdict_on
 from ..releases.evaluate import WhatIf, evaluate
 from ..releases.stored import read_sources
@@ -70,7 +69,7 @@ def unused_rows(store: Store, arrival: Arrival) -> list[str]:
     }
     months = sorted({Month.of(row.date) for row in suspects if not isinstance(row, MacroValue)})
     found = []
-    for book in rule_books(store.home)[0].values() if months else ():
+    for book in books_in_force(store)[0].values() if months else ():
         for rules in map(book.rules_for, filter(book.curves_in, months[-MOST_BUILDS:])):
             if any(window.holds(row) for window in windows(rules) for row in suspects):
                 unused = evaluate(store, rules, WhatIf(arriving=read.rows)).unused
@@ -149,5 +148,5 @@ def _would_differ(store: Store, release: Release, what_if: WhatIf) -> bool:
 
 
 def _reads_any(store: Store, release: Release, rows: Sequence[Row]) -> bool:
-    read = windows(load_series(release.series, store.home).rules_for(release.period))
+    read = windows(book_in_force(store, release.series).rules_for(release.period))
     return any(window.holds(row) for window in read for row in rows)

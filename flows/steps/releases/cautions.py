@@ -84,3 +84,8 @@ def _changed(before: Release, after: Release) -> tuple[str, ...]:
         "figures": figures[0] == figures[1],
     }
     return tuple(what for what in is_same if not is_same[what])
+
+
+def stands(release: Release) -> str:
+    """What to say when a draft would only repeat this published release."""
+    return f"{'No published figure' if release.kind.column else 'Nothing'} would change, so {release} stands."

@@ -92,4 +92,5 @@ def _finish(store: Store, connection: sa.Connection, release: Release) -> Releas
             update_release(connection, earlier, status=Status.SUPERSEDED)
     audit.record(connection, release.decided_by or "", "published", str(release), draft=release.digest)
     add_work(connection, Kind.PUBLISHED, release.id)
+    add_work(connection, Kind.SERIES_CHANGED, "")  # other drafts and releases may now be behind
     return update_release(connection, release, status=Status.PUBLISHED)

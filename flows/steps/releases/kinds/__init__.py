@@ -1,7 +1,8 @@
 """The kinds of publication. Each module says how one is built; the steps around them serve every kind."""
 
-from .....core.review.subjects import ANNOUNCEMENT, MONTH, NOTICE, Subject, kind_of
+from .....core.review.subjects import ANNOUNCEMENT, EDITION, MONTH, NOTICE, Subject, kind_of
 from .announcement import AnnouncementMakings
+from .edition import EditionMakings
 from .makings import Makings
 from .month import MonthMakings
 from .notice import NoticeMakings
@@ -9,6 +10,7 @@ from .notice import NoticeMakings
 _MAKINGS: dict[str, type[Makings]] = {
     MONTH.noun: MonthMakings,
     ANNOUNCEMENT.noun: AnnouncementMakings,
+    EDITION.noun: EditionMakings,
     NOTICE.noun: NoticeMakings,
 }
 

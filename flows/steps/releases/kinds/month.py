@@ -5,19 +5,23 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from .....core.market.data import MarketData
 from .....core.review.checks.last_month import LastMonth
 from .....core.review.dossier import Dossier, Provenance, assemble
 from .....core.review.judgements import JUDGEMENTS_FILE, judgements_csv
 from .....core.review.record import Record
 from .....core.review.release import Release
+from .....core.series.book_toml import month_toml
 from .....core.series.figures import curves_csv, parameters_csv
 from .....core.series.spreads.file import spreads_csv
+from .....infra.database.published_ufrs import standing_rows
 from .....infra.database.releases import latest_published_before
 from .....infra.database.row_codec import snapshot
 from .....infra.digests import sha256
 from .....infra.store import Store
 from ..comparisons import comparison_rows
-from ..stored import CURVES, PARAMETERS, REPORT, SPREADS, WORKBOOK, read_dossier
+from ..evaluate import load_rows
+from ..stored import CURVES, PARAMETERS, REPORT, RULES_FILE, SPREADS, WORKBOOK, read_dossier
 from ..unpublished import unpublished_month
 from .period import PeriodMakings
 
@@ -37,6 +41,14 @@ class MonthMakings(PeriodMakings):
 
     def dossier(self, provenance: Provenance, last_month: Record | None, published: Record | None) -> Dossier:
         preview, data = self.book.preview_for(self.rules.month), self.evaluation.data
+        if preview and (coming := self.book.series.preview_of):  # its rule may read other rows
+            with self.store.database.read() as connection:
+                standing = standing_rows(connection, self.book.rules_for(coming))
+                more = [
+                    *load_rows(connection, preview),
+                    *(row for row in standing if row.year > self.rules.month.year),
+                ]
+            data = MarketData([*data.rows, *more])
         others = comparison_rows(self.store, self.built, last_month, self._unpublished)
         return assemble(
             self.built, data, provenance, last_month, published, preview, self._unpublished, others
@@ -55,6 +67,7 @@ class MonthMakings(PeriodMakings):
             PARAMETERS: parameters_csv(built.parameters),
             **({SPREADS: spreads_csv(built.spreads.rows)} if built.spreads.rows else {}),
             **({JUDGEMENTS_FILE: judged} if (judged := judgements_csv(built)) else {}),
+            RULES_FILE: month_toml(built.rules, ufrs=built.ufrs).encode(),
             REPORT: release_report(dossier),
             WORKBOOK: release_workbook(dossier),
         }

@@ -17,17 +17,17 @@ from .....core.review.findings import BLOCKING, Finding, grouped
 from .....core.review.policy import Changes
 from .....core.review.record import Record
 from .....core.review.release import PUBLIC, Release
-from .....core.review.subjects import Subject
+from .....core.review.subjects import RULES, Subject
 from .....core.series.figures import curve_differences, parameter_differences
 from .....core.series.rules import MonthRules, reconciled
 from .....core.series.spreads.file import spread_differences
 from .....core.series.yearly import ufr_differences
 from .....core.ufr.rule import percent
 from .....core.ufr.standing import is_publication
-from .....infra.database.releases import Sources, points_of
+from .....infra.database.releases import Sources, find_publications, points_of
 from .....infra.database.row_codec import snapshot
-from .....infra.rule_books import load_series
 from .....infra.store import Store
+from ..books import book_in_force, edition_book, edition_in_force
 from ..evaluate import WhatIf, evaluate
 from ..stored import CURVES, read_record, read_sources, rules_and_data, stored_rules
 from .makings import Makings, Rendered
@@ -37,7 +37,10 @@ class PeriodMakings(Makings):
     def __init__(
         self, store: Store, series: str, period: Month | Year, what_if: WhatIf | None = None
     ) -> None:
-        self.book = load_series(series, store.home)
+        with store.database.read() as connection:
+            edition = edition_in_force(connection, series)
+        self.book = edition_book(store, edition) if edition else book_in_force(store, series)
+        self.edition = edition.revision if edition else None
         self.rules = self.book.rules_for(period)
         super().__init__(store, series, period)
         if first := self.neighbours.published or self.neighbours.waiting:
@@ -99,7 +102,7 @@ class PeriodMakings(Makings):
         )
         digests = (draft.rules_sha256, draft.inputs_sha256)
         provenance = Provenance(
-            draft.publisher, draft.software_version, *digests, self.sources.files, self.profile
+            draft.publisher, draft.software_version, *digests, self.sources.files, self.profile, self.edition
         )
         dossier = self.dossier(provenance, last_month, published)
         return Rendered(self.files(dossier), dossier.findings, dossier)
@@ -122,11 +125,25 @@ class PeriodMakings(Makings):
             point = min(differing)
             place = f"{point.curve} {point.variant} at {point.maturity} years"
             yield f"the database's curve points are not those of {CURVES}, first for {place}"
+        if release.edition:
+            yield from cls._edition_problems(store, release, record.rules)
         # A draft may be from before an upgrade that mended a method, and nobody relies on it yet.
         if release.status in PUBLIC and (
             changes := figure_changes(record, build_month(record.rules, record.data))
         ):
             yield f"{len(changes)} figures do not follow from its rules and inputs: {changes[0]}"
+
+    @staticmethod
+    def _edition_problems(store: Store, release: Release, rules: MonthRules) -> Iterator[str]:
+        with store.database.read() as connection:
+            editions = find_publications(connection, release.series, RULES, PUBLIC)
+        named = next((each for each in editions if each.revision == release.edition), None)
+        if named is None:
+            yield f"it names edition {release.edition}, which has not been published"
+            return
+        stored, due = reconciled(rules, edition_book(store, named).rules_for(rules.period))
+        if stored.model_dump_json() != due.model_dump_json():
+            yield f"its rules are not those of edition {release.edition}: {_rule_changes(due, stored)[0]}"
 
     def _ufr_changes(self, record: Record | None, data: MarketData) -> list[str]:
         drafted = record.yearly_ufrs_pct if record else {}
