@@ -31,6 +31,11 @@ _NAMES = {
     "llfr_days": "days that the last liquid forward rate averages",
     "forward_from": "start of the forward rate that is held",
     "tau": "decay time τ",
+    "tau_range": "range of the decay time τ",
+    "second_tau": "second decay time",
+    "second_tau_range": "range of the second decay time",
+    "least_tau_ratio": "least ratio of the two decay times",
+    "keep_quotes": "use of the market’s own rates up to the last liquid point",
     "blend": "second curve of the blend",
     "weight": "share",
     "ufr": "UFR rule",
@@ -147,6 +152,8 @@ def setting_value(key: str, value: Any) -> str:
             return f"the {rule.replace('-', ' ')} rule"
         case Mapping():
             return ", ".join(_entry(key, str(name), own) for name, own in value.items() if own is not None)
+        case [low, high] if key.endswith("tau_range"):
+            return f"{low:g} to {high:g}\xa0years"
         case list() | tuple():
             return ", ".join(setting_value(key, each) for each in value)
     return _single_value(key.rpartition(".")[2], value)

@@ -163,6 +163,8 @@ def _settings_table(periods: Sequence[Period], method: str, title: str) -> Table
     for period in periods:
         for prefix, fit in zip(("", "blend."), period.rule.fits, strict=False):
             for key, value in _settings(fit).items() if fit.method == method else ():
+                if value is False:
+                    continue
                 values = groups.setdefault(setting_name(prefix + key), {})
                 values.setdefault(setting_value(key, value), []).append(period)
     rows = [

@@ -19,7 +19,7 @@ _JUDGEMENT_CHARACTERS = 750  # room for the longest reason
 _DESCRIPTION_CHARACTERS = 500  # a longer description goes to the second page
 # As in report.css, in points.
 _PAGE_WIDTH, _PAGE_HEIGHT, _TEXT_SIZE = 482, 737, 9.4
-_FIXED_HEIGHT = 150  # the margins, the subtitle, the table's head and note, and the sentences on the checks
+_FIXED_HEIGHT = 132  # the margins, the subtitle, the table's head and note, and the sentences on the checks
 _LOGO_HEIGHT, _ROW, _TIGHT_ROW, _CHART_TRIMMINGS = 34, 13.1, 10.3, 40
 
 
@@ -80,7 +80,7 @@ def _notices(dossier: Dossier, correction: Correction | None) -> Iterator[Notice
         label = f"Correction of revision {dossier.supersedes.revision}"
         yield Notice(label, [correction.figures, *cause], "correction")
     judged = judged_curves(dossier.built)
-    label = f"Expert judgement for {listed([curve for each in judged for curve in each.curves])}"
+    label = f"Expert judgement for {listed(dossier.series.lead_first(curve for each in judged for curve in each.curves))}"
     sentences = [
         f"{listed(each.curves)}: " * (each.curves != [each.judgement.currency]) + str(each) for each in judged
     ]
