@@ -1,5 +1,7 @@
 """A judgement is an input row, so four eyes, holds, withdrawal and `verify` cover it."""
 
+import re
+
 import pytest
 
 from longcurve.core.errors import Refusal
@@ -11,7 +13,7 @@ from longcurve.flows.steps.releases.holds import holds
 from longcurve.flows.steps.releases.stored import read_file
 from support.clock import tomorrow
 from support.releases import DNB_QUOTES, OCTOBER, draft, published, sign_off, supply
-from support.service import notice_files, take_inbox
+from support.service import due, take_inbox
 from support.stores import assert_sound
 from support.web import without_reports
 
@@ -56,7 +58,17 @@ def test_a_judgement_needs_a_rule_that_takes_it_and_a_named_person(local_store):
     with pytest.raises(Refusal, match="no curve takes EUT quotes"):
         supply(local_store, CARRIED.replace(b"EUR", b"EUT"))
     local_store.storage.write("inbox/closed.csv", CARRIED)
-    notice_files(local_store)
     take_inbox(local_store)
     [aside] = agenda(local_store).set_aside
     assert "only a named person" in aside.why
+
+
+def test_the_service_drafts_a_month_that_a_judgement_completes_or_corrects(local_store):
+    supply(local_store, re.sub(rb"2026-10-30,EUR,swap,50Y,\S+\n", b"", DNB_QUOTES))
+    published(local_store)
+    assert due(local_store) == []
+    supply(local_store, HEADER + b"2026-10-31,EUR,carry-forward,50Y,,Not quoted.\n", "october.csv")
+    assert due(local_store) == ["dnb 2026-10"]
+    published(local_store, OCTOBER)
+    supply(local_store, HEADER + b"2026-09-30,EUR,replace,10Y,3.66,Stale.\n", "september.csv")
+    assert due(local_store) == ["dnb 2026-09"]
