@@ -18,6 +18,7 @@ GROUPS = {
         "value": "on_files.value",
         "va": "on_files.va",
         "compare": "on_files.compare",
+        "impact": "on_files.impact",
         "study": "on_files.study",
     },
     "Publish a month, or a year's UFR": {

@@ -98,6 +98,10 @@ services:
       <<: *settings
       # What comes from the host arrives from the network's gateway. Untrusted, all visitors would be one.
       FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-172.29.87.1}
+      LONGCURVE_OIDC_ISSUER: ${LONGCURVE_OIDC_ISSUER:-}
+      LONGCURVE_OIDC_CLIENT_ID: ${LONGCURVE_OIDC_CLIENT_ID:-}
+      LONGCURVE_OIDC_CLIENT_SECRET: ${LONGCURVE_OIDC_CLIENT_SECRET:-}
+      LONGCURVE_OIDC_NAME_CLAIM: ${LONGCURVE_OIDC_NAME_CLAIM:-}
     volumes: [home:/data]  # and for the signing key, in keys/
     ports: ["127.0.0.1:8000:8000"]
     depends_on: *store
