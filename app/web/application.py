@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 
 from ...core.errors import Refusal
 from ...infra.database.facts import Fact, get_fact
+from ...infra.service_settings import OpenIdSettings
 from ...infra.store import Store
 from .errors import SignInNeeded, error_reply
 from .headers import SecurityHeaders
@@ -26,6 +27,7 @@ from .site import Site
 def create_app() -> FastAPI:
     """A factory for uvicorn. The store is the one that the environment's settings name."""
     settings, store = WebSettings.read(), Store()
+    OpenIdSettings.read()  # so that a wrong setting stops the service, and not a sign-in
     site = Site(store, settings)
 
     @asynccontextmanager

@@ -10,6 +10,7 @@ from ....core.exhibits import Cell, Table
 from ....infra.downloads import CheckedDownload, check_downloads, has_another_signer
 from ....infra.signing import read_public_key
 from ..common import FormatOption, print_table, progress, say, warn
+from .evidence import is_evidence_pack, verify_pack
 
 if TYPE_CHECKING:
     from ....infra.store import Store
@@ -20,7 +21,9 @@ MOST_NAMED = 10  # a folder of downloads may hold anything
 def verify(
     folder: Annotated[
         Path | None,
-        typer.Argument(help="A downloaded release: its folder, its ZIP or a file. Without it, the store."),
+        typer.Argument(
+            help="A downloaded release's folder, ZIP or file, or an evidence pack. Or else the store."
+        ),
     ] = None,
     key: Annotated[Path | None, typer.Option(metavar="FILE.pem", help="The publisher's public key.")] = None,
     output: FormatOption = None,
@@ -29,6 +32,9 @@ def verify(
     """Check digests and signatures. In the store, also the audit trail, and recompute every release."""
     if key and not folder:
         raise typer.BadParameter("--key goes with the folder of a downloaded release")
+    if folder and not more and is_evidence_pack(folder):
+        print_table(verify_pack(folder, key), output)
+        return
     print_table(_verify_downloads([folder, *(more or [])], key) if folder else _verify_store(), output)
 
 

@@ -10,7 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Generic, TypeVar
 
 from ....core.errors import Refusal, Unavailable
+from ....core.exhibits import Table
 from ....core.market.macro import Macro
+from ....core.months import Month
 from ....core.publisher import PublisherProfile
 from ....core.review.attribution import Move
 from ....core.review.release import Release
@@ -18,13 +20,25 @@ from ....core.review.terms import Terms, terms_of
 from ....core.series.figures import VA_INPUTS, Parameter, read_parameters_csv
 from ....core.series.spreads.file import Spread, read_spreads_csv
 from ....core.series.yearly import AnnouncedUfr, read_ufr_csv
+from ....core.studies.study import Section
 from ....core.ufr.standing import Citation, PublishedUfrs
+from ....flows.steps.releases.books import edition_book
 from ....flows.steps.releases.moves import moves_between
-from ....flows.steps.releases.stored import PARAMETERS, SPREADS, UFRS, read_file, read_sources, rules_and_data
+from ....flows.steps.releases.stored import (
+    IMPACT,
+    PARAMETERS,
+    SPREADS,
+    UFRS,
+    read_file,
+    read_sources,
+    rules_and_data,
+)
 from ....infra.database.releases import points_of
+from ....infra.documents.edition.contents import documentation
 from ....infra.publisher_profile import PROFILE_FILE, read_profile
 from ....infra.store import Store
 from .corrections import Correction, Figures, correction_between
+from .impact_summary import impact_summary
 
 RELEASES_KEPT = 600  # fifty years of one series; a parameters.csv of 19 currencies is 50 kB
 READERS = 8  # a history reads a file for each month, and S3 takes its time over each
@@ -79,6 +93,8 @@ class Archive:
         self._moves: _Kept[list[Move]] = _Kept()
         self._citations: _Kept[Citation | None] = _Kept()
         self._corrections: _Kept[Correction] = _Kept()
+        self._documentation: _Kept[list[Section]] = _Kept()
+        self._impacts: _Kept[Table] = _Kept()
         self._spreads: _Kept[list[Spread]] = _Kept(_SPREAD_FILES_KEPT)
 
     def fetch(self, releases: Sequence[Release]) -> None:
@@ -126,6 +142,19 @@ class Archive:
         return self._corrections.get(
             release.id, lambda: correction_between(figures(corrected), figures(release))
         )
+
+    def documentation(self, edition: Release, previous: Release | None) -> list[Section]:
+        """As seen from the month in which the edition was proposed, like its report."""
+
+        def write() -> list[Section]:
+            before = edition_book(self._store, previous) if previous else None
+            book = edition_book(self._store, edition)
+            return documentation(book, Month.of(edition.prepared_at), before, web=True)
+
+        return self._documentation.get(edition.id, write)
+
+    def impact(self, edition: Release) -> Table:
+        return self._impacts.get(edition.id, lambda: impact_summary(read_file(self._store, edition, IMPACT)))
 
     def profile(self, release: Release) -> PublisherProfile:
         """The publisher's, as it was when the release was built."""

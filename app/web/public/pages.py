@@ -11,7 +11,7 @@ from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 
 from ....core.review.release import PUBLIC, Release, Status
-from ....core.review.subjects import MONTH
+from ....core.review.subjects import MONTH, RULES
 from ....flows.steps.releases.keys import known_keys
 from ....flows.steps.releases.stored import SPREADS
 from ....infra.database import public_releases
@@ -54,6 +54,9 @@ def home(request: Request, site: ThisSite) -> Response:
             "leads": [curves.shown_curve(connection, release) for release in latest],
             "without_curves": [each for each in newest.values() if each not in latest],
             "notices_on": public_releases.notices_by_release(connection),
+            "documented": [
+                name for name in newest if public_releases.find_published(connection, name, RULES)
+            ],
             "notices": public_releases.subjects_of_notices(connection),
             "retracted": public_releases.without_figures(connection),
             "recent": public_releases.recently_published(

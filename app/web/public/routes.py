@@ -6,6 +6,7 @@ from . import (
     announcements,
     api,
     downloads,
+    editions,
     feed,
     history,
     monitoring,
@@ -32,6 +33,6 @@ for routes in (
     ufr,
 ):
     router.include_router(routes.router)
-for pages_of_a_series in (announcements.pages, spreads.pages, retractions.pages):
+for pages_of_a_series in (announcements.pages, spreads.pages, retractions.pages, editions.pages):
     router.include_router(pages_of_a_series)
 router.include_router(pages.router)  # last, since a release's page takes whatever else is under /series/
