@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from ....core.errors import Refusal
 from ....core.market.data import MarketData
 from ....core.studies.bond_fit import study_bond_fit
 from ....core.studies.canadian_ufr import study_canadian_ufr
@@ -99,7 +98,9 @@ def _run(
 ) -> None:
     values = parse_pairs(settings, "--set")
     if report:
-        _check_report(report)
+        from ...impact import check_report_path
+
+        check_report_path(report)
     data = read_market(files, as_pairs)
     with progress(f"Study {name}") as advance:
         result = function(data, values, advance)
@@ -115,14 +116,3 @@ def _run(
 
         report.write_bytes(study_report(result, load_profile(Settings())))
         say(f"Wrote {report}")
-
-
-def _check_report(report: Path) -> None:
-    """Before the work, and so that a slip such as `--report quotes.csv` overwrites no data."""
-    if report.suffix.lower() != ".pdf" or report.is_dir():
-        raise Refusal(f"The report is a PDF: give --report a file name that ends in .pdf, not {report}.")
-    if not report.parent.is_dir():
-        raise Refusal(f"The report cannot be written: there is no folder {report.parent}.")
-    from ....infra.documents.pdf import require_typesetter
-
-    require_typesetter()
