@@ -200,7 +200,7 @@ def test_a_released_client_does_not_take_the_retracted_month_for_the_latest(loca
     retract(local_store, OCTOBER)
     program = (
         "import sys, longcurve as lc; assert 'old' in lc.__file__; site = lc.connect(sys.argv[1]); "
-        "print(site.curve('dnb', 'latest', 'EUR').date, len(site.history('dnb', 'EUR')), len(site.releases()))"
+        "print(site.curve('dnb', None, 'EUR').date, len(site.history('dnb', 'EUR')), len(site.releases()))"
     )
     told = subprocess.run(
         [sys.executable, "-c", program, local_store.home / "public"],
