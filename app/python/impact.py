@@ -50,5 +50,5 @@ def impact(
         tell(warning)
     if path:
         write_report(path, result, payments, curves)
-    frame = pd.read_csv(io.BytesIO(result.csv()), keep_default_na=False, float_precision="round_trip")
+    frame = pd.read_csv(io.BytesIO(result.csv()), keep_default_na=False)
     return frame.astype({"date": "datetime64[ns]"})

@@ -1,7 +1,6 @@
 """`longcurve compare`: our spot rates against another publication's."""
 
 from math import inf
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,17 +9,15 @@ from ....core.comparison import CurveKey, Difference, PublishedCurve, compare_cu
 from ....core.errors import Refusal
 from ....core.exhibits import Table
 from ....core.months import Month, describe_months
-from ....infra.readers.publisher_layouts.spot_rates import read_published
+from ...curve_sources import CurveSource
 from ..common import AsOption, FormatOption, parse_pairs, print_table, say, warn
 
 NAMED_AT_MOST = 8
 
 
 def compare(
-    ours: Annotated[
-        Path, typer.Argument(metavar="OURS", help="Spot rates: a curves.csv, a table or a workbook.")
-    ],
-    theirs: Annotated[Path, typer.Argument(metavar="THEIRS", help="The file to hold it against.")],
+    ours: Annotated[str, typer.Argument(metavar="OURS", help="A file of curves, or its address.")],
+    theirs: Annotated[str, typer.Argument(metavar="THEIRS", help="The file to hold it against.")],
     tolerance_bp: Annotated[float, typer.Option(help="The largest difference that still agrees.")] = 0.1,
     reading: AsOption = None,
     output: FormatOption = None,
@@ -32,7 +29,7 @@ def compare(
     if not 0 <= tolerance_bp < inf:
         raise typer.BadParameter("it must be a number, 0 or more", param_hint="--tolerance-bp")
     given = parse_pairs(reading, "--as")
-    our_curves, their_curves = read_published(ours, given, say), read_published(theirs, given, say)
+    our_curves, their_curves = (CurveSource(str(name)).read(given, say) for name in (ours, theirs))
     differences, only_ours, only_theirs, partly = compare_curves(our_curves, their_curves)
     if not differences:
         raise Refusal(
@@ -75,7 +72,7 @@ def compare(
     warn(verdict)
 
 
-def _contents(path: Path, curves: list[PublishedCurve]) -> str:
+def _contents(path: str, curves: list[PublishedCurve]) -> str:
     months = describe_months(sorted({Month.of(curve.date) for curve in curves}))
     return f"{path} has {months}: {_named([curve.key for curve in curves])}"
 

@@ -33,6 +33,8 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as stream:
             content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check beforehand
     except FileNotFoundError:
+        if path.parts[0].lower() in ("http:", "https:", "s3:"):
+            raise Refusal("This takes a file, not an address. Download it first, or set up a feed.") from None
         raise Refusal(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
         if isinstance(error, IsADirectoryError) or (os.name == "nt" and path.is_dir()):

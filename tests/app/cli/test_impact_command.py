@@ -7,11 +7,13 @@ import pytest
 from pypdf import PdfReader
 
 import longcurve as lc
+from longcurve.core.review.subjects import RULES
+from longcurve.flows.steps.releases.editions import propose
 from support import SAMPLE, rows_of, run
-from support.releases import SEPTEMBER, published, supply
-from support.stores import reports_typeset_once
+from support.announcements import without_reports
+from support.releases import sign_off, supply
 
-__all__ = ["reports_typeset_once"]
+__all__ = ["without_reports"]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 FILES = [SAMPLE / "eiopa-quotes.csv", SAMPLE / "eiopa-adjustments.csv"]
@@ -75,12 +77,18 @@ def test_another_cap_is_taken_through_to_a_funds_value(tmp_path):
 
 
 @pytest.mark.slow
-def test_without_files_it_reads_the_store(local_store):
+def test_without_files_the_stores_months_are_held_against_the_edition(local_store, without_reports):
     supply(local_store)
-    published(local_store, SEPTEMBER)
     frame = lc.impact("dnb", cra_bp=10)
     assert frame.equals(lc.impact("dnb", SAMPLE / "dnb-quotes.csv", cra_bp=10))
     assert frame.query("maturity == 1").change_bp.tolist() == [-10, -10]
+
+    propose(local_store, "dnb", "The first edition.", "preparer")
+    sign_off(local_store, RULES)
+    (local_store.home / "series").mkdir(exist_ok=True)
+    (local_store.home / "series" / "dnb.toml").write_text('extends = "dnb"\n[rules]\ncra_bp = 10\n')
+    with pytest.warns(UserWarning, match="the edition of dnb that is in force"):
+        assert lc.impact("dnb").equals(frame)
 
 
 @pytest.mark.parametrize(

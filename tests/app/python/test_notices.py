@@ -5,14 +5,14 @@ import pytest
 import longcurve as lc
 from longcurve.core.review.subjects import NOTICES
 from longcurve.flows.steps.releases.notices import draft_notice
+from support.announcements import without_reports
 from support.releases import OCTOBER, SEPTEMBER, published, sign_off, supply
-from support.stores import reports_typeset_once
 
-__all__ = ["reports_typeset_once"]
+__all__ = ["without_reports"]
 
 
 @pytest.mark.slow
-def test_a_curve_comes_with_its_notices(local_store):
+def test_a_curve_comes_with_its_notices(local_store, without_reports):
     supply(local_store)
     for month in (SEPTEMBER, OCTOBER):
         published(local_store, month)

@@ -155,6 +155,9 @@ def test_payments_past_the_curves_end(public, serve, tmp_path):
         address,
     )
     assert "method's own curve" in result.stderr
+    run("compare", address, public / "eiopa/latest.csv", "--complete")
+    with pytest.raises(lc.Refusal, match="not an address"):
+        lc.value(address, official)
     with pytest.raises(lc.Refusal, match=r"no file at http://127.*/none.csv"):
         lc.read_curve(address.replace("curves.csv", "none.csv"))
 
