@@ -14,7 +14,7 @@ from ..infra.readers import InputFile, read_bytes, read_liabilities
 def read_cash_flows(name: str, options: Mapping[str, str]) -> InputFile:
     """A file, or else a model fund."""
     path = Path(name)
-    if path.exists():
+    if path.exists() or len(path.parts) > 1:  # the reader says what is wrong with a path or an address
         return read_liabilities(read_bytes(path), str(path), options)
     if name in MODEL_FUNDS:
         return InputFile(name, "liabilities", MODEL_FUNDS[name])
