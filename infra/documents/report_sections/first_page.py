@@ -80,7 +80,8 @@ def _notices(dossier: Dossier, correction: Correction | None) -> Iterator[Notice
         label = f"Correction of revision {dossier.supersedes.revision}"
         yield Notice(label, [correction.figures, *cause], "correction")
     judged = judged_curves(dossier.built)
-    label = f"Expert judgement for {listed(dossier.series.lead_first(curve for each in judged for curve in each.curves))}"
+    curves = dossier.series.lead_first(curve for each in judged for curve in each.curves)
+    label = f"Expert judgement for {listed(curves)}"
     sentences = [
         f"{listed(each.curves)}: " * (each.curves != [each.judgement.currency]) + str(each) for each in judged
     ]

@@ -12,6 +12,7 @@ from .curves import all_curves, currency_curves
 
 COLUMNS_PER_TABLE = 10
 _FREQUENCIES: dict[int | None, str] = {1: "annual", 2: "half-yearly", 4: "quarterly"}
+_VA_INPUTS = {"risk_corrected_spread_bp": "Risk-corrected spread (bp)", "debt_share_pct": "Debt share (%)"}
 _INSTRUMENTS = {
     "swap": "Swaps",
     "ois": "OIS",
@@ -46,14 +47,26 @@ def instruments_text(rule: CurveRule) -> str:
     return text
 
 
-def derived_cras(dossier: Dossier) -> dict[str, str]:
-    """By curve, the arithmetic of each CRA that was derived and not stated."""
+def derived_cras(dossier: Dossier) -> Table:
+    """The arithmetic of each CRA that was derived and not stated."""
     adjustments = {curve.name: curve.ingredients.adjustments for curve in currency_curves(dossier)}
-    return {
-        name: own.derived_cra.arithmetic
+    rows = [
+        [name, own.derived_cra.arithmetic]
         for name, own in adjustments.items()
         if own.derived_cra and own.cra_is_derived
-    }
+    ]
+    return Table(["Curve", "Arithmetic"], rows, "Credit risk adjustments that the rules derive")
+
+
+def va_inputs(dossier: Dossier) -> Table:
+    figures: dict[str, dict[str, float]] = {}
+    for row in dossier.built.parameters:
+        if row.parameter in _VA_INPUTS:
+            figures.setdefault(row.curve, {})[row.parameter] = float(row.value)
+    rows: list[list[Cell]] = [
+        [name, *map(figures[name].get, _VA_INPUTS)] for name in dossier.series.lead_first(figures)
+    ]
+    return Table(["Currency or country", *_VA_INPUTS.values()], rows, "What an insurer needs for its own VA")
 
 
 def _bonds_text(curve: BuiltCurve) -> str:

@@ -17,7 +17,7 @@ from pypdf import PdfReader
 from longcurve.core.curves.methods import METHODS
 from longcurve.core.exhibits import Chart, Line, Table
 from longcurve.core.market.data import MarketData
-from longcurve.core.market.rows import Judgement, MacroValue, Quote
+from longcurve.core.market.rows import Adjustment, Judgement, MacroValue, Quote
 from longcurve.core.months import Month, Year
 from longcurve.core.publisher import PublisherProfile
 from longcurve.core.review.build import build_month
@@ -328,6 +328,20 @@ def test_the_preview_shows_the_curve_that_changes_and_by_how_much(tmp_path, rows
     fall_bp = (draft.built.curves["CZK"].variants["base"].spot_rates[19] - cut[19]) * 1e4
     assert fall_bp > 25
     assert re.search(rf"CZK( \S+){{4}} −{fall_bp:.1f} ", section)
+
+
+def test_a_derived_cra_has_its_arithmetic_and_an_insurer_its_spread(tmp_path, rows, text_of):
+    path = tmp_path / "own.toml"
+    path.write_text('extends = "eiopa"\nonly = ["CZK"]')
+    changed = [
+        row._replace(cra_bp=None, risk_corrected_spread_bp=41.5)
+        if isinstance(row, Adjustment) and row.currency == "CZK"
+        else row
+        for row in rows
+    ]
+    text = text_of(dossier(path, "2026-06", changed))
+    assert "CZK takes the CRA of EUR, 10 bp." in text
+    assert "Debt share (%) CZK 41.5 –" in text
 
 
 def test_a_months_report_links_its_edition(committee, html_of):
