@@ -8,6 +8,7 @@ from ....core.market.instruments import Floats
 from ....core.review.attribution import CAUSES, Move
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
+from ....core.review.judgements import judged_curves, judged_in
 from ..typeset import ABSENT, Grouped, grouped, number, sentence_case
 from .curves import (
     KEY_MATURITIES,
@@ -44,8 +45,15 @@ def idle_causes(dossier: Dossier, variant: str | None = None) -> list[str]:
     return ["CRA" if cause == "CRA and VA" and variant == "base" else cause for cause in idle]
 
 
-def _headings(causes: Sequence[str], variant: str = "base") -> list[str]:
-    short = {"market quotes": "Quotes", "CRA and VA": "CRA, VA" if variant == "va" else "CRA"}
+def cause_name(dossier: Dossier, cause: str) -> str:
+    """The effect of an expert judgement, this month's or last month's, is counted with the quotes."""
+    is_judged = judged_curves(dossier.built) or (dossier.last_month and judged_in(dossier.last_month))
+    return f"{cause} and expert judgement" if cause == CAUSES[0] and is_judged else cause
+
+
+def _headings(dossier: Dossier, causes: Sequence[str], variant: str = "base") -> list[str]:
+    quotes = "Quotes" if cause_name(dossier, CAUSES[0]) == CAUSES[0] else "Quotes, judgement"
+    short = {CAUSES[0]: quotes, "CRA and VA": "CRA, VA" if variant == "va" else "CRA"}
     return [short.get(cause, sentence_case(cause)) for cause in causes]
 
 
@@ -75,7 +83,7 @@ def _one_curve(dossier: Dossier, curve: BuiltCurve) -> Grouped:
     groups = [("", ["Years"]), ("Spot rate (%)", list(spot)) if len(spot) > 1 else ("", ["Spot rate (%)"])]
     causes = _split_by(dossier)
     if move:
-        groups += [("", ["Change (bp)"]), *[("Why it moved (bp)", _headings(causes))] * bool(causes)]
+        groups += [("", ["Change (bp)"]), *[("Why it moved (bp)", _headings(dossier, causes))] * bool(causes)]
     else:
         groups += [("", ["Forward rate (%)", "Discount factor"])]
     for row, maturity in zip(rows, maturities, strict=True):
@@ -92,7 +100,7 @@ def _many_curves(dossier: Dossier, curves: Sequence[BuiltCurve]) -> Grouped:
     if dossier.moves:
         groups += [
             ("Change (bp)", years),
-            *[(f"Why {years[-1]} moved (bp)", _headings(causes))] * bool(causes),
+            *[(f"Why {years[-1]} moved (bp)", _headings(dossier, causes))] * bool(causes),
         ]
     rows: list[list[Cell]] = []
     for curve in curves:
@@ -127,11 +135,18 @@ def moves_table(dossier: Dossier, variant: str) -> Grouped | None:
     causes, curves = causes_at_work(dossier, variant), dossier.built.curves.values()
     if len(causes) == 1:
         maturities = maturities_of(curves, (5, 10, 30, 60, 100))
-        groups = [(f"Change, all of it from the {causes[0]}", [f"{each}Y" for each in maturities])]
+        groups = [
+            (
+                f"Change, all of it from the {cause_name(dossier, causes[0])}",
+                [f"{each}Y" for each in maturities],
+            )
+        ]
         causes = []
     else:
         maturities = maturities_of(curves, EXPLAINED_MATURITIES)
-        groups = [(f"At {each} years", ["Change", *_headings(causes, variant)]) for each in maturities]
+        groups = [
+            (f"At {each} years", ["Change", *_headings(dossier, causes, variant)]) for each in maturities
+        ]
     rows = [
         [move.curve, *(cell for each in maturities for cell in _explained(move, each, causes))]
         for move in moves
@@ -144,7 +159,7 @@ def move_chart(dossier: Dossier, move: Move) -> Chart:
         [dossier.built.curves[move.curve]], (1, 2, 5, 10, 15, 20, 30, 40, 60, 100, 150)
     )
     bars = {str(maturity): (move, maturity) for maturity in maturities}
-    return _causes_chart(f"{move.curve}: the change in the spot rate, by cause", MATURITY_AXIS, bars)
+    return _causes_chart(dossier, f"{move.curve}: the change in the spot rate, by cause", MATURITY_AXIS, bars)
 
 
 def moves_chart(dossier: Dossier) -> Chart | None:
@@ -153,14 +168,19 @@ def moves_chart(dossier: Dossier) -> Chart | None:
     maturity = maturities_of(curves, KEY_MATURITIES)[-1]
     bars = {curve.name: (move, maturity) for curve in curves if (move := move_of(dossier, curve.name))}
     title = f"Each curve: the change in the {maturity}-year spot rate, by cause"
-    return _causes_chart(title, "", bars) if len(bars) > 1 else None
+    return _causes_chart(dossier, title, "", bars) if len(bars) > 1 else None
 
 
-def _causes_chart(title: str, x_label: str, bars: dict[str, tuple[Move, int]]) -> Chart:
+def _causes_chart(dossier: Dossier, title: str, x_label: str, bars: dict[str, tuple[Move, int]]) -> Chart:
     bars = {name: (move, years) for name, (move, years) in bars.items() if years <= len(move.total_bp)}
     names, places = list(bars), bars.values()
     lines = [
-        Line(sentence_case(cause), names, [move.parts_bp[cause][years - 1] for move, years in places], "bars")
+        Line(
+            sentence_case(cause_name(dossier, cause)),
+            names,
+            [move.parts_bp[cause][years - 1] for move, years in places],
+            "bars",
+        )
         for cause in CAUSES
     ]
     lines.append(Line("Whole change", names, [move.total_bp[years - 1] for move, years in places], "points"))

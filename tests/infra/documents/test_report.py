@@ -301,7 +301,9 @@ def test_the_first_page_says_which_curves_rest_on_judgement_and_why(tmp_path, ro
         Judgement(day, "CZK", "", 0, "carry-forward", None, reason),
         Judgement(day, "EUR", "", 120, "replace", 2.987654, "A slip."),
     ]
-    first, _, rest = text_of(dossier(path, "2026-06", [*rows, *judgements])).partition("Contents")
+    draft = dossier(path, "2026-06", [*rows, *judgements], record(built(path, "2026-05", rows)))
+    first, _, rest = text_of(draft).partition("Contents")
+    assert "All of the change comes from the market quotes and expert judgement." in first
     assert re.search(r"Expert judgement for (EUR|DKK|CZK|, | and ){5}\.", first)
     may = max(
         row.date for row in rows if isinstance(row, Quote) and (row.currency, row.date.month) == ("CZK", 5)
