@@ -29,14 +29,14 @@ class UnusedCorrection(NamedTuple):
     def __str__(self) -> str:
         """For the desk alone: it has licensed values."""
         (day, source), (used_day, used_source) = _label(self.row), _label(self.in_use)
-        whys = [f"it is dated {day}, and the row in use {used_day}"] * (day != used_day)
-        if source != used_source:
-            whys.append(
-                f"its source is {source or 'empty'}, and that of the row in use {used_source or 'empty'}"
-            )
         new, old = RowChange(None, self.row), RowChange(self.in_use, None)
-        what = f"{new.name} ({new.texts[1]}) looks like a correction of {old.texts[0]}"
-        return f"{what}, and is not used: {'; '.join(whys)}."
+        said = f"{new.name} ({new.texts[1]}) looks like a correction of {old.texts[0]}, and is not used."
+        if day != used_day:
+            said += f" It is dated {day}, but the row in use is dated {used_day}."
+        if source != used_source:
+            own, other = (f"the source {each}" if each else "no source" for each in (source, used_source))
+            said += f" It has {own}, but the row in use has {other}."
+        return said
 
 
 def unused_corrections(

@@ -23,10 +23,11 @@ from ....flows.steps.releases.books import (
 )
 from ....flows.steps.releases.editions import propose
 from ....flows.steps.releases.stored import IMPACT, read_file
+from ....infra.database.public_releases import latest_of_each_series
 from ....infra.database.releases import find_publications
 from ....infra.documents.edition.changes import coming_table, differences_table
 from ....infra.store import Store
-from ..rendering import page
+from ..rendering import page, variant_name
 from ..site import Site, ThisSite
 from .access import SignedIn, checked_form, field
 from .carried import carried, shown
@@ -82,14 +83,12 @@ def propose_edition(
 def rule_book_news(store: Store) -> dict[str, Any]:
     """The edits that wait to be proposed, and the series in use that have no edition yet."""
     with store.database.read() as connection:
-        covered, begun = (
-            covered_series(connection),
-            {each.series for each in find_publications(connection, None, RULES)},
-        )
+        in_use = {*covered_series(connection), *(each.series for each in latest_of_each_series(connection))}
+        begun = {each.series for each in find_publications(connection, None, RULES)}
     waiting = {series: waiting_proposal(store, series) for series in edition_books(store)}
     return {
         "waiting_books": {series: sentence for series, sentence in waiting.items() if sentence},
-        "without_edition": [series for series in covered if series not in begun],
+        "without_edition": sorted(in_use - begun),
     }
 
 
@@ -127,7 +126,7 @@ def _effect_table(impact_csv: str, ordered: Callable[[Iterable[str]], list[str]]
             if (row["date"], row["variant"]) == (day, "base")
         }
         if float(largest["change_bp"]):
-            where = f"{largest['variant']}, {largest['maturity']} years, {largest['date'][:7]}"
+            where = f"{variant_name(largest['variant'])}, {largest['maturity']} years"
             rows.append([name, day[:7], *map(latest.get, _MATURITIES), float(largest["change_bp"]), where])
     columns = ["Curve", "Latest month", *(f"{years} years" for years in _MATURITIES), "Largest", "Where"]
     title = "Change in the base spot rate, and the largest change in any month or variant (bp)"

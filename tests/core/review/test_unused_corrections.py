@@ -30,12 +30,15 @@ def found(later, sequence=2):
 @pytest.mark.parametrize(
     ("later", "why"),
     [
-        (quotes(31, years=[5], moved=[5]), "it is dated 2026-10-31, and the row in use 2026-10-30"),
-        (quotes(29, years=[5], moved=[5]), "it is dated 2026-10-29"),
-        (quotes(source="", years=[5], moved=[5]), "its source is empty, and that of the row in use dutch"),
-        (quotes(source="duch", years=[5], moved=[5]), "its source is duch"),
-        (quotes(source="", moved=[5]), "its source is empty"),  # the whole file again, with one quote mended
-        ([adjustment(1, 41)], "it is dated 2026-10-01"),
+        (quotes(31, years=[5], moved=[5]), "It is dated 2026-10-31, but the row in use is dated 2026-10-30"),
+        (quotes(29, years=[5], moved=[5]), "It is dated 2026-10-29"),
+        (
+            quotes(source="", years=[5], moved=[5]),
+            "It has no source, but the row in use has the source dutch",
+        ),
+        (quotes(source="duch", years=[5], moved=[5]), "It has the source duch"),
+        (quotes(source="", moved=[5]), "It has no source"),  # the whole file again, with one quote mended
+        ([adjustment(1, 41)], "It is dated 2026-10-01"),
     ],
 )
 def test_a_row_that_looks_like_a_correction(later, why):

@@ -334,7 +334,7 @@ def test_a_held_month_is_named_in_previews_and_needs_a_fresh_approval(
 
     stray = HEADER + b"2026-10-31,EUR,swap,10Y,3.7\n"
     result = upload(service.visitor("preparer"), stray)
-    assert "is not used: it is dated 2026-10-31" in text_of(result)
+    assert "is not used. It is dated 2026-10-31" in text_of(result)
     assert "notice good" not in result.text
     assert row_of(result, "dnb, October 2026")[0] == "Held"
 

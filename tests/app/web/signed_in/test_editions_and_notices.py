@@ -51,7 +51,7 @@ def test_a_preparer_uploads_a_book_and_a_supervisor_sees_what_it_changes(service
     page = text_of(preparer.get(here))
     assert (
         page.index(MARKUP)
-        < page.index("October 2026")
+        < page.index("from 2026-10")
         < page.index("−10.")
         < page.index("three months' notice")
     )

@@ -11,7 +11,10 @@ from pathlib import Path
 import pytest
 
 from longcurve.core.errors import Refusal
+from longcurve.core.review.subjects import NOTICES, RULES
 from longcurve.flows.steps.releases.decide import approve, reject
+from longcurve.flows.steps.releases.editions import propose
+from longcurve.flows.steps.releases.notices import draft_notice
 from longcurve.flows.steps.releases.publish import publish
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.store import open_store
@@ -197,6 +200,26 @@ def test_the_manuals_steps_recover_a_release_that_had_warnings(store, follow, ro
             longcurve(*(words.get(word, word) for word in step.split()))
         assert (len(steps), listed(old)) == (3, [("dnb 2026-09 r1", "published")])
         assert old.storage.read(lost.public_key("manifest.json")).decode() == lost.manifest
+        assert_sound(old)
+
+
+@pytest.mark.parametrize("backend", ["sqlite+folder"], indirect=True)
+def test_an_edition_and_a_notice_are_recovered_like_a_month(store, follow, roll_back_database):
+    def publish_all(into):
+        propose(into, "dnb", "The first edition.", "preparer")
+        sign_off(into, RULES)
+        published(into)
+        draft_notice(into, "retraction", "dnb", SEPTEMBER, "A mistake.", "preparer")
+        sign_off(into, NOTICES)
+
+    supply(store)
+    longcurve("key", "show")
+    follow("Back up")
+    publish_all(store)
+    public = contents(store)
+    with roll_back_database() as old:
+        publish_all(old)
+        assert (contents(old), listed(old)) == (public, [("dnb 2026-09 r1", "retracted")])
         assert_sound(old)
 
 

@@ -47,7 +47,13 @@ def test_what_is_published_is_what_was_reviewed(store):
     supply(store, CORRECTION.replace(b"09-30", b"10-30"), "late.csv")  # it moves no figure of September
     release = sign_off(store, draft=waiting.digest[:12], note="=Seen <b>it</b>")
     manifest = json.loads(store.storage.read("public/dnb/2026-09/r1/manifest.json"))
-    assert set(reviewed) == {"curves.csv", "parameters.csv", "report.pdf", "term-structures.xlsx"}
+    assert set(reviewed) == {
+        "curves.csv",
+        "parameters.csv",
+        "report.pdf",
+        "rules.toml",
+        "term-structures.xlsx",
+    }
     for name, content in reviewed.items():
         assert store.storage.read(release.public_key(name)) == content
         assert manifest["files"][name] == {"sha256": sha256(content).hexdigest(), "bytes": len(content)}

@@ -46,7 +46,7 @@ def test_a_download_is_checked_without_the_store(local_store, tmp_path, monkeypa
         return longcurve("verify", folder, "--key", key, expect=1).stderr
 
     [row] = rows_of(longcurve("verify", folder, "--key", key).stdout)
-    assert (row["series"], row["month"], row["revision"], row["files"]) == ("dnb", "2026-09", "1", "4")
+    assert (row["series"], row["month"], row["revision"], row["files"]) == ("dnb", "2026-09", "1", "5")
     assert "who signed them was not checked" in longcurve("verify", folder).stderr
     assert not (tmp_path / "none").exists()
 
@@ -171,7 +171,8 @@ def test_some_of_a_releases_files_are_checked_under_the_names_that_they_are_save
     september, october = sorted(folder.glob("*.csv"))
     result = longcurve("verify", folder)
     assert [(row["month"], row["files"], row["absent"]) for row in rows_of(result.stdout)] == [
-        (month, "1", "parameters.csv report.pdf term-structures.xlsx") for month in ("2026-09", "2026-10")
+        (month, "1", "parameters.csv report.pdf rules.toml term-structures.xlsx")
+        for month in ("2026-09", "2026-10")
     ]
     assert "report.pdf is missing, so it was not checked" in result.stderr
     assert "altered" not in result.stderr

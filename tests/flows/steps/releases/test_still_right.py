@@ -75,8 +75,8 @@ def test_a_ufr_that_is_mended_in_the_book_holds_an_embargo(local_store, clock):
 @pytest.mark.parametrize(
     ("row", "options", "why"),
     [
-        (b"2026-10-31,EUR,swap,10Y,3.7\n", {"source": "dutch"}, "it is dated 2026-10-31"),
-        (b"2026-10-30,EUR,swap,10Y,3.7\n", {}, "its source is empty"),
+        (b"2026-10-31,EUR,swap,10Y,3.7\n", {"source": "dutch"}, "It is dated 2026-10-31"),
+        (b"2026-10-30,EUR,swap,10Y,3.7\n", {}, "It has no source"),
     ],
 )
 def test_a_correction_that_is_not_used_is_never_silent(local_store, tmp_path, clock, row, options, why):

@@ -112,7 +112,7 @@ def altered(store, statement):
 def test_each_altered_or_removed_file_is_named_and_nothing_else(used_store):
     store, storage = used_store, used_store.storage
     files = {**contents(store, "inputs/"), **contents(store), **contents(store, "drafts/dnb/2026-10/")}
-    assert len(files) == 2 + 13 + 4
+    assert len(files) == 2 + 15 + 5
     for key, content in files.items():
         storage.write(key, content[:-2] + b"?" + content[-1:])
         assert len(assert_named(store, storage.location(key), "has been altered")) == 1
