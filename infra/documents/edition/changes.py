@@ -13,13 +13,14 @@ _COLUMNS = ["From", "Curves", "What changes", "Reference"]
 
 
 def differences_table(previous: RuleBook, book: RuleBook) -> Table:
+    """The changes that can move a figure come first."""
     rows: list[list[Cell]] = [
         [
             change.when if change.first else "every month",
             _curves(book, change.curves, change.first),
             sentence_case(change.words),
         ]
-        for change in book_changes(previous, book)
+        for change in sorted(book_changes(previous, book), key=lambda change: not change.moves_figures)
     ]
     return Table(["Months", "Curves", "What changes"], rows, "Differences from the last edition")
 

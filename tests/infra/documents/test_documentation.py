@@ -105,6 +105,7 @@ def test_a_new_edition_says_what_differs_and_keeps_text_as_text(tmp_path):
         "from 2026-12 | EUR | The credit risk adjustment from 0 bp to 5 bp"
         in sections["What differs from the last edition"]
     )
+    assert sections["What differs from the last edition"].startswith("from 2026-12 | EUR | The credit risk")
     assert "[1] | Order 7" in sections["Dated changes"]
     assert "Provisional. &lt;exhibit&gt;" in sections["The method"]
 
