@@ -22,7 +22,7 @@ groups:
         annotations: { summary: An approved release is past its time and not published. }
       - alert: LongcurveApprovalIsHeld
         expr: longcurve_held_releases > 0
-        annotations: { summary: An approved release will not go out because its inputs have changed. }
+        annotations: { summary: An approved release will not go out because its inputs or rules have changed. }
       - alert: LongcurveReleaseIsLate
         expr: longcurve_late_releases > 0
         annotations: { summary: A release is past its deadline. }

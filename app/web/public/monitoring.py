@@ -42,7 +42,7 @@ def get_metrics(site: ThisSite) -> Response:
         ("oldest_waiting_draft_age_seconds", "Age of the oldest draft in review; 0 if none.", age_seconds),
         ("waiting_drafts", "Drafts in review.", len(waiting)),
         ("blocked_drafts", "Drafts that a check has blocked.", len(blocked)),
-        ("held_releases", "Approvals that are held, since their inputs changed.", len(holds(site.store))),
+        ("held_releases", "Approvals held by a change of inputs or rules.", len(holds(site.store))),
         ("failing_feeds", "Feeds that failed or were stale when last fetched.", len(failing)),
         ("late_releases", "Releases that are past their deadline.", len(late_releases(site.store))),
         ("worker_last_seen_timestamp_seconds", "When a worker was last alive; 0 if never.", seen),

@@ -22,6 +22,7 @@ from ..demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
 from ..due.deadlines import deadline_of, series_and_month
 from ..releases.books import books_in_force
 from ..releases.holds import REMEDY
+from ..releases.stored import REPORT
 
 STALE_AFTER = dt.timedelta(days=3)  # longer than a weekend
 log = logging.getLogger(__name__)
@@ -93,10 +94,11 @@ def _release_notice(connection: sa.Connection, item: Item) -> tuple[str, str, st
         if release.decided_by == DEMO_SUPERVISOR:
             return None
         text = f"Approved by {release.decided_by}."
-        return f"{release} is published", text, f"/files/{release.path}/report.pdf"
+        path = f"/files/{release.path}/{REPORT}" if REPORT in release.files else f"/series/{release.path}"
+        return f"{release} is published", text, path
     if item.kind is Kind.HELD:
         # Without the reasons, which quote figures that are not public.
-        text = f"Its inputs have changed since it was approved, so it does not go out. {REMEDY}"
+        text = f"Its inputs or rules have changed since it was approved, so it does not go out. {REMEDY}"
         is_waiting = release.status is Status.APPROVED and not release.publishing_since
         return (f"{release} is held", text, f"/review/drafts/{release.id}") if is_waiting else None
     if release.status not in (Status.IN_REVIEW, Status.BLOCKED) or release.prepared_by == DEMO_PREPARER:

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from ....core.errors import Refusal
 from ....core.months import Month, Year
-from ....core.review.reading import windows
+from ....core.review.reading import Window, windows
 from ....core.review.release import PUBLIC, Release, Status
 from ....core.review.subjects import NOTICES, RULES
 from ....infra.database.audit import Entry
@@ -62,7 +62,7 @@ def _related(connection: sa.Connection, drafts: list[Release]) -> list[Release]:
 
 
 def _files(connection: sa.Connection, sources: Iterable[Sources]) -> list[StoredFile]:
-    used, own = set[str](), set()
+    used, own = set[str](), set[Window]()
     for each in sources:
         used.update(file.sha256 for file in each.files)
         with suppress(Refusal):  # `verify` names rules that are damaged

@@ -9,11 +9,14 @@ import pytest
 from apprise import URLBase
 
 from longcurve.core.errors import Unavailable
+from longcurve.core.review.subjects import NOTICES
 from longcurve.flows.steps.background import attempts, jobs
 from longcurve.flows.steps.background.health import health
+from longcurve.flows.steps.releases.notices import draft_notice
 from longcurve.infra.clock import now
 from longcurve.infra.database import work
 from longcurve.infra.notices import Recipient, recipients
+from support.releases import SEPTEMBER, published, sign_off, supply
 from support.service import pending
 
 
@@ -78,3 +81,17 @@ def test_a_webhook_gets_longer_than_apprise_gives_it(server, monkeypatch):
     Recipient(1, url).send("Title", "Text.")
     with pytest.raises(Unavailable, match="did not get through"):
         Recipient(1, f"{url}?rto=0.05").send("Title", "Text.")
+
+
+def test_a_published_notice_links_its_page_since_it_has_no_report(local_store, monkeypatch):
+    monkeypatch.setenv("LONGCURVE_NOTICE_URLS", "json://127.0.0.1/")  # nothing is delivered here
+    monkeypatch.setenv("LONGCURVE_PUBLIC_URL", "https://curves.example.org")
+    supply(local_store)
+    published(local_store)
+    draft_notice(local_store, "erratum", "dnb", SEPTEMBER, "A wrong day.", "preparer")
+    sign_off(local_store, NOTICES)
+    assert attempts.work_off(local_store, jobs.ANNOUNCE) == []
+    links = [
+        json.loads(item.subject)[2].rpartition(".org")[2] for item in pending(local_store, work.Kind.NOTICE)
+    ]
+    assert links == ["/files/dnb/2026-09/r1/report.pdf", "/series/dnb/notices/1"]

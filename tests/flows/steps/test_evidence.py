@@ -135,7 +135,12 @@ def test_the_pack_has_all_that_led_to_the_month_and_nothing_else(store, pack):
 
     page = pack["index.html"].decode()
     assert (MARKUP in page, ODD_NAME in page) == (False, False)
-    for words in (REASON, "Revision 2: retracted", "Still wrong.", "Draft 1, of revision 1: rejected, then replaced"):
+    for words in (
+        REASON,
+        "Revision 2: retracted",
+        "Still wrong.",
+        "Draft 1, of revision 1: rejected, then replaced",
+    ):
         assert words in html.unescape(page)
     assert {html.unescape(link) for link in re.findall(r'href="([^#"][^"]*)"', page)} <= set(pack)
 
