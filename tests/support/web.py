@@ -75,10 +75,12 @@ def serving():
 
 def without_reports(patch):
     """Typesetting is most of a release's time, and no test of the public pages reads a PDF."""
-    patch.setattr("longcurve.infra.documents.report.release_report", lambda dossier: b"%PDF")
-    patch.setattr(
-        "longcurve.infra.documents.announcement.report.announcement_report", lambda dossier: b"%PDF"
-    )
+    for name in (
+        "report.release_report",
+        "announcement.report.announcement_report",
+        "edition.report.edition_report",
+    ):
+        patch.setattr(f"longcurve.infra.documents.{name}", lambda *contents, **more: b"%PDF")
 
 
 def add_team(store):

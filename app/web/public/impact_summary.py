@@ -12,7 +12,7 @@ _BASE_ROW = re.compile(r"^(.{7})-..,([^,]+),base,([^,]+),[^,]*,[^,]*,(.+)$", re.
 
 
 def impact_summary(impact_csv: bytes) -> Table:
-    """Each curve's largest change in a base rate, the largest first. It has no rows if no month was compared."""
+    """Each curve's largest change in a base rate, the largest first."""
     months, largest = defaultdict[str, set[str]](set), dict[str, tuple[Decimal, str, str]]()
     for month, curve, maturity, text in _BASE_ROW.findall(impact_csv.decode()):
         months[curve].add(month)
