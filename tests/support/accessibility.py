@@ -8,7 +8,13 @@ PHONE, WIDE = {"width": 360, "height": 740}, {"width": 1280, "height": 800}
 
 def violations(page):
     """Each broken rule of the page as it now stands, with the elements that break it."""
-    options = {"runOnly": {"type": "tag", "values": WCAG_21_AA}, "resultTypes": ["violations"]}
+    # Listing what passes, and fetching stylesheets for rules that are not run, would take most of the time.
+    options = {
+        "runOnly": WCAG_21_AA,
+        "resultTypes": ["violations"],
+        "reporter": "no-passes",
+        "preload": False,
+    }
     found = Axe().run(page, options=options).response["violations"]
     return {rule["id"]: [node["html"] for node in rule["nodes"]] for rule in found}
 

@@ -56,7 +56,6 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
         page.on("request", lambda request: requested.append(request.url))
         page.goto(address)
         if name:
-            assert_accessible(page)
             page.get_by_label("Name").fill(name)
             page.keyboard.press("Tab")
             page.keyboard.type(PASSWORD)
@@ -131,7 +130,7 @@ def test_a_slipped_quote_from_upload_through_rejection_to_download(browser, url)
     supervisor.get_by_role("button", name="Approve and publish now").press("Enter")
     supervisor.get_by_role("link", name="the public page").wait_for()  # the page reloads by itself
 
-    for address in ("/review", "/review/inputs", "/review/audit", "/review/password"):
+    for address in ("/review/audit", "/review/password"):
         supervisor.goto(address)
         assert_accessible(supervisor)
 

@@ -7,11 +7,13 @@ import zipfile
 
 import pytest
 
+from longcurve.core.review.subjects import NOTICES
 from longcurve.flows.steps.releases import publish as publishing
 from longcurve.flows.steps.releases.decide import approve
+from longcurve.flows.steps.releases.notices import draft_notice
 from longcurve.infra.clock import iso, now
 from support import rows_of, run
-from support.releases import OCTOBER, SEPTEMBER, draft, published, supply
+from support.releases import OCTOBER, SEPTEMBER, draft, published, sign_off, supply
 from support.web import serving
 
 HISTORY, PARAMETERS, RATES = (
@@ -220,3 +222,9 @@ def test_since_finds_a_release_that_a_crash_kept_back(store, monkeypatch):
         assert history[100:] == [{**row, "revision": 1} for row in get("/api/v1/curves?series=dnb").json()]
         assert "Market quotes" in get("/series/dnb").text
         assert get("/series/dnb/history").is_success
+        before = iso(now())
+        draft_notice(store, "retraction", "dnb", OCTOBER, "A test run.", "preparer")
+        sign_off(store, NOTICES)
+        assert get("/api/v1/history?series=dnb&curve=EUR").json() == history[:100]
+        assert get(f"/api/v1/history?series=dnb&curve=EUR&as_of={before}").json() == history
+        assert "A test run." in get("/series/dnb").text
