@@ -57,9 +57,7 @@ def verify_pack(path: Path, key: Path | None) -> Table:
         what = "is retracted" if notice.kind == "retraction" else "has an erratum"
         warn(f"{notice.series} {notice.month} r{notice.revision} {what}: {notice.text}")
     if pack.key_id is None:
-        warn(
-            "The pack is whole, but not signed. Only its published files and their approvals have a signature."
-        )
+        warn("The pack is whole, but not signed. Only its published files and their approvals are.")
     elif key is None:
         warn("The pack is whole, but who signed it was not checked. Give the publisher's key with --key.")
     counts: list[Cell] = [pack.revisions, pack.drafts, pack.input_files, pack.audit_entries]

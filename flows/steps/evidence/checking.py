@@ -64,7 +64,7 @@ def check_pack(path: Path, trusted: Collection[Ed25519PublicKey] = ()) -> Checke
                 raise Refusal(heading, signature_problems(pack.index, trusted, layout.INDEX))
             if trusted and "signature" not in pack.index:
                 raise Refusal(
-                    f"{path} is not signed, so no key vouches for it. Make the pack where the signing key is, "
+                    f"{path} is not signed, so no key vouches for it. Make it where the signing key is, "
                     "or leave out --key."
                 )
             # The second round reads the files, which means something only once they are whole.
