@@ -22,6 +22,7 @@ from .releases import IS_MONTHLY, find_publications, findings_of, get_release, r
 from .tables import audit, curve_points, release_sources, releases, ufrs
 
 _IS_PUBLIC = releases.c.status.in_([status.value for status in PUBLIC])
+_OTHER_REVISION = releases.alias()
 _NEWEST_FIRST = (releases.c.month.desc(), releases.c.revision.desc())
 
 
@@ -100,7 +101,7 @@ def _is_not_retracted(
     connection: sa.Connection, series: str | None, as_of: dt.datetime | None
 ) -> sa.ColumnElement[bool]:
     """No earlier revision comes back in the place of a retracted one, so those fail this too."""
-    other = releases.alias()
+    other = _OTHER_REVISION
     retracts_it = sa.exists().where(
         other.c.series == releases.c.series,
         other.c.month == releases.c.month,
