@@ -14,7 +14,9 @@ NOTICE_MONTHS = 3  # as EIOPA gives
 def first_months(previous: RuleBook | None, book: RuleBook, after: Month) -> list[Month]:
     """When each change that moves figures begins. A first edition has the book's own, later than `after`."""
     if previous is None:
-        return [each.month for each in dated_changes(book) if each.moves_figures and each.month > after]
+        return sorted(
+            {each.month for each in dated_changes(book) if each.moves_figures and each.month > after}
+        )
     return sorted(
         {each.first or after.plus(1) for each in book_changes(previous, book) if each.moves_figures}
     )

@@ -14,7 +14,6 @@ from ....core.review.release import PUBLIC, Release, Status
 from ....core.review.subjects import RULES
 from ....core.series.book import RuleBook
 from ....core.series.book_toml import book_toml, read_book_toml
-from ....core.text import some_of
 from ....infra.database.releases import find_publications, get_release
 from ....infra.digests import sha256
 from ....infra.rule_books import load_series, own_rule_texts, series_files
@@ -102,7 +101,10 @@ def _waiting(store: Store, edition_id: int, _own_texts: object, _editions: objec
         return None
     if folder_book_sha256(store, series) == proposal_of(store, edition).passed_over_sha256:
         return f"{stays}. It was uploaded, and the book on this machine is older: copy its rules.toml there."
+    first = min(changes, key=lambda change: not change.moves_figures)
     return (
         f"A change to the rule book is waiting. {stays} until `longcurve rules propose {series}` has "
-        f"made a new one, and someone else has approved that. {some_of(map(str, changes), 1)}"
+        f"made a new one, and someone else has approved that. {first}"
+        + f" There are {len(changes)} changes in all."
+        * bool(changes[1:])
     )

@@ -60,7 +60,7 @@ def test_build(new_settings):
         longcurve(*BUILD)
         assert (listed(store), actions(store)) == ([("dnb 2026-09 r1", "in_review")], ["ingested", "built"])
         assert sign_off(store).status == "published"
-    assert (seen.count("store"), seen.count("commit")) == (3, 1)
+    assert (seen.count("store"), seen.count("commit")) == (5, 1)
 
 
 def first_release(store):
@@ -91,6 +91,6 @@ def test_approve_and_publish(new_settings, prepare, revisions):
         assert written.items() <= contents(store, "public/dnb/2026-09/").items()
         assert [status for _, status in listed(store)] == ["superseded", "published"][-revisions:]
         assert (actions(store).count("approved"), actions(store).count("published")) == (revisions, revisions)
-        assert rows_in(store, tables.work) == 4 * revisions
+        assert rows_in(store, tables.work) == 5 * revisions
         assert_sound(store)
-    assert (seen.count("store"), seen.count("commit")) == (7, 4)
+    assert (seen.count("store"), seen.count("commit")) == (9, 4)

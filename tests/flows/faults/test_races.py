@@ -8,7 +8,17 @@ from longcurve.flows.steps.releases.decide import reject
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.store import open_store
 from support.processes import Command, longcurve
-from support.releases import CORRECTION, OCTOBER, SEPTEMBER, draft, listed, public_keys, sign_off, supply
+from support.releases import (
+    CORRECTION,
+    DNB_QUOTES,
+    OCTOBER,
+    SEPTEMBER,
+    draft,
+    listed,
+    public_keys,
+    sign_off,
+    supply,
+)
 from support.stores import APPROVE, BUILD, INGEST, actions, assert_sound, visible_releases
 
 BOTH_MONTHS = ["dnb/2026-09/r1", "dnb/2026-10/r1"]
@@ -84,12 +94,12 @@ def test_a_slow_build_does_not_put_up_inputs_that_were_withdrawn_meanwhile(store
 def test_a_draft_that_is_approved_during_a_build_is_not_replaced(store):
     supply(store)
     reviewed = draft(store)
-    supply(store, CORRECTION, "fix.csv")
+    supply(store, DNB_QUOTES, "labelled.csv", source="dutch")  # other rows, and the same figures
     slow = Command(*BUILD, stepwise=True)
     slow.run_to("lock")
     assert sign_off(store).digest == reviewed.digest
-    slow.finish()
-    assert listed(store) == [("dnb 2026-09 r1", "published"), ("dnb 2026-09 r2", "in_review")]
+    assert "No published figure would change" in slow.finish().stderr
+    assert listed(store) == [("dnb 2026-09 r1", "published")]
     assert_sound(store)
 
 
@@ -137,7 +147,7 @@ def test_a_rejection_either_stops_the_publication_or_is_refused(store):
     draft(store)
     slow = Command(*APPROVE, stepwise=True)
     slow.run_to("store public/")
-    assert "has gone out" in longcurve("reject", *APPROVE[1:], expect=1).stderr
+    assert "has begun" in longcurve("reject", *APPROVE[1:], expect=1).stderr
     slow.finish()
     assert_sound(store)
 

@@ -67,8 +67,8 @@ class MonthMakings(PeriodMakings):
             PARAMETERS: parameters_csv(built.parameters),
             **({SPREADS: spreads_csv(built.spreads.rows)} if built.spreads.rows else {}),
             **({JUDGEMENTS_FILE: judged} if (judged := judgements_csv(built)) else {}),
-            RULES_FILE: month_toml(built.rules, ufrs=built.ufrs).encode(),
             REPORT: release_report(dossier),
+            RULES_FILE: month_toml(built.rules, ufrs=built.ufrs).encode(),
             WORKBOOK: release_workbook(dossier),
         }
 

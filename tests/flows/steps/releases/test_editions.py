@@ -98,6 +98,7 @@ def test_an_edit_of_the_file_is_only_a_proposal(own):
         write_book(own, "own", text) if text else (own.home / "series" / "own.toml").unlink()
         told = longcurve("build", "own", "2026-09", "--by", "preparer").stderr
         assert all(words in told for words in (said, "No published figure would change"))
+        assert said in longcurve("series", "own").stderr
         assert book_in_force(own, "child").rules_for(SEPTEMBER).curves["EUR"].cra_bp == 0
     assert due(own) == ["own 2026-10"]
     assert draft(own, SEPTEMBER, "child").files["curves.csv"] == first.files["curves.csv"]
