@@ -12,9 +12,9 @@ from ..core.market.data import MarketData
 from ..core.market.due_payments import payments_on
 from ..core.market.rows import Payment
 from ..core.months import Month, describe_months
-from ..core.review.impact import Impact, assess_impact
-from ..core.review.impact_months import months_to_compare
-from ..core.review.other_rules import Remark, by_curves
+from ..core.review.rule_changes.impact import Impact, assess_impact
+from ..core.review.rule_changes.impact_months import months_to_compare
+from ..core.review.rule_changes.other_rules import Remark, by_curves
 from ..core.review.usable import blend_warnings
 from ..core.series.book import RuleBook
 from ..infra.home import configured_home
@@ -57,7 +57,7 @@ class ImpactQuestion:
     def _books(self, store: "Store | None", tell: Callable[[str], None]) -> tuple[RuleBook, RuleBook]:
         editions = {}
         if store:
-            from ..flows.steps.releases.books import edition_books
+            from ..flows.steps.rule_books.in_force import edition_books
 
             editions = edition_books(store)
         after = self._book(self.series, editions)
@@ -85,7 +85,7 @@ class ImpactQuestion:
         )
 
     def _on_store(self, before: RuleBook, after: RuleBook, store: "Store") -> Impact:
-        from ..flows.steps.releases.impact import store_impact
+        from ..flows.steps.rule_books.impact import store_impact
 
         return store_impact(
             store,

@@ -14,17 +14,17 @@ from .steps.demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
 from .steps.inputs.ingest import ingest, read_arrivals
 from .steps.releases.build import build
 from .steps.releases.decide import approve
-from .steps.releases.editions import propose
 from .steps.releases.publish import publish
+from .steps.rule_books.editions import propose
 
 NOTE = "Approved by the demo itself. No person has reviewed this release."
-PURPOSE = "The built-in rule book, with the impact of the method that applies from January 2027."
+_PURPOSE = "The built-in rule book, with the impact of the method that applies from January 2027."
 DERIVED = "derived-real-rate-2027.csv"
 CAVEAT = "This expected real rate of 1.20% is derived, and is not EIOPA's."
 
 ingest_task = task(cache_policy=NO_CACHE)(ingest)
 build_task = task(cache_policy=NO_CACHE)(build)
-propose_task = task(cache_policy=NO_CACHE)(propose)
+_propose_task = task(cache_policy=NO_CACHE)(propose)
 approve_task = task(cache_policy=NO_CACHE)(approve)
 publish_task = task(cache_policy=NO_CACHE)(publish)
 
@@ -42,7 +42,7 @@ def ingest_samples(files: list[tuple[Path, dict[str, str]]]) -> None:
 @flow(name="demo-edition", flow_run_name="{series} rules")
 def publish_edition(series: str) -> Release:
     with open_store() as store:
-        return _approved(store, propose_task(store, series, PURPOSE, DEMO_PREPARER).release)
+        return _approved(store, _propose_task(store, series, _PURPOSE, DEMO_PREPARER).release)
 
 
 @flow(name="demo-release", flow_run_name="{series} {month}")

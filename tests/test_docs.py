@@ -42,6 +42,15 @@ def test_the_readmes_python_runs():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_name_only_files_that_the_checkout_has(page):
+    examples = "".join(blocks(page, r"\w*"))
+    assert "shared/" not in examples
+    assert [
+        path for path in re.findall(r"\b(?:app|tests)/[\w/-]+\.\w+", examples) if not (ROOT / path).exists()
+    ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page

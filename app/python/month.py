@@ -11,7 +11,7 @@ from ...core.errors import Refusal
 from ...core.market.data import MarketData
 from ...core.review.build import BuiltCurve, BuiltMonth
 from ...core.review.findings import Check, Finding, Severity, grouped
-from ...core.review.other_rules import afresh_warnings
+from ...core.review.rule_changes.other_rules import afresh_warnings
 from ...core.review.sensitivities import sensitivities
 from ...core.review.trial import findings_table, try_months, unquoted_curves
 from ...core.review.usable import blend_warnings, usable_curves

@@ -36,7 +36,7 @@ def published_release(
         return release
     if is_name and not (month or revision or as_of) and (retracted := without_figures(connection, series)):
         raise NotFound(
-            f"The series {series!r} has no release in force. {why_retracted(connection, retracted[-1])}"
+            f"The series {series!r} has no release in force. {_why_retracted(connection, retracted[-1])}"
         )
     what = f"{series[:50]!r}" + f" for {month}" * bool(month) + f" in revision {revision}" * bool(revision)
     raise NotFound(f"No release of the series {what} was published{f' by {iso(as_of)}' if as_of else ''}.")
@@ -54,13 +54,13 @@ def usable_release(
     if (
         release.status is Status.RETRACTED
         and revision is None
-        and (why := why_retracted(connection, release, as_of))
+        and (why := _why_retracted(connection, release, as_of))
     ):
         raise Retracted(f"{why} For the record, revision={release.revision} still gives it.")
     return release
 
 
-def why_retracted(connection: sa.Connection, release: Release, as_of: dt.datetime | None = None) -> str:
+def _why_retracted(connection: sa.Connection, release: Release, as_of: dt.datetime | None = None) -> str:
     """Empty if the release had not been retracted by then."""
     for published, notice in notices_by_release(connection, release.series).get(release.id, ()):
         assert published.published_at is not None

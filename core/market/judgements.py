@@ -17,7 +17,7 @@ class Judged(NamedTuple):
 
 
 # From a tenor to the latest earlier month's quote, and the input rows behind that quote.
-EarlierQuote = Callable[[int], tuple[Quote, tuple[Row, ...]]]
+_EarlierQuote = Callable[[int], tuple[Quote, tuple[Row, ...]]]
 
 
 def judge_quotes(
@@ -25,7 +25,7 @@ def judge_quotes(
     quotes: Sequence[Quote],
     day: dt.date,
     instrument: str,
-    earlier_quote: EarlierQuote,
+    earlier_quote: _EarlierQuote,
 ) -> tuple[list[Quote], list[Judged]]:
     """The day's quotes once each judgement on a single tenor is applied."""
     by_tenor, applied = {quote.tenor_months: quote for quote in quotes}, []

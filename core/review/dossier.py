@@ -16,8 +16,8 @@ from .checks.published_ufr import check_earlier_years, check_restatement
 from .checks.spreads import check_spread_history
 from .corrected_inputs import CorrectedInput, corrected_inputs
 from .findings import Finding, Severity
-from .other_rules import build_preview
 from .record import Record
+from .rule_changes.other_rules import build_preview
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ....core.months import Month, describe_months
 from ....core.review.build import BuiltCurve, BuiltMonth, build_month
 from ....core.review.findings import Check, Severity, grouped
 from ....core.review.judgements import unmatched_judgements
-from ....core.review.other_rules import afresh_warnings, method_of_warnings, rules_under
+from ....core.review.rule_changes.other_rules import afresh_warnings, method_of_warnings, rules_under
 from ....core.review.trial import unquoted_curves
 from ....core.review.usable import blend_warnings, usable_curves
 from ....core.series.any_maturity import rates_at

@@ -10,7 +10,7 @@ import typer
 from ....core.errors import Refusal
 from ....core.exhibits import Cell, Table
 from ....core.market.rows import Payment
-from ....core.review.impact import Impact, ImpactRow
+from ....core.review.rule_changes.impact import Impact, ImpactRow
 from ....core.series.figures import csv_lines
 from ....core.ufr.rule import percent
 from ...cash_flows import read_cash_flows

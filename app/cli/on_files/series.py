@@ -58,7 +58,7 @@ def _editions(home: Path, name: str | None) -> dict[str, RuleBook]:
 
     if not (Settings().database_url or (home / "longcurve.db").is_file()):
         return {}
-    from ....flows.steps.releases.books import edition_books, waiting_proposal
+    from ....flows.steps.rule_books.in_force import edition_books, waiting_proposal
     from ....infra.store import open_store
 
     try:

@@ -9,7 +9,7 @@ from ....core.errors import Refusal
 from ....core.exhibits import Cell, Table
 from ....core.review.release import checked_name
 from ....flows.runtime import private_prefect
-from ....flows.steps.releases.books import book_in_force, waiting_proposal
+from ....flows.steps.rule_books.in_force import book_in_force, waiting_proposal
 from ....infra.documents.pdf import require_typesetter
 from ....infra.store import open_store
 from ..common import ByOption, FormatOption, parse_month, print_table, progress, say, warn, who

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from ....core.review.book_changes import book_changes
+from ....core.review.rule_changes.book_changes import book_changes
 from ....core.review.subjects import EDITION, RULES
-from ....flows.steps.releases import editions as step
-from ....flows.steps.releases.books import edition_book, edition_books
+from ....flows.steps.rule_books import editions as step
+from ....flows.steps.rule_books.in_force import edition_book, edition_books
 from ....infra.database.releases import find_publications
 from ....infra.store import open_store
 from ..common import ByOption, FormatOption, say, who

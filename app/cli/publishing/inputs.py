@@ -70,7 +70,7 @@ def ingest(
 
 def _warn_of_ufrs(store: Store) -> None:
     from ....flows.steps.due.announcements import ufr_warnings
-    from ....flows.steps.releases.books import books_in_force
+    from ....flows.steps.rule_books.in_force import books_in_force
 
     for book in books_in_force(store)[0].values():
         for line in ufr_warnings(store, book):

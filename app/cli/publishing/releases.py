@@ -14,12 +14,12 @@ from ....core.review.subjects import MONTH, Subject, SubjectKind, parse_subject
 from ....flows.steps.due.announcements import look_ahead
 from ....flows.steps.releases import build as build_step
 from ....flows.steps.releases import decide
-from ....flows.steps.releases.books import book_in_force, waiting_proposal
 from ....flows.steps.releases.cautions import earlier_rejections, stands
 from ....flows.steps.releases.changes import verdict_on
 from ....flows.steps.releases.holds import hold_of, note_holds
 from ....flows.steps.releases.publish import publish
 from ....flows.steps.releases.stored import REPORT, file_key
+from ....flows.steps.rule_books.in_force import book_in_force, waiting_proposal
 from ....infra.clock import now
 from ....infra.database.releases import find_publications, find_releases
 from ....infra.store import Store, open_store

@@ -22,7 +22,6 @@ from ....core.series.spreads.file import Spread, read_spreads_csv
 from ....core.series.yearly import AnnouncedUfr, read_ufr_csv
 from ....core.studies.study import Section
 from ....core.ufr.standing import Citation, PublishedUfrs
-from ....flows.steps.releases.books import edition_book
 from ....flows.steps.releases.moves import moves_between
 from ....flows.steps.releases.stored import (
     IMPACT,
@@ -33,6 +32,7 @@ from ....flows.steps.releases.stored import (
     read_sources,
     rules_and_data,
 )
+from ....flows.steps.rule_books.in_force import edition_book
 from ....infra.database.releases import points_of
 from ....infra.documents.edition.contents import documentation
 from ....infra.publisher_profile import PROFILE_FILE, read_profile

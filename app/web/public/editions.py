@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from ....core.review.findings import Severity, grouped
 from ....core.review.release import PUBLIC
 from ....core.review.subjects import RULES
-from ....flows.steps.releases.books import proposal_of
+from ....flows.steps.rule_books.in_force import proposal_of
 from ....infra.database.releases import find_publications, findings_of
 from ..errors import NotFound
 from ..rendering import page

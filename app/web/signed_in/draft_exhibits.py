@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....core.errors import Refusal, Unavailable
-from ....core.exhibits import Chart, Line, Table
+from ....core.exhibits import Chart, Line
 from ....core.months import Year
 from ....core.review.build import BuiltCurve
 from ....core.review.dossier import Dossier
@@ -13,7 +13,6 @@ from ....infra.database.public_releases import find_published
 from ....infra.documents.report_sections import curves, market_data, moves, ufr
 from ....infra.documents.report_sections.corrections import correction
 from ....infra.documents.report_sections.curves import MATURITY_AXIS, forward_chart, spot_chart
-from ....infra.documents.report_sections.market_data import quote_tables
 from ....infra.documents.report_sections.moves import move_chart, move_of
 from ....infra.documents.report_sections.ufr import RuleInUse, history_charts, rules_in_use
 from ..lookup import require_among
@@ -84,13 +83,6 @@ def ufr_of(dossier: Dossier, curve: BuiltCurve) -> list[RuleInUse]:
         for shared in use.ufrs
         if currency in shared.curves
     ]
-
-
-def shown_quotes(dossier: Dossier) -> list[Table]:
-    """A rule book keeps licensed quotes out of the report, but not from those who review it."""
-    rules = dossier.built.rules
-    rules = rules.model_copy(update={"series": rules.series.model_copy(update={"show_quotes": True})})
-    return quote_tables(replace(dossier, built=replace(dossier.built, rules=rules)))
 
 
 def _against_last_revision(dossier: Dossier, curve: BuiltCurve) -> list[Line]:

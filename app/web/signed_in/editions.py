@@ -1,40 +1,36 @@
 """Rule books at the desk: proposing an edition, and what its draft's page shows."""
 
-import csv
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from ....core.errors import Refusal
-from ....core.exhibits import Cell, Table
 from ....core.months import Month
 from ....core.review.release import LONGEST_NOTE, PUBLIC, Release
 from ....core.review.subjects import RULES
 from ....flows.steps.access.accounts import Role
 from ....flows.steps.due.deadlines import covered_series
-from ....flows.steps.releases.books import (
+from ....flows.steps.rule_books.editions import propose
+from ....flows.steps.rule_books.in_force import (
     books_in_force,
     edition_book,
     edition_books,
     proposal_of,
     waiting_proposal,
 )
-from ....flows.steps.releases.editions import propose
-from ....flows.steps.releases.stored import IMPACT, read_file
 from ....infra.database.public_releases import latest_of_each_series
 from ....infra.database.releases import find_publications
 from ....infra.documents.edition.changes import coming_table, differences_table
 from ....infra.store import Store
-from ..rendering import page, variant_name
+from ..rendering import page
 from ..site import Site, ThisSite
 from .access import SignedIn, checked_form, field
 from .carried import carried, shown
 from .drafting import answer
 
 _MOST_BOOK_BYTES = 2_000_000
-_MATURITIES = ("10", "20", "30", "60", "100")
 
 router = APIRouter(prefix="/rules")
 
@@ -100,7 +96,7 @@ def edition_evidence(site: Site, draft: Release, curve: str) -> tuple[str, dict[
             edition_book(site.store, draft),
             edition_book(site.store, earlier[-1]) if earlier else None,
         )
-        effect = _effect_table(read_file(site.store, draft, IMPACT).decode(), book.series.lead_first)
+        effect = site.archive.impact(draft)
     except Refusal as fault:  # the findings can still be read, and the draft rejected
         return "review/edition.html", {"fault": fault, "effect": None}
     return "review/edition.html", {
@@ -109,25 +105,3 @@ def edition_evidence(site: Site, draft: Release, curve: str) -> tuple[str, dict[
         "coming": coming_table(book, Month.of(draft.prepared_at)),
         "effect": effect,
     }
-
-
-def _effect_table(impact_csv: str, ordered: Callable[[Iterable[str]], list[str]]) -> Table:
-    """Of the base curves that change. It is read from the file, so it is what will be published."""
-    by_curve: dict[str, list[dict[str, str]]] = {}
-    for row in csv.DictReader(impact_csv.splitlines()):
-        by_curve.setdefault(row["curve"], []).append(row)
-    rows: list[list[Cell]] = []
-    for name in ordered(by_curve):
-        own = by_curve[name]
-        largest, day = max(own, key=lambda row: abs(float(row["change_bp"]))), max(row["date"] for row in own)
-        latest = {
-            row["maturity"]: float(row["change_bp"])
-            for row in own
-            if (row["date"], row["variant"]) == (day, "base")
-        }
-        if float(largest["change_bp"]):
-            where = f"{variant_name(largest['variant'])}, {largest['maturity']} years"
-            rows.append([name, day[:7], *map(latest.get, _MATURITIES), float(largest["change_bp"]), where])
-    columns = ["Curve", "Latest month", *(f"{years} years" for years in _MATURITIES), "Largest", "Where"]
-    title = "Change in the base spot rate, and the largest change in any month or variant (bp)"
-    return Table(columns, rows, title if by_curve else "", decimals=1)

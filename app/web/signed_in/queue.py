@@ -11,9 +11,9 @@ from ....flows.steps.access.accounts import Role
 from ....flows.steps.background.health import health
 from ....flows.steps.due.agenda import agenda
 from ....flows.steps.due.upcoming import upcoming
-from ....flows.steps.releases.books import edition_books
 from ....flows.steps.releases.build import build
 from ....flows.steps.releases.cautions import earlier_rejections
+from ....flows.steps.rule_books.in_force import edition_books
 from ....infra.clock import now
 from ....infra.database.releases import find_publications, findings_of
 from ....infra.database.stored_inputs import inputs_version

@@ -8,7 +8,7 @@ from ...series.differences import SettingChange, setting_changes
 from ...series.ingredients import Ingredients
 from ...series.rules import CurveRule, MonthRules
 from ..findings import WARNING, Check, Finding, against_limit
-from ..rule_words import change_in_words
+from ..rule_changes.rule_words import change_in_words
 
 # These say how to go on where an input is lacking, or what the curve is fit for. A rule that gains one gives
 # the same figures from the same inputs.

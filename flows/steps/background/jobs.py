@@ -10,11 +10,11 @@ from ....infra.store import Store
 from ..due.deadlines import series_and_month
 from ..due.survey import survey
 from ..inputs.inbox import take_file
-from ..releases.books import books_in_force
 from ..releases.build import build
 from ..releases.holds import holds, note_holds
 from ..releases.publish import publish
 from ..releases.rule_changes import note_rule_changes
+from ..rule_books.in_force import books_in_force
 from .attempts import Job
 from .notify import announce, deliver, recipient_of
 

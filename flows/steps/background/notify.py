@@ -20,9 +20,9 @@ from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..demo_store import DEMO_PREPARER, DEMO_SUPERVISOR
 from ..due.deadlines import deadline_of, series_and_month
-from ..releases.books import books_in_force
 from ..releases.holds import REMEDY
 from ..releases.stored import REPORT
+from ..rule_books.in_force import books_in_force
 
 STALE_AFTER = dt.timedelta(days=3)  # longer than a weekend
 log = logging.getLogger(__name__)

@@ -17,7 +17,7 @@ from ....infra.database.work import Kind, work_since
 from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
 from ..demo_store import DEMO_PREPARER
-from ..releases.books import books_in_force
+from ..rule_books.in_force import books_in_force
 
 
 class Late(NamedTuple):

@@ -9,7 +9,7 @@ from ....infra.database.releases import find_releases
 from ....infra.database.surveys import ADJUSTMENTS, last_days
 from ....infra.database.work import Kind, add_work, work_since
 from ....infra.store import Store
-from ..releases.books import books_in_force
+from ..rule_books.in_force import books_in_force
 from .completeness import markets_read
 from .deadlines import covered_series, late_releases, months_in_hand
 

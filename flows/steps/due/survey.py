@@ -33,8 +33,8 @@ from ....infra.digests import sha256
 from ....infra.rule_books import own_rule_files
 from ....infra.service_settings import ServiceSettings
 from ....infra.store import Store
-from ..releases.books import books_in_force, edition_books, edition_in_force
 from ..releases.evaluate import evaluate
+from ..rule_books.in_force import books_in_force, edition_books, edition_in_force
 from .announcements import look_ahead
 from .completeness import lacks
 from .deadlines import covered_series

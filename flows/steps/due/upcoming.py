@@ -11,8 +11,8 @@ from ....core.review.release import Release, Status
 from ....core.series.book import RuleBook
 from ....infra.database.releases import find_releases
 from ....infra.store import Store
-from ..releases.books import books_in_force
 from ..releases.evaluate import load_rows
+from ..rule_books.in_force import books_in_force
 from .completeness import lacks_before_building
 from .deadlines import covered_series, deadline_of, months_in_hand
 

@@ -26,8 +26,8 @@ from ....infra.database.work import Kind, add_work
 from ....infra.digests import canonical_json, sha256
 from ....infra.readers import InputFile, read_each, read_inputs
 from ....infra.store import Store
-from ..releases.books import books_in_force
 from ..releases.holds import note_holds
+from ..rule_books.in_force import books_in_force
 
 
 @dataclass(frozen=True)

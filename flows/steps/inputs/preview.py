@@ -19,10 +19,10 @@ from ....infra.database.row_codec import read_snapshot
 from ....infra.database.stored_inputs import StoredFile, current_rows, rows_of_file
 from ....infra.database.tables import input_files
 from ....infra.store import Store
-from ..releases.books import book_in_force, books_in_force
 from ..releases.changes import changes_since, verdict_on
 from ..releases.evaluate import WhatIf, evaluate
 from ..releases.stored import read_sources
+from ..rule_books.in_force import book_in_force, books_in_force
 from .ingest import Arrival
 
 MOST_BUILDS = 6  # published months that one page works out again

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ....core.exhibits import Cell, Table
 from ....core.months import Month
-from ....core.review.book_changes import DatedChange, book_changes, dated_changes
+from ....core.review.rule_changes.book_changes import DatedChange, book_changes, dated_changes
 from ....core.series.book import RuleBook
 from ..typeset import ABSENT, sentence_case
 from .timeline import curves_in_words

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from ....core.exhibits import Chart, Table
 from ....core.months import Month
-from ....core.review.rule_words import setting_value
+from ....core.review.rule_changes.rule_words import setting_value
 from ....core.series.book import RuleBook
 from ....core.studies.study import Section
 from ..pdf import templates

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from ....core.months import Month
 from ....core.publisher import PublisherProfile
 from ....core.review.findings import BLOCKING, WARNING, Finding, grouped
-from ....core.review.impact import Impact
+from ....core.review.rule_changes.impact import Impact
 from ....core.series.book import RuleBook
 from ....core.studies.study import Section
 from ..impact.contents import impact_basis, impact_headline, impact_sections

@@ -10,7 +10,7 @@ from ....core.curves.fitted.nelson_siegel import BOND_TAU
 from ....core.curves.shared.shocks import PrintedRateShocks, Shocks
 from ....core.exhibits import Cell, Table
 from ....core.months import Month
-from ....core.review.rule_words import setting_name, setting_value
+from ....core.review.rule_changes.rule_words import setting_name, setting_value
 from ....core.series.book import RuleBook
 from ....core.series.rules import CurveRule, Fit, Limits
 from ....core.series.spreads.rule import SpreadRule

@@ -62,13 +62,13 @@ def where_applied(own: Sequence[Period], every: Sequence[Period]) -> list[tuple[
             runs.append((start, words))
     ends = [*(start.plus(-1) for start, _ in runs[1:]), None]
     return [
-        (words, months_in_words(first, last))
+        (words, _months_in_words(first, last))
         for (first, words), last in zip(runs, ends, strict=True)
         if words
     ]
 
 
-def months_in_words(first: Month, last: Month | None) -> str:
+def _months_in_words(first: Month, last: Month | None) -> str:
     if first == last:
         return f"in {month_name(first)}"
     return f"from {month_name(first)}" + (f" to {month_name(last)}" if last else "")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....core.exhibits import Cell, Chart, Line, Table
 from ....core.market.rows import Payment
-from ....core.review.impact import CurvePair, Impact
+from ....core.review.rule_changes.impact import CurvePair, Impact
 from ....core.studies.study import Section
 from ..report_sections.curves import MATURITY_AXIS, RATE_AXIS, VARIANT_NAMES, at, rate_line
 from ..typeset import listed, month_name, number

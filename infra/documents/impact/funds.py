@@ -6,7 +6,7 @@ from math import ceil
 from ....core.exhibits import Table
 from ....core.liabilities import MODEL_FUNDS
 from ....core.market.rows import Payment
-from ....core.review.impact import CurvePair, Impact
+from ....core.review.rule_changes.impact import CurvePair, Impact
 from ..typeset import ABSENT, month_name, number, sentence_case
 
 _MOST_MONTHS = 24  # in a table by month

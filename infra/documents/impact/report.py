@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from ....core.market.rows import Payment
 from ....core.publisher import PublisherProfile
-from ....core.review.impact import Impact
+from ....core.review.rule_changes.impact import Impact
 from ..pdf import Attachment, render_pdf
 from .contents import impact_basis, impact_headline, impact_sections
 

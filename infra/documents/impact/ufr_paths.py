@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ....core.exhibits import Cell, Chart, Line, Table
-from ....core.review.impact import Impact
-from ....core.review.ufr_paths import UfrPath, UfrPaths
+from ....core.review.rule_changes.impact import Impact
+from ....core.review.rule_changes.ufr_paths import UfrPath, UfrPaths
 from ..announcement.groups import basis_points, rate
 from ..report_sections.curves import RATE_AXIS
 from ..typeset import ABSENT, listed

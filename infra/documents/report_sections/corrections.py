@@ -11,7 +11,7 @@ from ....core.market.rows import KINDS, Adjustment, MacroValue, SpreadInput
 from ....core.review.corrected_inputs import CorrectedInput, Effect, corrected_inputs
 from ....core.review.dossier import Dossier
 from ....core.review.record import Record
-from ....core.review.rule_words import setting_name
+from ....core.review.rule_changes.rule_words import setting_name
 from ....core.series.figures import CurvePoint, parameter_differences
 from ..typeset import ABSENT, listed, number
 from .rule_changes import changed_rules

@@ -2,8 +2,8 @@
 
 from ....core.exhibits import Chart
 from ....core.review.dossier import Dossier
-from ....core.review.impact import CurvePair
-from ....core.review.other_rules import rule_differences
+from ....core.review.rule_changes.impact import CurvePair
+from ....core.review.rule_changes.other_rules import rule_differences
 from .curves import preview_chart, preview_pairs
 
 

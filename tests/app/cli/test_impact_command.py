@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 import longcurve as lc
 from longcurve.core.review.subjects import RULES
-from longcurve.flows.steps.releases.editions import propose
+from longcurve.flows.steps.rule_books.editions import propose
 from support import SAMPLE, rows_of, run
 from support.announcements import without_reports
 from support.releases import sign_off, supply

@@ -10,10 +10,10 @@ from longcurve.core.liabilities import MODEL_FUNDS
 from longcurve.core.market.data import MarketData
 from longcurve.core.market.rows import Judgement, MacroValue
 from longcurve.core.months import Month
-from longcurve.core.review.book_changes import book_changes, dated_changes
 from longcurve.core.review.build import build_month
-from longcurve.core.review.impact import assess_impact
-from longcurve.core.review.other_rules import (
+from longcurve.core.review.rule_changes.book_changes import book_changes, dated_changes
+from longcurve.core.review.rule_changes.impact import assess_impact
+from longcurve.core.review.rule_changes.other_rules import (
     build_preview,
     method_of_warnings,
     rule_differences,

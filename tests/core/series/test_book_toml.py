@@ -9,9 +9,9 @@ from longcurve.core.errors import Refusal
 from longcurve.core.market.data import MarketData
 from longcurve.core.market.rows import MacroValue
 from longcurve.core.months import Month
-from longcurve.core.review.book_changes import book_changes
 from longcurve.core.review.build import build_month
 from longcurve.core.review.findings import Severity
+from longcurve.core.review.rule_changes.book_changes import book_changes
 from longcurve.core.series.book_toml import book_toml, month_toml, read_book_toml
 from longcurve.core.series.figures import curves_csv
 from longcurve.core.ufr.standing import standing_row

@@ -6,7 +6,7 @@ from longcurve.core.liabilities import curve_from_spot_rates, value_liabilities
 from longcurve.core.market.data import MarketData
 from longcurve.core.market.rows import MacroValue, Payment
 from longcurve.core.months import Month
-from longcurve.core.review.impact import assess_impact
+from longcurve.core.review.rule_changes.impact import assess_impact
 from longcurve.infra.documents.impact.report import impact_report
 from support.dossiers import EIOPA, book, built, read_rows
 

@@ -23,7 +23,7 @@ from longcurve.core.publisher import PublisherProfile
 from longcurve.core.review.build import build_month
 from longcurve.core.review.dossier import assemble
 from longcurve.core.review.findings import BLOCKING, WARNING, Check, Finding
-from longcurve.core.review.impact import assess_impact
+from longcurve.core.review.rule_changes.impact import assess_impact
 from longcurve.core.series.figures import curves_csv
 from longcurve.core.studies.study import Section, Study
 from longcurve.infra.documents import pdf

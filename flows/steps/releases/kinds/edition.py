@@ -7,10 +7,10 @@ from typing import Any, Self
 import sqlalchemy as sa
 
 from .....core.months import Month
-from .....core.review.edition import check_edition, first_months, months_changed
 from .....core.review.findings import WARNING, Check, Finding, against_limit
 from .....core.review.policy import Changes
 from .....core.review.release import Release, Status
+from .....core.review.rule_changes.edition import check_edition, first_months, months_changed
 from .....core.review.subjects import RULES, Subject
 from .....core.series.book_toml import read_book_toml
 from .....core.series.rules import reconciled
@@ -19,9 +19,9 @@ from .....infra.database.public_releases import find_published
 from .....infra.database.releases import Sources, find_releases, findings_of
 from .....infra.digests import canonical_json
 from .....infra.store import Store
-from ..books import Proposal, edition_book, proposal_of
+from ...rule_books.impact import EDITION_MONTHS, store_impact
+from ...rule_books.in_force import Proposal, edition_book, proposal_of
 from ..evaluate import WhatIf
-from ..impact import EDITION_MONTHS, store_impact
 from ..stored import IMPACT, REPORT, RULES_FILE, read_file, read_sources, stored_rules
 from .makings import Makings, Rendered, waiting_draft
 

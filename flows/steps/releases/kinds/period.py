@@ -27,7 +27,7 @@ from .....core.ufr.standing import is_publication
 from .....infra.database.releases import Sources, find_publications, points_of
 from .....infra.database.row_codec import snapshot
 from .....infra.store import Store
-from ..books import book_in_force, edition_book, edition_in_force
+from ...rule_books.in_force import book_in_force, edition_book, edition_in_force
 from ..evaluate import WhatIf, evaluate
 from ..stored import CURVES, read_record, read_sources, rules_and_data, stored_rules
 from .makings import Makings, Rendered

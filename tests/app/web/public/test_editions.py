@@ -8,8 +8,8 @@ import pytest
 
 from longcurve.core.months import Month, Year
 from longcurve.core.review.subjects import RULES
-from longcurve.flows.steps.releases.editions import propose
 from longcurve.flows.steps.releases.notices import draft_notice
+from longcurve.flows.steps.rule_books.editions import propose
 from longcurve.infra.store import open_store
 from support import SAMPLE, rows_of, run
 from support.accessibility import PHONE, assert_accessible

@@ -13,9 +13,9 @@ import pytest
 from longcurve.core.errors import Refusal
 from longcurve.core.review.subjects import NOTICES, RULES
 from longcurve.flows.steps.releases.decide import approve, reject
-from longcurve.flows.steps.releases.editions import propose
 from longcurve.flows.steps.releases.notices import draft_notice
 from longcurve.flows.steps.releases.publish import publish
+from longcurve.flows.steps.rule_books.editions import propose
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.store import open_store
 from support import ROOT

@@ -7,13 +7,13 @@ import pytest
 from longcurve.core.errors import Refusal
 from longcurve.core.review.findings import Check, Severity
 from longcurve.core.review.subjects import RULES
-from longcurve.flows.steps.releases.books import book_in_force, waiting_proposal
 from longcurve.flows.steps.releases.build import Outcome, build
 from longcurve.flows.steps.releases.decide import approve, reject
-from longcurve.flows.steps.releases.editions import propose
 from longcurve.flows.steps.releases.holds import holds
 from longcurve.flows.steps.releases.kinds import period
 from longcurve.flows.steps.releases.publish import publish
+from longcurve.flows.steps.rule_books.editions import propose
+from longcurve.flows.steps.rule_books.in_force import book_in_force, waiting_proposal
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.rule_books import load_series
 from support import SAMPLE, rows_of

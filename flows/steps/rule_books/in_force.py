@@ -9,8 +9,8 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from ....core.errors import Refusal, Unavailable
-from ....core.review.book_changes import book_changes
 from ....core.review.release import PUBLIC, Release, Status
+from ....core.review.rule_changes.book_changes import book_changes
 from ....core.review.subjects import RULES
 from ....core.series.book import RuleBook
 from ....core.series.book_toml import book_toml, read_book_toml
@@ -18,7 +18,7 @@ from ....infra.database.releases import find_publications, get_release
 from ....infra.digests import sha256
 from ....infra.rule_books import load_series, own_rule_texts, series_files
 from ....infra.store import Store
-from .stored import read_sources
+from ..releases.stored import read_sources
 
 
 class Proposal(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..curves.methods import METHODS
+from ...curves.methods import METHODS
 
 # By the end of a dotted key. A key that is not here is spelled out, so every setting has a name.
 _NAMES = {

@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import Refusal
-from ..liabilities import curve_from_spot_rates, value_liabilities
-from ..market.data import MarketData
-from ..market.instruments import Floats
-from ..market.payments import Payments
-from ..months import Month, describe_months
-from ..series.book import RuleBook
-from ..series.figures import csv_lines
-from ..series.rules import MonthRules, Series
+from ...errors import Refusal
+from ...liabilities import curve_from_spot_rates, value_liabilities
+from ...market.data import MarketData
+from ...market.instruments import Floats
+from ...market.payments import Payments
+from ...months import Month, describe_months
+from ...series.book import RuleBook
+from ...series.figures import csv_lines
+from ...series.rules import MonthRules, Series
+from ..build import BuiltCurve, build_month
+from ..trial import unquoted_curves
+from ..usable import usable_curves
 from .book_changes import book_changes
-from .build import BuiltCurve, build_month
 from .other_rules import Remark, afresh_warnings, build_under, rates_differ, rule_differences
-from .trial import unquoted_curves
 from .ufr_paths import UfrPaths, ufr_paths
-from .usable import usable_curves
 
 
 class ImpactRow(NamedTuple):

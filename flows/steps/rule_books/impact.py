@@ -6,9 +6,9 @@ from functools import lru_cache
 from ....core.market.data import MarketData
 from ....core.market.rows import Row, key_of
 from ....core.months import Month
-from ....core.review.impact import Impact, assess_impact
-from ....core.review.impact_months import months_to_compare
 from ....core.review.reading import Window, windows
+from ....core.review.rule_changes.impact import Impact, assess_impact
+from ....core.review.rule_changes.impact_months import months_to_compare
 from ....core.series.book import RuleBook
 from ....core.series.rules import MonthRules
 from ....infra.database.published_ufrs import standing_rows

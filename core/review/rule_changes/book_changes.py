@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..months import Month
-from ..series.book import RuleBook
-from ..series.differences import SettingChange, setting_changes
-from ..series.periods import Settings
+from ...months import Month
+from ...series.book import RuleBook
+from ...series.differences import SettingChange, setting_changes
+from ...series.periods import Settings
 from .rule_words import change_in_words, setting_name, setting_value
 
 _WORDS_ALONE = ("reference", "provisional", "second_source", "fit_for_use_years")

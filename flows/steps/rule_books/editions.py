@@ -5,9 +5,9 @@ from ....core.review.release import checked_note
 from ....core.series.book_toml import book_toml
 from ....infra.rule_books import load_series, load_upload
 from ....infra.store import Store
-from .books import Proposal, edition_books, folder_book_sha256
-from .build import Built, draft_from
-from .kinds.edition import EditionMakings
+from ..releases.build import Built, draft_from
+from ..releases.kinds.edition import EditionMakings
+from .in_force import Proposal, edition_books, folder_book_sha256
 
 
 def propose(store: Store, series: str, note: str, by: str, upload: tuple[str, bytes] | None = None) -> Built:

@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import MissingInput, Refusal
-from ..market.data import MarketData
-from ..market.macro import Macro
-from ..market.rows import tenor_label
-from ..months import Month
-from ..series.book import RuleBook
-from ..series.differences import setting_changes
-from ..series.history import History
-from ..series.ingredients import decide_ufr_of
-from ..series.rules import CurveRule, Fit, MonthRules
-from ..ufr.annual import AnnualRule
-from ..ufr.moving_average import MovingAverageRule
-from ..ufr.rule import UfrDecision, percent
-from .build import BuiltCurve, BuiltMonth, build_month
+from ...errors import MissingInput, Refusal
+from ...market.data import MarketData
+from ...market.macro import Macro
+from ...market.rows import tenor_label
+from ...months import Month
+from ...series.book import RuleBook
+from ...series.differences import setting_changes
+from ...series.history import History
+from ...series.ingredients import decide_ufr_of
+from ...series.rules import CurveRule, Fit, MonthRules
+from ...ufr.annual import AnnualRule
+from ...ufr.moving_average import MovingAverageRule
+from ...ufr.rule import UfrDecision, percent
+from ..build import BuiltCurve, BuiltMonth, build_month
+from ..usable import usable_curves
 from .rule_words import change_in_words
-from .usable import usable_curves
 
 # These move no rate, or are told by the UFR that they lead to.
 _NOT_DESCRIBED = ("announced_pct", "of_year", "afresh", "reference", "provisional", "cra_markets", "limits")
@@ -50,11 +50,11 @@ def rules_under(
         name: book.rules_for(month, name, _on_the_ufr(overrides)).curves[name]
         for name in rules.curves.keys() & book.curves_in(month)
     }
-    rules, remarks = with_ufrs_of_their_year(rules, own, data)
+    rules, remarks = _with_ufrs_of_their_year(rules, own, data)
     return rules, [*afresh_warnings(rules), *by_curves(remarks)]
 
 
-def with_ufrs_of_their_year(
+def _with_ufrs_of_their_year(
     rules: MonthRules, own: Mapping[str, CurveRule], data: MarketData
 ) -> tuple[MonthRules, list[Remark]]:
     """Give each curve the UFR of the year of `rules.rules_of`. One that is not known yet stays as in `own`.
@@ -83,7 +83,7 @@ def with_ufrs_of_their_year(
 
 def build_under(rules: MonthRules, own: BuiltMonth, data: MarketData) -> tuple[BuiltMonth, list[Remark]]:
     """The month of `own` under other rules. A curve whose change could not be applied is left out."""
-    rules, remarks = with_ufrs_of_their_year(rules.curves_only(), own.rules.curves, data)
+    rules, remarks = _with_ufrs_of_their_year(rules.curves_only(), own.rules.curves, data)
     # Under the name of the month's own series, so that both builds follow the same judgements.
     series = rules.series.model_copy(update={"name": own.rules.series.name})
     built = build_month(rules.model_copy(update={"series": series}), data)

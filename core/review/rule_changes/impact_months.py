@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..market.data import sources_taken
-from ..months import Month
-from ..series.book import RuleBook
+from ...market.data import sources_taken
+from ...months import Month
+from ...series.book import RuleBook
 
 Market = tuple[str, str, str]  # a currency, an instrument and a source
 

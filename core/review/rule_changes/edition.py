@@ -3,12 +3,12 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 
-from ..months import Month, describe_months
-from ..series.book import RuleBook
+from ...months import Month, describe_months
+from ...series.book import RuleBook
+from ..findings import WARNING, Check, Finding, against_limit
 from .book_changes import book_changes, dated_changes
-from .findings import WARNING, Check, Finding, against_limit
 
-NOTICE_MONTHS = 3  # as EIOPA gives
+_NOTICE_MONTHS = 3  # as EIOPA gives
 
 
 def first_months(previous: RuleBook | None, book: RuleBook, after: Month) -> list[Month]:
@@ -34,9 +34,9 @@ def months_changed(previous: RuleBook, book: RuleBook, months: Sequence[Month]) 
 def check_edition(starts: Sequence[Month], reached: Sequence[Month], today: dt.date) -> Iterator[Finding]:
     """`reached` are the published months whose rules it changes."""
     # A change applies from the first day of its month, so the running month counts only on its own first day.
-    earliest = Month.of(today).plus(NOTICE_MONTHS + (today.day > 1))
+    earliest = Month.of(today).plus(_NOTICE_MONTHS + (today.day > 1))
     soon = [month for month in starts if month < earliest]
-    message = f"No change that moves figures begins within {NOTICE_MONTHS} months."
+    message = f"No change that moves figures begins within {_NOTICE_MONTHS} months."
     if soon:
         message = (
             f"A change applies from {describe_months(soon)}, which gives less than three months' notice."

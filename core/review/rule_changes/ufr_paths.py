@@ -6,15 +6,15 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..errors import Refusal
-from ..market.data import MarketData
-from ..market.macro import Macro
-from ..months import Month
-from ..series.book import RuleBook
-from ..series.history import History
-from ..series.ingredients import decide_ufr_of
-from ..ufr.annual import AnnualRule
-from ..ufr.rule import Revision
+from ...errors import Refusal
+from ...market.data import MarketData
+from ...market.macro import Macro
+from ...months import Month
+from ...series.book import RuleBook
+from ...series.history import History
+from ...series.ingredients import decide_ufr_of
+from ...ufr.annual import AnnualRule
+from ...ufr.rule import Revision
 
 # A benchmark can be known up to two years beyond the data that it is derived from.
 _YEARS_BEYOND_THE_DATA = 2
