@@ -1,17 +1,14 @@
 """Whole commands, from start to exit."""
 
-import compileall
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from timing import LONGCURVE, REFERENCE, ROOT, SAMPLE, whole_process
+from timing import LONGCURVE, REFERENCE, SAMPLE, whole_process
 
 EIOPA = [SAMPLE / "eiopa-quotes.csv", SAMPLE / "eiopa-adjustments.csv", SAMPLE / "macro.csv"]
-RELEASED = "8d9e640"  # the commit that a build is timed against
 
 
 def measure():
@@ -82,19 +79,14 @@ def _growth(folder):
 
 
 def _release(folder):
-    """In turns with the released version, each on a store of its own making."""
-    released = folder / "released" / "longcurve"
-    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, released], check=True)
-    subprocess.run(["git", "-C", released, "checkout", "--quiet", RELEASED], check=True)
-    compileall.compile_dir(released, quiet=1)
-    builds = [_june(folder / "ours", {}), _june(folder / "theirs", {"PYTHONPATH": str(released.parent)})]
-    ours, theirs = (min(own) for own in zip(*([build() for build in builds] for _ in range(5)), strict=True))
-    return f"`build`, 19 currencies, with PDF and workbook ({ours[1]:.0f} MB)", ours[0], RELEASED, theirs[0]
+    build = _june(folder / "home")
+    seconds, peak_mb = min(build() for _ in range(5))
+    return f"`build`, 19 currencies, with PDF and workbook ({peak_mb:.0f} MB)", seconds, None, None
 
 
-def _june(home, env):
+def _june(home):
     """Publishes May, and gives a function that times June's build on a fresh copy of that store."""
-    may = {**_with_home(home), **env}
+    may = _with_home(home)
     whole_process([LONGCURVE, "ingest", *EIOPA, "--by", "preparer"], env=may)
     whole_process([LONGCURVE, "build", "eiopa", "2026-05", "--by", "preparer"], env=may)
     whole_process(
@@ -104,7 +96,7 @@ def _june(home, env):
     def build():
         copy = shutil.copytree(home, tempfile.mkdtemp(dir=home.parent), dirs_exist_ok=True)
         command = [LONGCURVE, "build", "eiopa", "2026-06", "--by", "preparer"]
-        measured = whole_process(command, env={**_with_home(copy), **env})
+        measured = whole_process(command, env=_with_home(copy))
         _agrees(next(Path(copy).glob("drafts/eiopa/2026-06/*/curves.csv")), SAMPLE / "eiopa-published.csv")
         return measured
 

@@ -56,7 +56,7 @@ def _whole_png(content: bytes) -> bytes:
         with Image.open(io.BytesIO(content), formats=["PNG"]) as image:
             if image.width * image.height > _MOST_PIXELS:
                 raise ValueError(f"it has more than {_MOST_PIXELS:,} pixels")
-            image.load()
+            image.verify()  # `load` takes a cut-off file, once WeasyPrint has told Pillow to
     except (OSError, SyntaxError, Image.DecompressionBombError):
         raise ValueError("it is damaged") from None
     return content

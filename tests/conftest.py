@@ -1,6 +1,9 @@
+import gc
 import os
 
+# As the command line has them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)
 
 import pytest
 from hypothesis import settings

@@ -4,12 +4,13 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
+import sqlalchemy as sa
 from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from ...core.errors import Refusal
-from ...infra.database.facts import Fact, get_fact
+from ...infra.database.tables import work
 from ...infra.service_settings import OpenIdSettings
 from ...infra.store import Store
 from .errors import SignInNeeded, error_reply
@@ -35,10 +36,10 @@ def create_app() -> FastAPI:
         yield
         store.close()
 
-    def store_version() -> tuple[str | None, int]:
-        """Every publication adds to the audit trail, in the same transaction. publisher.toml does not."""
+    def store_version() -> tuple[int | None, int]:
+        """Every publication records work in its own transaction. A stranger's failed sign-in does not."""
         with store.database.read() as connection:
-            return get_fact(connection, Fact.AUDIT_HEAD), hash(site.profile())
+            return connection.scalar(sa.select(sa.func.max(work.c.id))), hash(site.profile())
 
     app = FastAPI(
         title="Longcurve",

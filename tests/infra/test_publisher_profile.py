@@ -7,6 +7,7 @@ from PIL import Image
 
 from longcurve.core.errors import Refusal
 from longcurve.core.publisher import PublisherProfile
+from longcurve.infra.documents.pdf import require_typesetter
 from longcurve.infra.publisher_profile import PROFILE_FILE, load_profile, profile_files, read_profile
 from longcurve.infra.settings import Settings
 
@@ -88,5 +89,6 @@ def test_an_svg_logo_keeps_only_its_drawing(load, attributes, content):
     ids=range(8),
 )
 def test_a_wrong_file_is_refused_with_its_reason(load, toml, logo, reason):
+    require_typesetter()  # which changes what Pillow accepts
     with pytest.raises(Refusal, match=reason):
         load(toml, logo)

@@ -36,6 +36,10 @@ def test_the_demo_publishes_matches_eiopa_and_leaves_a_draft_to_approve(tmp_path
     assert differing_cells(spreads, (home / "public/eiopa/2026-06/r1/spreads.csv").read_text()) == []
     assert (home / "studies/euro-methods.pdf").read_bytes().startswith(b"%PDF")
 
+    impact = rows_of((home / "public/eiopa/rules/r1/impact.csv").read_text())
+    assert any(float(row["change_bp"]) for row in impact if row["curve"] == "EUR")  # under the 2027 method
+    assert '"edition": 1' in (home / "public/eiopa/2026-06/r1/manifest.json").read_text()
+
     announced = [(row["year"], row["status"]) for row in rows_of(run("ufr", "announcements").stdout)]
     assert announced == [("2026", "published"), ("2027", "in_review")]
     assert "derived, and is not EIOPA's" in run("ufr", "announce", "eiopa", "2027").stderr

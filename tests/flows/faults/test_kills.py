@@ -75,7 +75,12 @@ def correction(store):
     draft(store)
 
 
-@pytest.mark.parametrize(("prepare", "revisions"), [(first_release, 1), (correction, 2)])
+# A correction takes every step of a first release, and more. The first release meets S3's conditional writes.
+@pytest.mark.parametrize(
+    ("backend", "prepare", "revisions"),
+    [("sqlite+folder", correction, 2), ("postgresql+s3", first_release, 1)],
+    indirect=["backend"],
+)
 def test_approve_and_publish(new_settings, prepare, revisions):
     paths, seen = [f"dnb/2026-09/r{number + 1}" for number in range(revisions)], []
     for store, action in after_each_kill(new_settings, prepare, APPROVE):

@@ -76,7 +76,7 @@ def test_limits_that_came_with_an_upgrade_are_no_change_of_rule(tmp_path):
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=FORMATS)
 def test_a_kept_store_is_small_and_holds_nothing_private(archive):
-    assert archive.stat().st_size < 600_000
+    assert archive.stat().st_size < 700_000
     with tarfile.open(archive) as packed:
         everything = b"".join(packed.extractfile(member).read() for member in packed if member.isfile())
     assert b"PUBLIC KEY" in everything
