@@ -50,7 +50,7 @@ class Changes:
         if self.edition:
             said.append(f"Edition {self.edition} of its rule book has been published since.")
         if self.compared_with:
-            said.append(f"Its report does not compare it with {self.compared_with}, published since.")
+            said.append(f"Its report does not compare it with {self.compared_with}, as a new draft would.")
         return [*said, *self.ufrs, *self.obstacles]
 
 

@@ -37,7 +37,6 @@ def changes_since(
         with store.database.read() as connection:
             withdrawn = withdrawn_inputs(connection, release)
         compared_with = makings.neighbours.compared_with
-        is_compared = (compared_with and compared_with.id) == release.last_month_id
         changes = makings.changes(release)
         again = [
             f"It has the figures of {each}, which was retracted."
@@ -51,7 +50,9 @@ def changes_since(
             inputs=row_changes(_file_rows(own), _file_rows(fresh)) if own.inputs != fresh.inputs else (),
             files={file.sha256 for file in own.files} != {file.sha256 for file in fresh.files},
             withdrawn=withdrawn,
-            compared_with="" if is_compared else str(compared_with or "another month"),
+            compared_with=str(compared_with)
+            if compared_with and compared_with.id != release.last_month_id
+            else "",
             suppliers=makings.suppliers,
             report=release.status is Status.BLOCKED and makings.draft("").fingerprint != release.fingerprint,
         )

@@ -16,7 +16,7 @@ from .....core.review.dossier import Dossier, Provenance
 from .....core.review.findings import BLOCKING, Finding, grouped
 from .....core.review.policy import Changes
 from .....core.review.record import Record
-from .....core.review.release import PUBLIC, Release
+from .....core.review.release import PUBLIC, Release, Status
 from .....core.review.subjects import RULES, Subject
 from .....core.series.figures import curve_differences, parameter_differences
 from .....core.series.rules import MonthRules, reconciled
@@ -24,7 +24,7 @@ from .....core.series.spreads.file import spread_differences
 from .....core.series.yearly import ufr_differences
 from .....core.ufr.rule import percent
 from .....core.ufr.standing import is_publication
-from .....infra.database.releases import Sources, find_publications, points_of
+from .....infra.database.releases import Sources, find_publications, get_release, points_of
 from .....infra.database.row_codec import snapshot
 from .....infra.store import Store
 from ...rule_books.in_force import book_in_force, edition_book, edition_in_force
@@ -76,7 +76,7 @@ class PeriodMakings(Makings):
             rules=_rule_changes(stored, today) if has_other_rules else (),
             ufrs=self._ufr_changes(record, data) if has_other_rows else (),
             figures=figure_changes(record, self.built) if record else (),
-            obstacles=[str(each) for each in blocking],
+            obstacles=[*map(str, blocking), *self._retracted_comparison(release)],
             unused=self.evaluation.unused,
         )
 
@@ -144,6 +144,16 @@ class PeriodMakings(Makings):
         stored, due = reconciled(rules, edition_book(store, named).rules_for(rules.period))
         if stored.model_dump_json() != due.model_dump_json():
             yield f"its rules are not those of edition {release.edition}: {_rule_changes(due, stored)[0]}"
+
+    def _retracted_comparison(self, release: Release) -> list[str]:
+        """Nothing new may repeat figures that must not be used."""
+        if release.last_month_id is None or release.published_at:
+            return []
+        with self.store.database.read() as connection:
+            earlier = get_release(connection, release.last_month_id)
+            later = find_publications(connection, earlier.series, earlier.month, [Status.RETRACTED])
+        is_retracted = any(each.revision >= earlier.revision for each in later)
+        return [f"Its report compares it with {earlier.month}, which has been retracted."] * is_retracted
 
     def _ufr_changes(self, record: Record | None, data: MarketData) -> list[str]:
         drafted = record.yearly_ufrs_pct if record else {}

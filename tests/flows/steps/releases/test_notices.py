@@ -90,6 +90,8 @@ def test_the_next_month_is_not_compared_with_it_and_the_service_never_drafts_it_
     published(store)
     draft(store, OCTOBER)
     retract(store)
+    with pytest.raises(Refusal, match="compares it with 2026-09, which has been retracted"):
+        sign_off(store, OCTOBER)
     assert due(store) == ["dnb 2026-10"]
     october = build(store, "dnb", OCTOBER, "service", automatic=True)
     assert (october.outcome, october.release.last_month_id) == (Outcome.DRAFTED, None)
