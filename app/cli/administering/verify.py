@@ -103,9 +103,12 @@ def _verify_store() -> Table:
         warn(f"The store is empty. Is {store.home} the right LONGCURVE_HOME?")
     if result.problems:
         raise Refusal("The store does not verify:", result.problems)
-    if result.announcements:
-        say(f"Published UFR announcements, which verify too: {result.announcements}.")
-    for count, kind in ((result.editions, "editions of rule books"), (result.notices, "notices")):
+    others = {
+        "UFR announcements": result.announcements,
+        "editions of rule books": result.editions,
+        "notices": result.notices,
+    }
+    for kind, count in others.items():
         if count:
             say(f"Published {kind}, which verify too: {count}.")
     row: list[Cell] = [result.releases, result.input_files, result.audit_entries, "ok"]

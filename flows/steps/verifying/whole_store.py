@@ -1,12 +1,11 @@
 """Checking the whole store: every digest, every signature, the audit trail, and every published number."""
 
 import struct
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
 from ....core.errors import Refusal, Unavailable
-from ....core.review.notice import Notice
 from ....core.review.release import PUBLIC, Status
 from ....core.review.subjects import EDITION, MONTH
 from ....infra.database import audit
@@ -34,7 +33,7 @@ class Verification:
     under_way: list[str]  # publications that have begun and not ended, which is no fault for a while
     announcements: int = 0
     editions: int = 0
-    notices: Sequence[Notice] = ()
+    notices: int = 0
 
 
 def verify(store: Store, progress: Callable[[int, int], None] = lambda done, total: None) -> Verification:
@@ -83,7 +82,7 @@ def verify(store: Store, progress: Callable[[int, int], None] = lambda done, tot
         [str(each) for each in releases if each.status is Status.APPROVED and each.publishing_since],
         sum(release.status in PUBLIC and release.is_announcement for release in releases),
         sum(release.status in PUBLIC and release.kind is EDITION for release in releases),
-        [notice for _, notice in notices],
+        len(notices),
     )
 
 

@@ -6,6 +6,7 @@
 
 import datetime as dt
 import json
+import re
 import zipfile
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -238,6 +239,7 @@ def test_verify_names_each_notice_and_a_key_from_before_the_rotation(site, tmp_p
     monkeypatch.setenv("LONGCURVE_HOME", str(site.home))
     told = run("verify").stderr
     assert f"own 2026-06 r2 is retracted: {WHY}" in told
+    assert re.search(r"Published notices, which verify too: \d+\.", told)
     assert f"own 2026-05 r1 has an erratum: {ERRATUM}" in told
 
     key, saved = tmp_path / "new.pem", tmp_path / "saved.zip"
