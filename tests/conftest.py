@@ -1,15 +1,14 @@
 import gc
 import os
 
-# As the command line has them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-gc.set_threshold(100_000)
 
 import pytest
 from hypothesis import settings
 
 import support.old_sqlite  # noqa: F401
 
+gc.set_threshold(100_000)  # as the command line has it
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
