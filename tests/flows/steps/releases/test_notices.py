@@ -20,7 +20,7 @@ from longcurve.flows.steps.releases.notices import draft_notice
 from longcurve.flows.steps.verifying.whole_store import verify
 from longcurve.infra.database.releases import update_release
 from longcurve.infra.store import open_store
-from support import ROOT, rows_of, unavailable
+from support import ROOT, rows_of
 from support.announcements import AUGUST, Y2025, set_up_ltr, without_reports  # noqa: F401
 from support.clock import tomorrow
 from support.processes import Command, longcurve
@@ -193,7 +193,7 @@ def test_killed_at_any_point_it_is_mended_by_running_it_again(local_store, tmp_p
 def test_a_released_client_does_not_take_the_retracted_month_for_the_latest(local_store, tmp_path):
     packed = subprocess.run(["git", "archive", "76a2be8"], cwd=ROOT, capture_output=True, check=False)
     if packed.returncode:
-        unavailable("commit 76a2be8")
+        pytest.skip("this copy of the project lacks commit 76a2be8, as a shallow clone does")
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
         archive.extractall(tmp_path / "old" / "longcurve", filter="data")
     supply(local_store)
