@@ -6,7 +6,7 @@ from functools import lru_cache
 from ....core.market.data import MarketData
 from ....core.market.rows import Row, key_of
 from ....core.months import Month
-from ....core.review.reading import Window, windows
+from ....core.review.reading import Window, carried_windows, windows
 from ....core.review.rule_changes.impact import Impact, assess_impact
 from ....core.review.rule_changes.impact_months import months_to_compare
 from ....core.series.book import RuleBook
@@ -40,12 +40,14 @@ def store_impact(
         with store.database.read() as connection:
             return rows_in(connection, [window])
 
+    def rows_of_all(read: Iterable[Window]) -> list[Row]:
+        return [row for window in sorted(read, key=str) for row in rows_of(window)]
+
     def data_for(rules: Sequence[MonthRules]) -> MarketData:
         with store.database.read() as connection:
             standing = {key_of(row): row for each in rules for row in standing_rows(connection, each)}
-        read = {window for each in rules for window in windows(each)}
-        return MarketData(
-            [*(row for window in sorted(read, key=str) for row in rows_of(window)), *standing.values()]
-        )
+        rows = rows_of_all({window for each in rules for window in windows(each)})
+        carried = rows_of_all({window for each in rules for window in carried_windows(each, rows)})
+        return MarketData([*dict.fromkeys([*rows, *carried]), *standing.values()])
 
     return assess_impact(before, after, months, data_for, curve=curve, overrides=overrides, rules_of=rules_of)

@@ -6,11 +6,15 @@ import pytest
 
 from longcurve.core.errors import Refusal
 from longcurve.core.review.release import Status
+from longcurve.core.review.rule_changes.other_rules import rates_differ
 from longcurve.flows.steps.due.agenda import agenda
 from longcurve.flows.steps.inputs.ingest import withdraw
 from longcurve.flows.steps.releases.decide import approve
+from longcurve.flows.steps.releases.evaluate import evaluate
 from longcurve.flows.steps.releases.holds import holds
 from longcurve.flows.steps.releases.stored import read_file
+from longcurve.flows.steps.rule_books.impact import store_impact
+from longcurve.flows.steps.rule_books.in_force import book_in_force
 from support.clock import tomorrow
 from support.releases import DNB_QUOTES, OCTOBER, draft, published, sign_off, supply
 from support.service import due, take_inbox
@@ -72,3 +76,12 @@ def test_the_service_drafts_a_month_that_a_judgement_completes_or_corrects(local
     published(local_store, OCTOBER)
     supply(local_store, HEADER + b"2026-09-30,EUR,replace,10Y,3.66,Stale.\n", "september.csv")
     assert due(local_store) == ["dnb 2026-09"]
+
+
+def test_an_impact_carries_a_quote_forward_as_the_release_does(local_store):
+    supply(local_store, re.sub(rb"2026-10-30,EUR,swap,50Y,\S+\n", b"", DNB_QUOTES))
+    supply(local_store, HEADER + b"2026-10-31,EUR,carry-forward,50Y,,Not quoted.\n", "october.csv")
+    book = book_in_force(local_store, "dnb")
+    released = evaluate(local_store, book.rules_for(OCTOBER)).built.curves["EUR"]
+    [pair] = store_impact(local_store, book, book, first=OCTOBER, until=OCTOBER).pairs
+    assert not rates_differ(released, pair.after)
