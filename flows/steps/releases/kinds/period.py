@@ -63,7 +63,7 @@ class PeriodMakings(Makings):
     @staticmethod
     @abstractmethod
     def files(dossier: Dossier) -> dict[str, bytes]:
-        """None if nothing could be built."""
+        """Empty if nothing could be built."""
 
     def changes(self, release: Release) -> Changes:
         rules, data = rules_and_data(read_sources(self.store, release))
